@@ -1,0 +1,33 @@
+"""The `auctionhouse` command."""
+
+import importlib
+import importlib.util
+import sys
+
+import typer
+
+from auctionhouse.cli.console import err, printable
+from auctionhouse.errors import AuctionhouseError
+
+# Local variables hold bids and tokens, so tracebacks must not show them.
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, add_completion=False)
+for name in ("offline", "study", "remote", "service", "accounts", "keys", "verify", "backup"):
+    if importlib.util.find_spec(f"auctionhouse.cli.{name}"):
+        app.add_typer(importlib.import_module(f"auctionhouse.cli.{name}").commands)
+
+
+@app.callback()
+def _about() -> None:
+    """Sealed-bid auctions for a firm's scarce in-house services."""
+
+
+def main() -> None:
+    try:
+        app()
+    except AuctionhouseError as error:
+        err.print(printable(f"Error: {error}"), soft_wrap=True)
+        sys.exit(1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        err.print(printable(f"Error: {place}{error.strerror or error}"), soft_wrap=True)
+        sys.exit(1)

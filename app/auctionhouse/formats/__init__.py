@@ -1,0 +1,1 @@
+"""Bid sheets, round files and benchmark files, in and out."""

@@ -1,0 +1,1 @@
+"""Terms, bids, money and the mechanisms. No I/O."""

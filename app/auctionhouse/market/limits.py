@@ -1,0 +1,12 @@
+"""The limits on a round. None of them depends on another bidder's bids."""
+
+from auctionhouse.market.amounts import QUANTITY_SCALE
+
+MAX_BIDDERS = 200
+MAX_RESOURCES = 500
+MAX_ROWS = 5_000
+MAX_UPLOAD_BYTES = 10 * 1024 * 1024
+MAX_BID_TOTAL = 10**13
+MAX_QUANTITY = 10**9 * QUANTITY_SCALE
+MAX_DECIMALS = 6
+MAX_NAME_LENGTH = 200

@@ -1,0 +1,1 @@
+"""Integers in, proven optimum out."""

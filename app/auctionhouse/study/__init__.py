@@ -1,0 +1,1 @@
+"""The instance generator and the experiment."""

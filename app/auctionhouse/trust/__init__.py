@@ -1,0 +1,1 @@
+"""Keys, sealing, signing, the Merkle log and offline verification."""

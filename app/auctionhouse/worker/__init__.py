@@ -1,0 +1,1 @@
+"""Durable clearing in the background."""
