@@ -1,0 +1,168 @@
+"""A bid sheet as JSON. Spreadsheets pass through the same rules."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from auctionhouse.errors import InvalidInput
+from auctionhouse.formats.faults import Faults, choices, quoted, shown
+from auctionhouse.formats.names import FIXED_COLUMNS, clean_name, optional_name
+from auctionhouse.formats.numbers import MAX_MONEY, grouped, read_money, read_quantity
+from auctionhouse.market.amounts import QUANTITY_SCALE, money_text, quantity_text
+from auctionhouse.market.bids import Row, Sheet
+from auctionhouse.market.limits import MAX_BID_TOTAL, MAX_ROWS
+from auctionhouse.market.terms import Terms
+
+NO_ROWS = "The sheet has no jobs. To take back your bids, withdraw the sheet instead."
+
+_ROW_FIELDS = dict.fromkeys((*FIXED_COLUMNS, "demand")).keys()
+
+
+def read_sheet(document: object, terms: Terms, *, allow_empty: bool = False) -> Sheet:
+    """Read `{"jobs": [...]}`."""
+    if not isinstance(document, Mapping):
+        raise InvalidInput('A bid sheet must be an object like {"jobs": [...]}.')
+    faults = Faults()
+    faults.refuse_unknown(document, ("jobs",))
+    jobs = document.get("jobs")
+    sheet: Sheet = ()
+    if not isinstance(jobs, list | tuple):
+        faults.add("A list of jobs is needed here.", "jobs")
+    elif len(jobs) > MAX_ROWS:
+        faults.add(f"A sheet may have at most {MAX_ROWS:,} rows, and this one has {len(jobs):,}.", "jobs")
+    elif not jobs and not allow_empty:
+        faults.add(NO_ROWS, "jobs")
+    else:
+        sheet = read_rows(enumerate(jobs, 1), terms, faults)
+    faults.raise_any()
+    return sheet
+
+
+def write_sheet(sheet: Sheet, terms: Terms) -> dict[str, Any]:
+    """The canonical document of a sheet."""
+    names = [resource.name for resource in terms.resources]
+    jobs = []
+    for row in sheet:
+        job: dict[str, Any] = {
+            "job": row.job,
+            "option": row.option,
+            "bid": money_text(row.bid, terms.decimals),
+        }
+        if row.cost is not None:
+            job["cost"] = money_text(row.cost, terms.decimals)
+        job["demand"] = {
+            names[at]: quantity_text(amount) for at, amount in sorted(row.demand.items()) if amount
+        }
+        jobs.append(job)
+    return {"jobs": jobs}
+
+
+def read_rows(entries: Iterable[tuple[int, object]], terms: Terms, faults: Faults) -> Sheet:
+    """Read numbered rows. The result means nothing if a fault was noted."""
+    reader = _RowReader(terms, faults)
+    rows = [reader.read(number, entry) for number, entry in entries]
+    sheet = tuple(row for row in rows if row is not None)
+    if sum(row.bid for row in sheet) > MAX_BID_TOTAL:
+        most = f"{grouped(MAX_BID_TOTAL, terms.decimals)} {terms.currency}"
+        faults.add(f"The bids of one sheet may add up to at most {most}.", "bid")
+    return sheet
+
+
+class _RowReader:
+    def __init__(self, terms: Terms, faults: Faults) -> None:
+        self.faults = faults
+        self.needs_cost = terms.mechanism == "priority"
+        self.positions = {resource.name: at for at, resource in enumerate(terms.resources)}
+        self.read_bid = partial(read_money, decimals=terms.decimals)
+        self.read_money = partial(read_money, decimals=terms.decimals, most=MAX_MONEY)
+        self.first_rows: dict[tuple[str, str], int] = {}
+
+    def read(self, number: int, entry: object) -> Row | None:
+        faults = self.faults
+        if not isinstance(entry, dict | Mapping):
+            faults.add("A row must be an object with job, bid and demand.", row=number)
+            return None
+        if not entry.keys() <= _ROW_FIELDS:
+            faults.refuse_unknown(entry, _ROW_FIELDS, row=number)
+        job = faults.read(clean_name, entry.get("job"), "job", number)
+        option = faults.read(optional_name, entry.get("option"), "option", number)
+        if job is not None and option is not None:
+            self._refuse_repeat(number, job, option)
+        bid, cost = self._bid_and_cost(number, entry)
+        demand = self._demand(number, entry.get("demand"))
+        return None if job is None or bid is None else Row(job, option or None, bid, cost, demand)
+
+    def _refuse_repeat(self, number: int, job: str, option: str) -> None:
+        first = self.first_rows.setdefault((job, option), number)
+        if first != number:
+            self.faults.add(
+                f"Row {first} already has the job {quoted(job)}"
+                + (f" with the option {quoted(option)}." if option else ".")
+                + " Rename one, or give them different options if only one of them is to be done.",
+                "option" if option else "job",
+                number,
+            )
+
+    def _bid_and_cost(self, number: int, entry: Mapping[str, object]) -> tuple[int | None, int | None]:
+        faults = self.faults
+        given_bid, given_revenue, given_cost = entry.get("bid"), entry.get("revenue"), entry.get("cost")
+        bid = None if given_bid is None else faults.read(self.read_bid, given_bid, "bid", number)
+        revenue = (
+            None if given_revenue is None else faults.read(self.read_money, given_revenue, "revenue", number)
+        )
+        cost = None if given_cost is None else faults.read(self.read_money, given_cost, "cost", number)
+        if given_bid is None and given_revenue is None:
+            faults.add("The bid is missing. Give a bid, or revenue and cost.", "bid", number)
+        if given_cost is None and given_revenue is not None:
+            faults.add("Revenue needs a cost beside it: the bid is their difference.", "cost", number)
+        elif given_cost is None and self.needs_cost:
+            faults.add(
+                "This round uses the priority rule, which needs the cost of every job.", "cost", number
+            )
+        if revenue is None or cost is None:
+            return bid, cost
+        if revenue < cost:
+            faults.add("Revenue is below cost, and a bid cannot be negative.", "revenue", number)
+        elif bid is None:
+            return revenue - cost, cost
+        elif bid != revenue - cost:
+            faults.add(
+                "The bid is not revenue less cost. Correct one, or leave out the revenue.", "bid", number
+            )
+        return bid, cost
+
+    def _demand(self, number: int, given: object) -> dict[int, int]:
+        if given is not None and not isinstance(given, dict | Mapping):
+            self.faults.add("Demand must be an object of resource names and quantities.", "demand", number)
+            return {}
+        demand: dict[int, int] = {}
+        faulty = False
+        positions = self.positions
+        for name, value in (given or {}).items():
+            try:
+                position = positions.get(name)
+                if position is None:
+                    position = self._position_once_cleaned(name)
+                if position in demand:
+                    raise InvalidInput("This resource appears twice in the row.")
+                # Short whole numbers are most of a sheet, and need none of the checks.
+                if type(value) is str and len(value) < 10 and value.isdigit() and value.isascii():
+                    demand[position] = int(value) * QUANTITY_SCALE
+                else:
+                    demand[position] = read_quantity(value)
+            except InvalidInput as error:
+                faulty = True
+                self.faults.extend(error.faults, field=f"demand.{shown(name)}", row=number)
+        if 0 in demand.values():
+            demand = {position: amount for position, amount in demand.items() if amount}
+        if not demand and not faulty:
+            self.faults.add(
+                "This job needs nothing. Give a quantity of at least one resource.", "demand", number
+            )
+        return demand
+
+    def _position_once_cleaned(self, name: object) -> int:
+        position = self.positions.get(clean_name(name))
+        if position is None:
+            raise InvalidInput(f"The round has no such resource. {choices(name, self.positions)}")
+        return position

@@ -1,0 +1,271 @@
+"""A round's terms as JSON."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import partial
+from typing import Any, get_args
+
+from auctionhouse.errors import InvalidInput
+from auctionhouse.formats.faults import Faults, choices, quoted, shown
+from auctionhouse.formats.names import FIXED_COLUMNS, clean_name, column_key, optional_name
+from auctionhouse.formats.numbers import plain_text, read_money, read_quantity, read_scaled
+from auctionhouse.market.amounts import money_text, quantity_text
+from auctionhouse.market.limits import MAX_BIDDERS, MAX_DECIMALS, MAX_RESOURCES
+from auctionhouse.market.terms import Audit, Disclosure, Mechanism, Resource, Terms
+
+MAX_TIME_LIMIT = 365 * 24 * 3600
+
+_YEARS = range(1970, 3000)
+_FINE_PLACES = 9
+_RESOURCE_FIELDS = ("name", "capacity", "unit", "reserve_price")
+
+
+def read_terms(document: object, *, service: bool) -> Terms:
+    """Read terms. Without `service` they are those of a round file, whose other fields are passed over."""
+    faults = Faults()
+    terms = gather_terms(document, faults, service=service)
+    faults.raise_any()
+    assert terms is not None
+    return terms
+
+
+def gather_terms(document: object, faults: Faults, *, service: bool) -> Terms | None:
+    """Note the faults of terms. Gives None when these are so grave that no sheet can be checked."""
+    if not isinstance(document, Mapping):
+        raise InvalidInput('The terms must be an object like {"name": "...", "resources": [...]}.')
+    known = _FIELDS if service else (*_FIELDS, "seed", "bids")
+    faults.refuse_unknown({key: None for key in document if key != "seed"}, known)
+    if service and document.get("seed") is not None:
+        faults.add("The service draws the seed itself, so that nobody can steer ties. Leave it out.", "seed")
+
+    settings: dict[str, Any] = {}
+    for field, reader in (_SETTINGS | _SERVICE_SETTINGS if service else _SETTINGS).items():
+        if document.get(field) is not None:
+            settings[field] = faults.read(reader, document[field], field)
+    terms = Terms((), **{field: value for field, value in settings.items() if value is not None})
+    if settings.get("decimals", 0) is None:
+        terms = replace(terms, decimals=MAX_DECIMALS)
+
+    resources, all_named = _resources(document.get("resources"), terms.decimals, faults, service=service)
+    bidders = _bidders(document.get("bidders"), faults) if service else ()
+    quotas = _quotas(document.get("quotas"), [each.name for each in resources] if all_named else None, faults)
+    terms = replace(terms, resources=resources, bidders=bidders, quotas=quotas)
+    if service:
+        refuse_stray_quotas(terms, bidders, "is not among the invited bidders", faults)
+    _refuse_unsound(terms, faults)
+    return terms if all_named else None
+
+
+def write_terms(terms: Terms, *, service: bool = True) -> dict[str, Any]:
+    """Every field, with no float, so that the document can be hashed."""
+    whole_seconds = int(terms.time_limit)
+    document = {
+        "name": terms.name,
+        "currency": terms.currency,
+        "decimals": terms.decimals,
+        "mechanism": terms.mechanism,
+        "time_limit": whole_seconds if whole_seconds == terms.time_limit else _fine_text(terms.time_limit),
+        "max_gap": _fine_text(terms.max_gap),
+        "resources": [
+            {
+                "name": resource.name,
+                "capacity": quantity_text(resource.capacity),
+                "unit": resource.unit,
+                "reserve_price": money_text(resource.reserve_price, terms.decimals),
+            }
+            for resource in terms.resources
+        ],
+        "quotas": {
+            bidder: {resource: quantity_text(quantity) for resource, quantity in quota.items()}
+            for bidder, quota in terms.quotas.items()
+        },
+    }
+    if not service:
+        return document
+    return document | {
+        "bidders": list(terms.bidders),
+        "opens_at": _time_text(terms.opens_at),
+        "closes_at": _time_text(terms.closes_at),
+        "disclosure": terms.disclosure,
+        "audit": terms.audit,
+    }
+
+
+def read_time(value: object) -> datetime:
+    """A moment with its zone, in UTC."""
+    example = "Write it like 2027-03-31T17:00:00+02:00, or with Z at the end for UTC."
+    try:
+        moment = datetime.fromisoformat(value.strip().upper()) if isinstance(value, str) else value
+    except ValueError:
+        moment = None
+    if not isinstance(moment, datetime):
+        raise InvalidInput(f"This is not a date and time. {example}") from None
+    if moment.utcoffset() is None:
+        raise InvalidInput(f"This time has no time zone. {example}")
+    if moment.year not in _YEARS or moment.astimezone(UTC).year not in _YEARS:
+        raise InvalidInput(f"The year must be from {_YEARS[0]} to {_YEARS[-1]}.")
+    return moment.astimezone(UTC)
+
+
+def read_time_limit(value: object) -> float:
+    """Seconds, above zero."""
+    microseconds = read_scaled(value, 6, MAX_TIME_LIMIT * 10**6)
+    if not microseconds:
+        raise InvalidInput("The time limit must be more than 0 seconds.")
+    return microseconds / 10**6 if microseconds % 10**6 else microseconds // 10**6
+
+
+def refuse_stray_quotas(terms: Terms, bidders: Collection[str], reason: str, faults: Faults) -> None:
+    known = set(bidders)
+    for bidder in terms.quotas:
+        if bidder not in known:
+            faults.add(f"{quoted(bidder)} has a quota but {reason}.", f"quotas.{shown(bidder)}")
+
+
+def _max_gap(value: object) -> Decimal:
+    gap = read_scaled(value, _FINE_PLACES, 10**30)
+    if gap >= 10**_FINE_PLACES:
+        raise InvalidInput("The gap is a fraction below 1. Write 0.01 for one percent.")
+    return Decimal(plain_text(gap, _FINE_PLACES))
+
+
+def _one_of(allowed: tuple[str, ...], value: object) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        raise InvalidInput(f"This is not one of the choices. {choices(value, allowed)}")
+    return value
+
+
+_SETTINGS: dict[str, Callable[[object], object]] = {
+    "name": optional_name,
+    "currency": clean_name,
+    "decimals": partial(read_scaled, places=0, most=MAX_DECIMALS),
+    "mechanism": partial(_one_of, get_args(Mechanism)),
+    "time_limit": read_time_limit,
+    "max_gap": _max_gap,
+}
+_SERVICE_SETTINGS: dict[str, Callable[[object], object]] = {
+    "opens_at": read_time,
+    "closes_at": read_time,
+    "disclosure": partial(_one_of, get_args(Disclosure)),
+    "audit": partial(_one_of, get_args(Audit)),
+}
+_FIELDS = (*_SETTINGS, *_SERVICE_SETTINGS, "resources", "quotas", "bidders")
+
+
+def _resources(
+    given: object, decimals: int, faults: Faults, *, service: bool
+) -> tuple[tuple[Resource, ...], bool]:
+    """The resources, and whether the name of every one could be read."""
+    if not isinstance(given, list | tuple) or not given:
+        faults.add("A list with at least one resource is needed here.", "resources")
+        return (), False
+    if len(given) > MAX_RESOURCES:
+        faults.add(f"A round may have at most {MAX_RESOURCES} resources, not {len(given):,}.", "resources")
+        return (), False
+    resources = []
+    taken = {column: f"the column {quoted(column)} of every bid sheet" for column in FIXED_COLUMNS if service}
+    for index, entry in enumerate(given):
+        resource = _resource(entry, f"resources[{index}]", decimals, faults)
+        if resource is None:
+            continue
+        key = column_key(resource.name) if service else resource.name
+        if key in taken:
+            message = (
+                f"{quoted(resource.name)} could not be told apart from {taken[key]}. Choose another name."
+            )
+            faults.add(message, f"resources[{index}].name")
+        taken.setdefault(key, f"the resource {quoted(resource.name)}")
+        resources.append(resource)
+    return tuple(resources), len(resources) == len(given)
+
+
+def _resource(entry: object, place: str, decimals: int, faults: Faults) -> Resource | None:
+    if not isinstance(entry, Mapping):
+        faults.add("A resource must be an object with a name and a capacity.", place)
+        return None
+    faults.refuse_unknown(entry, _RESOURCE_FIELDS, f"{place}.")
+    name = faults.read(clean_name, entry.get("name"), f"{place}.name")
+    capacity = faults.read(read_quantity, entry.get("capacity"), f"{place}.capacity")
+    unit = faults.read(optional_name, entry.get("unit"), f"{place}.unit")
+    price = None
+    if entry.get("reserve_price") is not None:
+        price = faults.read(
+            partial(read_money, decimals=decimals), entry["reserve_price"], f"{place}.reserve_price"
+        )
+    return None if name is None else Resource(name, capacity or 0, unit or "", price or 0)
+
+
+def _bidders(given: object, faults: Faults) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    if not isinstance(given, list | tuple):
+        faults.add("A list of the names of profit centers is needed here.", "bidders")
+        return ()
+    if len(given) > MAX_BIDDERS:
+        faults.add(f"A round may have at most {MAX_BIDDERS} bidders, not {len(given):,}.", "bidders")
+    names: dict[str, None] = {}
+    for index, entry in enumerate(given[: 2 * MAX_BIDDERS]):
+        name = faults.read(clean_name, entry, f"bidders[{index}]")
+        if name in names:
+            faults.add(f"{quoted(name)} is invited twice.", f"bidders[{index}]")
+        elif name is not None:
+            names[name] = None
+    return tuple(names)
+
+
+def _quotas(given: object, resources: list[str] | None, faults: Faults) -> dict[str, dict[str, int]]:
+    known = dict.fromkeys(resources or ())
+    quotas: dict[str, dict[str, int]] = {}
+    for bidder, entry in _named(given, "quotas", '{"motor": {"dev": 40}}', faults).items():
+        quotas[bidder] = {}
+        for resource, value in _named(entry, f"quotas.{shown(bidder)}", '{"dev": 40}', faults).items():
+            place = f"quotas.{shown(bidder)}.{shown(resource)}"
+            if resources is not None and resource not in known:
+                faults.add(f"The round has no such resource. {choices(resource, known)}", place)
+            quotas[bidder][resource] = faults.read(read_quantity, value, place) or 0
+    return quotas
+
+
+def _named(given: object, place: str, example: str, faults: Faults) -> dict[str, object]:
+    """An object whose keys are names."""
+    if given is not None and not isinstance(given, Mapping):
+        faults.add(f"An object like {example} is needed here.", place)
+        return {}
+    entries: dict[str, object] = {}
+    for key, value in (given or {}).items():
+        name = faults.read(clean_name, key, f"{place}.{shown(key)}")
+        if name in entries:
+            faults.add("This name appears twice.", f"{place}.{shown(key)}")
+        elif name is not None:
+            entries[name] = value
+    return entries
+
+
+def _refuse_unsound(terms: Terms, faults: Faults) -> None:
+    if terms.mechanism == "priority":
+        for index, resource in enumerate(terms.resources):
+            if resource.reserve_price:
+                faults.add(
+                    "The priority rule has no payments, so a reserve price could never be charged."
+                    " Remove it, or choose vcg or core.",
+                    f"resources[{index}].reserve_price",
+                )
+    if terms.max_gap and terms.mechanism != "vcg":
+        reason = {
+            "priority": "The priority rule seeks no optimum, so it has no gap to allow.",
+            "core": "Core payments need exact optima to show that no coalition could outbid the winners.",
+        }[terms.mechanism]
+        faults.add(f"{reason} Set max_gap to 0, or choose vcg.", "max_gap")
+    if terms.opens_at and terms.closes_at and terms.closes_at <= terms.opens_at:
+        faults.add("The round must close after it opens.", "closes_at")
+
+
+def _fine_text(number: float | Decimal) -> str:
+    text = f"{Decimal(str(number)):f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def _time_text(moment: datetime | None) -> str | None:
+    return None if moment is None else moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
