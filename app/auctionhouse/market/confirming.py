@@ -1,0 +1,47 @@
+"""Tests the claims of a clearing that settled with a gap, by solving again."""
+
+from collections.abc import Iterator
+
+from auctionhouse.market.pool import Pool
+from auctionhouse.market.running import TimeShare
+from auctionhouse.solver import Engine, Solution, Stop, break_ties, solve
+
+FIRST_TRY_SECONDS = 0.5
+
+
+def false_claims(pool: Pool, engine: Engine, stop: Stop, threads: int) -> Iterator[str]:
+    model = pool.model
+
+    def doubt(bound: int, without: list[int]) -> str | None:
+        # A bound is mostly proven or refuted long before the optimum is, so start with a short solve.
+        seconds, hints = FIRST_TRY_SECONDS, [pool.allocation]
+        while True:
+            with TimeShare(seconds, within=stop) as share:
+                found = solve(
+                    model.problem,
+                    without=without,
+                    hints=hints,
+                    engine=engine,
+                    stop=share.stop,
+                    threads=threads,
+                )
+            if found.value > bound:
+                return "is false: a better allocation exists"
+            if found.bound <= bound:
+                return None
+            if stop.reached:
+                return "could not be confirmed in time"
+            seconds, hints = seconds * 4, [found.accepted]
+
+    if reason := doubt(pool.bound, []):
+        yield f"the bound on the welfare {reason}"
+    elif pool.ties_broken:
+        optimum = Solution(pool.allocation, pool.welfare, pool.bound)
+        first = break_ties(model.problem, optimum, engine=engine, stop=stop, threads=threads)
+        if first is None:
+            yield "the tie rule's choice could not be confirmed in time"
+        elif first.accepted != pool.allocation:
+            yield "the allocation is not the one that the tie rule chooses"
+    for winner in sorted(pool.winners):
+        if reason := doubt(pool.bound_without(winner), model.items_of[winner]):
+            yield f"the bound on the welfare without {model.bidders[winner]} {reason}"
