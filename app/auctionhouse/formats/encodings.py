@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 
 from auctionhouse.errors import InvalidInput
 
@@ -12,6 +13,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE_BYTES = 4096
+
+# What other code pages look like as Windows-1252: undefined bytes, whole words of accented letters,
+# UTF-8 pairs, and signs or accented capitals in the middle of a word.
+_GARBLED = re.compile(
+    "\ufffd|[À-ÿ]{4}|[ÂÃ][€‚„…†‡ˆ‰Š‹ŒŽ˜™š›œžŸ¡-¿]|[a-z][‚ƒ„†‡ˆ‰‹”˜›Ÿ¡-¬¯±³¶¸¹¼-¿ŠŽ][a-z]|[A-Z][Ÿ„†‡ˆ‰¹³][a-z]"
+)
 
 
 def decode_unicode(data: bytes) -> tuple[str, str] | None:
@@ -39,3 +46,17 @@ def _unmarked_codec(sample: bytes) -> str:
     if max(even, odd) * 8 <= len(sample) or min(even, odd) * 4 > max(even, odd):
         return "utf-8"
     return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def decode_text(data: bytes) -> tuple[str, str]:
+    """Unicode, or else Windows-1252 if that gives plausible words. Other code pages would be guesses."""
+    if decoded := decode_unicode(data):
+        return decoded
+    text = data.decode("cp1252", errors="replace")
+    if garbled := _GARBLED.search(text):
+        line = text.count("\n", 0, garbled.start()) + 1
+        raise InvalidInput(
+            f"Line {line} has characters in an encoding other than UTF-8, UTF-16 or Windows-1252."
+            ' Save the file as "CSV UTF-8" or as XLSX.'
+        )
+    return text, "Windows-1252"

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import islice
 from typing import Any, TypeVar
 
 from auctionhouse.errors import Fault, InvalidInput
 
 MAX_FAULTS = 10_000
+TOO_MANY = Fault(f"There are more faults than these {MAX_FAULTS:,}. Fix them and try again.")
+
 _MAX_QUOTED = 60
 _MAX_LISTED = 12
 
@@ -25,8 +28,7 @@ class Faults:
         """Take over faults, with more about where they are. Stops the reading when there are too many."""
         for fault in faults:
             if len(self.found) >= MAX_FAULTS:
-                more = Fault(f"There are more faults than these {MAX_FAULTS:,}. Fix them and try again.")
-                raise InvalidInput([*self.found, more]) from None
+                raise InvalidInput([*self.found, TOO_MANY]) from None
             self.found.append(replace(fault, **place) if place else fault)
 
     def read(
@@ -75,5 +77,5 @@ def choices(wrong: object, known: Collection[str]) -> str:
 
 
 def listed(names: Collection[str]) -> str:
-    first = ", ".join(shown(name) for name, _ in zip(names, range(_MAX_LISTED), strict=False))
+    first = ", ".join(map(shown, islice(names, _MAX_LISTED)))
     return first if len(names) <= _MAX_LISTED else f"{first} and {len(names) - _MAX_LISTED} more"

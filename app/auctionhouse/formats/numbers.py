@@ -49,7 +49,7 @@ def exact_decimal(value: object) -> Decimal:
 
 
 def decimal_of(literal: str) -> Decimal:
-    """A well-formed number. An exponent beyond Decimal's range is shortened to one that every limit refuses."""
+    """A well-formed number. An exponent too long for Decimal becomes one that every limit refuses."""
     try:
         return Decimal(literal)
     except InvalidOperation:
