@@ -3,6 +3,7 @@
 import json
 import random
 from dataclasses import replace
+from string import ascii_letters
 
 from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.bids import Round, Row
@@ -17,7 +18,9 @@ def row(job, bid, *units, option=None, cost=None):
 
 def make_round(capacities, sheets, *, seed="", reserves=None, **terms):
     resources = tuple(
-        Resource("ABCDEFGH"[k], capacity * QUANTITY_SCALE, reserve_price=reserves[k] if reserves else 0)
+        Resource(
+            ascii_letters[k - 26], capacity * QUANTITY_SCALE, reserve_price=reserves[k] if reserves else 0
+        )
         for k, capacity in enumerate(capacities)
     )
     return Round(Terms(resources, **terms), {bidder: tuple(rows) for bidder, rows in sheets.items()}, seed)
@@ -82,6 +85,15 @@ def complements_round(seed, *, goods=4, money=1, reserves=False):
         reserves=[dice.randint(0, 3) * money for _ in range(goods)] if reserves else None,
         quotas={dice.choice(list(sheets)): {"A": 0}} if reserves else {},
     )
+
+
+def hard_round(**terms):
+    """Thirty tight resources with bids that follow demand: far beyond any exact solver."""
+    dice = random.Random(1)
+    needs = [[dice.randint(1, 1000) for _ in range(30)] for _ in range(300)]
+    rows = [row(f"j{n}", sum(units) // 30 + dice.randint(0, 500), *units) for n, units in enumerate(needs)]
+    capacities = [sum(column) // 4 for column in zip(*needs, strict=True)]
+    return make_round(capacities, {f"b{n}": rows[n::3] for n in range(3)}, **terms)
 
 
 def run_all(clearing, done=None):

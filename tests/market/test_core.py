@@ -95,7 +95,7 @@ def test_every_way_of_searching_finds_the_same_point(monkeypatch, forced):
 
 
 def test_no_coalition_blocks_in_a_round_of_many_jobs():
-    round = with_terms(generate_round(Setting(bidders=5, resources=3, jobs=150, mix=2)), mechanism="core")
+    round = with_terms(generate_round(Setting(bidders=5, resources=2, jobs=250, mix=2)), mechanism="core")
     clearing = Clearing(round)
     outcome, model = clearing.outcome(run_all(clearing)), clearing.model
     surplus = {a.bidder: sum(row.bid for row in a.accepted) - a.payment for a in outcome.awards}

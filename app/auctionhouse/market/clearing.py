@@ -71,7 +71,12 @@ class Clearing:
         return self._runner(pool, threads).run(step, stop, seconds)
 
     def run_reruns(
-        self, steps: list[str], done: Done, stop: "Stop", threads: int, progress: Callable[[int], None]
+        self,
+        steps: list[str],
+        done: Done,
+        stop: "Stop",
+        threads: int,
+        progress: Callable[[int], None] = lambda finished: None,
     ) -> dict[str, StepResult]:
         """Run several reruns side by side in this process."""
         return self._runner(Pool(self.model, done), threads).rerun_all(steps, stop, progress)

@@ -1,6 +1,7 @@
 """The priority rule: the bidder with the most cost still unserved goes next. Nobody pays."""
 
 import heapq
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -19,10 +20,10 @@ def priority_outcome(round: Round) -> Outcome:
 
 def accepted_by_priority(round: Round) -> list[tuple[str, Row]]:
     """The accepted rows with their bidders, in the order in which the rule takes them."""
-    _require_costs(round)
-    untried: dict[str, list[Row]] = {}  # the next to try is last
-    for bidder, row in sorted(reversed(rows_in_tie_order(round)), key=lambda entry: entry[1].bid):
-        untried.setdefault(bidder, []).append(row)
+    require_costs(round)
+    untried: dict[str, deque[Row]] = defaultdict(deque)
+    for bidder, row in sorted(rows_in_tie_order(round), key=lambda entry: -entry[1].bid):
+        untried[bidder].append(row)
     queue = [(-_total_cost(rows), digest(round.seed, bidder), bidder) for bidder, rows in untried.items()]
     heapq.heapify(queue)
 
@@ -31,7 +32,7 @@ def accepted_by_priority(round: Round) -> list[tuple[str, Row]]:
     served: dict[tuple[str, str], Row] = {}
     while queue:
         rank, draw, bidder = heapq.heappop(queue)
-        row = untried[bidder].pop()
+        row = untried[bidder].popleft()
         if (bidder, row.job) not in served and _take(row, capacity_left, quota_left[bidder]):
             served[bidder, row.job] = row
             rank += row.cost or 0
@@ -40,11 +41,11 @@ def accepted_by_priority(round: Round) -> list[tuple[str, Row]]:
     return [(bidder, row) for (bidder, _), row in served.items()]
 
 
-def _require_costs(round: Round) -> None:
+def require_costs(round: Round) -> None:
     for bidder, sheet in round.sheets.items():
         for number, row in enumerate(sheet, 1):
             if row.cost is None:
-                message = "the priority rule needs the cost of every job"
+                message = "The priority rule needs the cost of every job."
                 raise InvalidInput(Fault(message, row=number, field="cost", bidder=bidder))
 
 

@@ -1,0 +1,121 @@
+"""Clearing a round file from Python, with no server."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Literal
+
+from auctionhouse.errors import Fault, InvalidInput
+from auctionhouse.formats.round_file import read_round, read_round_file
+from auctionhouse.market.amounts import money_text, quantity_text
+from auctionhouse.market.bids import Round
+from auctionhouse.market.clearing import clear_round
+from auctionhouse.market.outcome import Award, Outcome
+from auctionhouse.market.terms import Mechanism, Terms
+
+
+@dataclass(frozen=True)
+class AcceptedJob:
+    job: str
+    option: str | None
+    bid: Decimal
+
+
+@dataclass(frozen=True)
+class BidderResult:
+    """What one profit center gets and pays. `granted` has a quantity for every resource."""
+
+    bidder: str
+    payment: Decimal
+    accepted: tuple[AcceptedJob, ...] = field(repr=False)
+    granted: Mapping[str, Decimal] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class RoundResult:
+    """`optimal` says that nothing is left unproven. Otherwise `gap` is the largest of any solve."""
+
+    name: str
+    mechanism: Mechanism
+    currency: str
+    optimal: bool
+    gap: Decimal
+    welfare: Decimal
+    bidders: tuple[BidderResult, ...]
+
+    def as_json(self) -> dict[str, Any]:
+        """The line that `auctionhouse clear --json` prints, ready for `json.dumps`."""
+        return {
+            "name": self.name,
+            "mechanism": self.mechanism,
+            "optimal": self.optimal,
+            **({} if self.optimal else {"gap": f"{self.gap:f}"}),
+            "welfare": f"{self.welfare:f}",
+            "bidders": [
+                {
+                    "bidder": result.bidder,
+                    "payment": f"{result.payment:f}",
+                    "accepted": [{"job": job.job, "option": job.option} for job in result.accepted],
+                }
+                for result in self.bidders
+            ],
+        }
+
+
+def clear(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    solver: Literal["auto", "cpsat"] = "auto",
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> RoundResult:
+    """Clear a round, given as the path of a round file or as its content in a dict.
+
+    It uses every core unless `threads` says otherwise, and calls `progress(done, expected)` with counts of
+    steps. Raises `InvalidInput` for a faulty round and `Unproven` when the round's time limit is too short.
+    """
+    if solver not in ("auto", "cpsat"):
+        raise InvalidInput(Fault("This must be auto or cpsat.", field="solver"))
+    if threads is not None and threads < 1:
+        raise InvalidInput(Fault("This must be at least 1.", field="threads"))
+    if isinstance(source, str | os.PathLike):
+        round = read_round_file(Path(source).read_bytes())
+    else:
+        round = read_round(source)
+    return result_of(round, clear_round(round, solver=solver, threads=threads, progress=progress))
+
+
+def result_of(round: Round, outcome: Outcome) -> RoundResult:
+    terms = round.terms
+    return RoundResult(
+        terms.name,
+        terms.mechanism,
+        terms.currency,
+        outcome.optimal,
+        _gap(outcome, terms),
+        _money(outcome.welfare, terms),
+        tuple(_bidder_result(award, terms) for award in outcome.awards),
+    )
+
+
+def _bidder_result(award: Award, terms: Terms) -> BidderResult:
+    accepted = tuple(AcceptedJob(row.job, row.option, _money(row.bid, terms)) for row in award.accepted)
+    granted = {
+        resource.name: Decimal(quantity_text(quantity))
+        for resource, quantity in zip(terms.resources, award.granted, strict=True)
+    }
+    return BidderResult(award.bidder, _money(award.payment, terms), accepted, granted)
+
+
+def _gap(outcome: Outcome, terms: Terms) -> Decimal:
+    if not outcome.gap:
+        return Decimal(0)
+    from auctionhouse.trust.figures import gap_text  # slow to import, and rarely needed
+
+    return Decimal(gap_text(outcome.gap, terms))
+
+
+def _money(amount: int, terms: Terms) -> Decimal:
+    return Decimal(money_text(amount, terms.decimals))

@@ -1,0 +1,58 @@
+"""One round cleared both ways, and the paper's measures of the difference. All measures are in percent."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from statistics import fmean
+
+from auctionhouse.market.bids import Round
+from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.terms import Terms
+
+
+def as_auction(round: Round) -> Round:
+    if round.terms.mechanism != "priority":
+        return round
+    return replace(round, terms=replace(round.terms, mechanism="vcg"))
+
+
+def as_priority(round: Round) -> Round:
+    """Quotas stay. Reserve prices go, since this rule charges nothing."""
+    resources = tuple(replace(resource, reserve_price=0) for resource in round.terms.resources)
+    terms = replace(round.terms, mechanism="priority", resources=resources, max_gap=Decimal(0))
+    return replace(round, terms=terms)
+
+
+def used(outcome: Outcome, terms: Terms) -> list[int]:
+    return [sum(award.granted[k] for award in outcome.awards) for k in range(len(terms.resources))]
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    round: Round
+    auction: Outcome
+    priority: Outcome
+
+    @property
+    def gain(self) -> float | None:
+        """None where the priority rule yields nothing."""
+        return (self.auction.welfare / self.priority.welfare - 1) * 100 if self.priority.welfare else None
+
+    @property
+    def usage(self) -> float:
+        return self._mean_usage(self.auction)
+
+    @property
+    def priority_usage(self) -> float:
+        return self._mean_usage(self.priority)
+
+    @property
+    def usage_gain(self) -> float | None:
+        """Over the resources that the priority rule uses at all."""
+        pairs = zip(used(self.auction, self.round.terms), used(self.priority, self.round.terms), strict=True)
+        gains = [(auction / priority - 1) * 100 for auction, priority in pairs if priority]
+        return fmean(gains) if gains else None
+
+    def _mean_usage(self, outcome: Outcome) -> float:
+        pairs = zip(used(outcome, self.round.terms), self.round.terms.resources, strict=True)
+        shares = [amount / resource.capacity * 100 for amount, resource in pairs if resource.capacity]
+        return fmean(shares) if shares else 0.0

@@ -1,0 +1,224 @@
+import json
+import random
+import subprocess
+import sys
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from threading import Timer
+
+import pytest
+
+from auctionhouse.errors import ClearingFault, Unproven
+from auctionhouse.market.awards import checked_awards
+from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
+from auctionhouse.market.steps import Solved, rerun_step
+from auctionhouse.solver import Stop, warm_up
+from tests.market.brute_force import BruteForce
+from tests.market.rounds import (
+    accepted,
+    complements_round,
+    hard_round,
+    make_round,
+    payments,
+    random_round,
+    row,
+    run_all,
+    with_terms,
+)
+
+# The optimum is a and b, worth 100. Without a it is b and c, 95. Without b it is a and c, 85.
+SMALL = make_round([2], {"a": [row("j", 45, 1)], "b": [row("j", 55, 1)], "c": [row("j", 40, 1)]})
+LOOSE = with_terms(SMALL, max_gap=Decimal("0.2"))
+MODEL = Clearing(SMALL).model
+
+
+def rerun(bidder):
+    return rerun_step(MODEL.bidders.index(bidder))
+
+
+def solved(bidders, bound, *, turns=1, ties_broken=False):
+    items = sorted(MODEL.items_of[MODEL.bidders.index(bidder)][0] for bidder in bidders)
+    return Solved(tuple(items), bound, ties_broken, turns).stored()
+
+
+def test_the_steps_are_allocation_then_ties_then_one_rerun_for_each_winner():
+    clearing, done, stages = Clearing(SMALL), {}, []
+    assert clearing.expected_steps(done) == 5
+    while pending := clearing.pending(done):
+        stages.append(set(pending))
+        with pytest.raises(Unproven):
+            clearing.outcome(done)
+        done |= {step: clearing.run(step, done, stop=Stop()) for step in pending}
+        assert clearing.expected_steps(done) == 4
+    assert stages == [{"allocate"}, {"ties"}, {rerun("a"), rerun("b")}]
+    assert payments(clearing.outcome(done)) == {"a": 40, "b": 40}
+
+
+@pytest.mark.parametrize("make", [random_round, complements_round])
+def test_each_step_may_run_elsewhere_on_another_engine_and_order_of_sheets(make):
+    for seed in range(8):
+        round, dice, done = make(seed), random.Random(seed), {}
+        while pending := Clearing(round).pending(done):
+            shuffled = replace(round, sheets=dict(dice.sample(list(round.sheets.items()), len(round.sheets))))
+            step, engine = dice.choice(pending), dice.choice(["auto", "cpsat"])
+            done[step] = json.loads(json.dumps(Clearing(shuffled, engine).run(step, done, stop=Stop())))
+        assert Clearing(round).outcome(done) == clear_round(round)
+
+
+def test_planning_and_importing_load_no_solver():
+    code = """
+import sys
+import auctionhouse
+from auctionhouse.market.bids import Round, Row
+from auctionhouse.market.clearing import Clearing
+from auctionhouse.market.terms import Resource, Terms
+clearing = Clearing(Round(Terms((Resource("A", 1),)), {"a": (Row("j", None, 1, 1, {0: 1}),)}))
+print(clearing.pending({}), clearing.expected_steps({}), {"numpy", "numba", "ortools"} & set(sys.modules))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "['allocate'] 3 set()\n"
+
+
+def test_an_unproven_result_stays_pending_and_a_stopped_run_is_no_worse():
+    clearing, done = Clearing(SMALL), {"allocate": solved("bc", 101)}
+    assert clearing.pending(done) == ["allocate"]
+    again = clearing.run("allocate", done, stop=Stop(0))
+    assert sum(MODEL.values[item] for item in again["accepted"]) >= 95
+    assert 100 <= again["bound"] <= 101
+
+
+def test_a_result_within_the_gap_is_pending_until_it_has_had_its_turn():
+    clearing = Clearing(LOOSE)
+    assert clearing.pending({"allocate": solved("bc", 110, turns=0)}) == ["allocate"]
+    assert clearing.pending({"allocate": solved("bc", 119)}) == ["allocate"]
+    assert set(clearing.pending({"allocate": solved("bc", 118)})) == {rerun("b"), rerun("c")}
+
+
+def test_pooling_can_change_the_winners():
+    clearing = Clearing(LOOSE)
+    done = {"allocate": solved("bc", 110), rerun("b"): solved("ac", 85), rerun("c"): solved("ab", 100)}
+    assert clearing.pending(done) == [rerun("a")]
+    done[rerun("a")] = solved("b", 100)
+    assert clearing.pending(done) == []
+    outcome = clearing.outcome(done)
+    # The first allocation, b and c, stands in for the poor rerun without a.
+    assert (outcome.welfare, payments(outcome)) == (100, {"a": 40, "b": 40})
+    assert (outcome.optimal, outcome.gap) == (False, Fraction(10, 110))
+    assert confirm_within_gap(LOOSE, done) == []
+
+
+def test_payments_stay_within_the_bids_whatever_solutions_were_found():
+    for seed in range(40):
+        round = with_terms(random_round(seed, rules=True), max_gap=Decimal(1))
+        clearing, truth, dice, done = Clearing(round), BruteForce(round), random.Random(seed), {}
+        absent = {rerun_step(number): bidder for number, bidder in enumerate(clearing.model.bidders)}
+        while pending := clearing.pending(done):
+            rows, _ = dice.choice(truth.feasible)
+            items = [
+                clearing.model.entries.index(entry) for entry in rows if entry[0] != absent.get(pending[0])
+            ]
+            done[pending[0]] = Solved(tuple(items), truth.best, turns=1).stored()
+        for award in clearing.outcome(done).awards:
+            assert award.floors <= award.payment <= sum(row.bid for row in award.accepted)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"version": 2},
+        {"accepted": [0, 0]},
+        {"accepted": [-1]},
+        {"accepted": [3]},
+        {"accepted": [0.0]},
+        {"accepted": [[0]]},
+        {"accepted": "01"},
+        {"accepted": [0, 1, 2], "bound": 140},
+        {"bound": 99},
+        {"bound": -1},
+        {"bound": 100.0},
+        {"bound": None},
+        {"turns": "1"},
+    ],
+    ids=str,
+)
+def test_a_forged_step_is_a_fault(change):
+    clearing = Clearing(with_terms(SMALL, max_gap=Decimal("0.5")))
+    done = {"allocate": solved("ab", 100), rerun("a"): solved("bc", 95), rerun("b"): solved("ac", 85)}
+    done[rerun("c")] = solved("ab", 100)
+    assert clearing.outcome(done).welfare == 100
+    with pytest.raises(ClearingFault):
+        clearing.outcome(done | {"allocate": done["allocate"] | change})
+
+
+@pytest.mark.parametrize("stray", [{"rerun-4": solved("", 0)}, {"core-1": {}}, {"allocate": []}], ids=str)
+def test_a_step_of_another_round_is_a_fault(stray):
+    with pytest.raises(ClearingFault):
+        Clearing(SMALL).outcome(run_all(Clearing(SMALL)) | stray)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "price", "message"),
+    [
+        ([0, 1], 0, "two options"),
+        ([0, 2], 0, "quota"),
+        ([0, 3], 0, "capacity"),
+        ([0], -1, "payment"),
+        ([0], 8, "payment"),
+    ],
+)
+def test_the_last_check_refuses_and_never_clamps(chosen, price, message):
+    a = [row("j", 9, 1, option="x"), row("j", 9, 1, option="y"), row("k", 9, 2)]
+    round = make_round([3], {"a": a, "b": [row("j", 9, 3)]}, reserves=[2], quotas={"a": {"A": 20_000}})
+    entries = [(bidder, row) for bidder, sheet in round.sheets.items() for row in sheet]
+    assert checked_awards(round, entries[:1], {"a": 7})[0].payment == 9
+    with pytest.raises(ClearingFault, match=message):
+        checked_awards(round, [entries[place] for place in chosen], {"a": price})
+
+
+def test_the_verifier_finds_each_false_bound():
+    done = {"allocate": solved("ab", 110), rerun("a"): solved("c", 56), rerun("b"): solved("ac", 85)}
+    assert confirm_within_gap(LOOSE, done) == [
+        "the bound on the welfare without a is false: a better allocation exists"
+    ]
+    done = {"allocate": solved("bc", 99), rerun("b"): solved("ac", 85), rerun("c"): solved("b", 100)}
+    [message] = confirm_within_gap(with_terms(SMALL, max_gap=Decimal("0.5")), done)[:1]
+    assert message == "the bound on the welfare is false: a better allocation exists"
+    assert confirm_within_gap(LOOSE, done) == ["the stored solves do not reach the round's max_gap"]
+    assert confirm_within_gap(LOOSE, {"allocate": 1}) == ["a stored step is not of format version 1"]
+
+
+def test_the_verifier_finds_a_tie_that_was_steered():
+    round = make_round([1], {"a": [row("j", 5, 1)], "b": [row("j", 5, 1)]}, max_gap=Decimal("0.1"))
+    done = run_all(Clearing(round), {step: Solved((1,), 5, True).stored() for step in ("allocate", "ties")})
+    assert confirm_within_gap(round, done) == ["the allocation is not the one that the tie rule chooses"]
+
+
+def test_a_round_with_a_gap_is_exact_when_that_is_cheap():
+    for seed in range(10):
+        round = random_round(seed)
+        assert clear_round(with_terms(round, max_gap=Decimal("0.5"))) == clear_round(round)
+
+
+def test_a_hard_round_stalls_without_a_gap_and_settles_with_one():
+    warm_up()
+    with pytest.raises(Unproven, match="proven optimal"):
+        clear_round(hard_round(time_limit=0.3))
+    outcome = clear_round(hard_round(time_limit=4, max_gap=Decimal("0.6")))
+    assert not outcome.optimal
+    assert 0 < outcome.gap <= Fraction("0.6")
+    assert len(payments(outcome)) == 3
+
+
+def test_a_stop_from_outside_ends_the_clearing():
+    stop = Stop()
+    Timer(0.2, stop.request).start()
+    with pytest.raises(Unproven):
+        clear_round(hard_round(), stop=stop)
+
+
+def test_progress_counts_up_to_its_total():
+    calls = []
+    outcome = clear_round(SMALL, progress=lambda *counts: calls.append(counts))
+    assert accepted(outcome) == {("a", "j", None), ("b", "j", None)}
+    assert (calls[0], calls[-1]) == ((0, 5), (4, 4))
+    assert [done for done, _ in calls] == sorted(done for done, _ in calls)
