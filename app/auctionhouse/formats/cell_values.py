@@ -8,7 +8,7 @@ from fractions import Fraction
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.currencies import is_currency, means
 from auctionhouse.formats.faults import quoted, shown
-from auctionhouse.formats.grid import Cell
+from auctionhouse.formats.grid import ERROR_TEXT, Cell
 from auctionhouse.formats.headings import Column, same_unit
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.numbers import MAX_MONEY, places_of, plain_text, read_money, read_quantity
@@ -110,6 +110,8 @@ class NumberReader:
         return number
 
     def _typed(self, text: str, column: Column) -> Decimal | None:
+        if ERROR_TEXT.fullmatch(trimmed(text)):
+            raise InvalidInput(_NO_VALUE["error"].format(shown(text)))
         written = read_written(text)
         if not self._label_fits(written.label, column):
             if is_currency(written.label) and not column.resource:

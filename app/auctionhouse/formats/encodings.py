@@ -14,10 +14,13 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 4096
 
-# What other code pages look like as Windows-1252: undefined bytes, whole words of accented letters,
-# UTF-8 pairs, and signs or accented capitals in the middle of a word.
+# What other encodings look like when they are read as Windows-1252.
+_ODD = "ƒ†‡ˆ‰˜¤¦¨¬¯±¶¸¹¼½¾"
 _GARBLED = re.compile(
-    "\ufffd|[À-ÿ]{4}|[ÂÃ][€‚„…†‡ˆ‰Š‹ŒŽ˜™š›œžŸ¡-¿]|[a-z][‚ƒ„†‡ˆ‰‹”˜›Ÿ¡-¬¯±³¶¸¹¼-¿ŠŽ][a-z]|[A-Z][Ÿ„†‡ˆ‰¹³][a-z]"
+    "\ufffd"  # an undefined byte
+    "|[¡-ÿ]{4}"  # a word in another script
+    f"|[À-ÿ][{_ODD}]|[{_ODD}][À-ÿ]|[ÂÃ][€‚„…Š‹ŒŽ™š›œžŸ¡-¿]"  # two bytes of one character
+    f"|[A-Za-z][{_ODD}‚„”‹›Ÿ¡¢£¥³¿][a-z]|[a-z][ŠŽ][a-z]"  # a sign in place of an accented letter
 )
 
 

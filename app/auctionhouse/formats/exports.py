@@ -23,6 +23,9 @@ Value = str | Decimal | None
 _EXCEL_DIGITS = 15
 _HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "valign": "vcenter"}
 _TEXT = {"num_format": "@"}
+# XlsxWriter garbles overlapping escapes like _x0041_x0042_, and may take <r> for its own XML.
+# Such text is written in pieces.
+_MISTAKEN_FOR_MARKUP = re.compile("(?<=_)(?=x[0-9A-Fa-f]{4}_)|(?<=^<)(?=r>)|(?<=^<r)(?=>)")
 _UNWRITABLE = re.compile("[\ud800-\udfff]")
 
 
@@ -136,7 +139,10 @@ class _Book:
     def write(self, worksheet: Any, row: int, column: int, value: Value, **style: object) -> None:
         if not isinstance(value, Decimal):
             text = _UNWRITABLE.sub("\ufffd", value or "")
-            worksheet.write_string(row, column, text, self.format(**style | _TEXT))
+            if len(pieces := _MISTAKEN_FOR_MARKUP.split(text)) > 2:
+                worksheet.write_rich_string(row, column, *pieces, self.format(**style | _TEXT))
+            else:
+                worksheet.write_string(row, column, text, self.format(**style | _TEXT))
             return
         text = f"{value:f}"
         fraction = text.partition(".")[2]

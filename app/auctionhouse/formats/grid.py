@@ -1,5 +1,6 @@
 """The cells of a spreadsheet or text file, before anyone knows what they mean."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -16,6 +17,7 @@ MAX_WORKBOOK_CELLS = 1_000_000
 MAX_WORKSHEETS = 100
 MAX_CELL_LENGTH = 32_767
 
+ERROR_TEXT = re.compile(r"#[A-Z][A-Z/0]{1,10}[!?]?|Err:\d+")  # in any language
 SHRINK_ADVICE = "Copy the bids into a new workbook, or save their worksheet as CSV."
 
 Kind = Literal["text", "number", "percent", "date", "boolean", "error", "formula", "merged"]
@@ -27,6 +29,11 @@ class Cell(NamedTuple):
     text: str  # of a number: the shortest decimal that gives the stored float
     kind: Kind = "text"
     sign: str = ""  # the currency that a number's format shows
+
+    @property
+    def weight(self) -> int:
+        """Long text counts as many cells, since a workbook can store it once and use it everywhere."""
+        return 1 + len(self.text) // 64
 
     def __repr__(self) -> str:
         return f"<{self.kind} cell>"
@@ -64,12 +71,11 @@ class GridBuilder:
         return self.tables[-1]
 
     def put(self, row: int, column: int, cell: Cell) -> None:
-        if cell.kind == "text" and not trimmed(cell.text):
-            return
-        self.reserve(1, row, column)
         if len(cell.text) > MAX_CELL_LENGTH:
             raise TooLarge(f"Cell {cell_name(row, column)} holds more than {MAX_CELL_LENGTH:,} characters.")
-        self.tables[-1].rows.setdefault(row, {})[column] = cell
+        self.reserve(cell.weight, row, column)
+        if cell.kind != "text" or trimmed(cell.text):
+            self.tables[-1].rows.setdefault(row, {})[column] = cell
 
     def reserve(self, cells: int, row: int = 1, column: int = 0) -> None:
         """Count cells that reach as far as this row and column."""
@@ -82,7 +88,7 @@ class GridBuilder:
             )
         self._cells += cells
         if self._cells > self._most_cells:
-            raise TooLarge(f"The file has more than {self._most_cells:,} filled cells. {SHRINK_ADVICE}")
+            raise TooLarge(f"The file holds more than {self._most_cells:,} cells' worth. {SHRINK_ADVICE}")
 
     def merge_down(self, row: int, last_row: int, column: int) -> None:
         """Mark the cells under a merged one, which look filled but hold nothing."""
@@ -90,7 +96,7 @@ class GridBuilder:
         top = rows.get(row, {}).get(column)
         if top is None or last_row <= row:
             return
-        self.reserve(last_row - row, last_row, column)
+        self.reserve((last_row - row) * top.weight, last_row, column)
         for below in range(row + 1, last_row + 1):
             if below in rows:
                 rows[below][column] = Cell(top.text, "merged")

@@ -1,6 +1,7 @@
 """Which column of a bid sheet a heading means."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -114,7 +115,7 @@ def _readings(heading: str) -> list[tuple[str, str]]:
     if len(heading) > _MAX_HEADING:
         return []
     readings = [(heading, "")]
-    text = " ".join(trimmed(heading).split()).rstrip(":* ")
+    text = " ".join(unicodedata.normalize("NFKC", trimmed(heading)).split()).rstrip(":* ")
     if text.endswith((")", "]")):
         openings = [at for at, char in enumerate(text) if char in "([" and at]
         readings += [(text[:at], text[at + 1 : -1].strip().removeprefix("in ")) for at in openings[::-1][:4]]

@@ -52,31 +52,31 @@ def find_layout(grid: Grid, headings: Headings) -> Layout:
 
 
 def _choose_table(grid: Grid) -> tuple[Table, int, list[str]]:
-    headed = [(table, *_header_row(table)) for table in grid.tables if table.rows]
-    if not headed:
+    filled = [table for table in grid.tables if table.rows]
+    if not filled:
         raise InvalidInput(
             "The file is empty. A bid sheet has a row of headings and then a row for each job."
         )
-
-    def promise(table: Table, header: int, score: int) -> tuple[int, bool, bool]:
-        return score, max(table.rows) > header, not table.hidden
-
-    best = max(promise(*each) for each in headed)
-    if not best[0]:
+    ranked = []
+    for table in filled:
+        header, score = _header_row(table)
+        if score and not table.hidden:
+            ranked.append(((score, max(table.rows) > header), table, header))
+    if not ranked:
+        hidden = " Hidden worksheets are not read." if any(table.hidden for table in filled) else ""
         raise InvalidInput(
             'No row of headings was found. Above the jobs, put a row with "job", "bid" and the name of each'
-            " resource, in cells of their own or separated by commas, semicolons or tabs."
+            f" resource, in cells of their own or separated by commas, semicolons or tabs.{hidden}"
         )
-    (table, header, _), *rivals = [each for each in headed if promise(*each) == best]
-    if rivals and best[:2] == (2, True):
-        names = listed([quoted(each.name) for each in (table, *(rival[0] for rival in rivals))])
+    with_bids = [quoted(table.name) for rank, table, _ in ranked if rank == (2, True)]
+    if len(with_bids) > 1:
         raise InvalidInput(
-            f"Several worksheets hold bids: {names}. Put all bids on one, and hide the others."
+            f"Several worksheets hold bids: {listed(with_bids)}. Put all bids on one, and hide the others."
         )
-    notes = []
-    if others := [quoted(other.name) for other, _, _ in headed if other is not table]:
-        notes.append(f"The bids are from the worksheet {quoted(table.name)}. Not read: {listed(others)}.")
-    return table, header, notes
+    _, chosen, header = max(ranked, key=lambda each: each[0])
+    others = [quoted(table.name) for table in filled if table is not chosen]
+    note = f"The bids are from the worksheet {quoted(chosen.name)}. Not read: {listed(others)}."
+    return chosen, header, [note] if others else []
 
 
 def _header_row(table: Table) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from auctionhouse.errors import InvalidInput, TooLarge
 from auctionhouse.formats.archive import DAMAGED, Archive, Attributes
-from auctionhouse.formats.grid import MAX_CELL_LENGTH, Cell, Grid, GridBuilder
+from auctionhouse.formats.grid import ERROR_TEXT, MAX_CELL_LENGTH, Cell, Grid, GridBuilder
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.stored_numbers import NumberStyle, number_cell
 
@@ -93,7 +93,7 @@ class _Content:
         if cell is None:
             return
         rows = range(self.row, self.row + _count(self.row_attributes, "table:number-rows-repeated"))
-        self.builder.reserve(len(rows) * (self.column - first), rows[-1], self.column - 1)
+        self.builder.reserve(len(rows) * (self.column - first) * cell.weight, rows[-1], self.column - 1)
         table = self.builder.tables[-1]
         for row in rows:
             table.rows.setdefault(row, {}).update(dict.fromkeys(range(first, self.column), cell))
@@ -106,7 +106,7 @@ class _Content:
 def _value(attributes: Attributes, shown: str | None) -> Cell | None:
     text = shown or ""
     kind, formula = attributes.get("office:value-type"), attributes.get("table:formula")
-    if attributes.get("calcext:value-type") == "error" or (formula and text.startswith(("#", "Err:"))):
+    if attributes.get("calcext:value-type") == "error" or (formula and ERROR_TEXT.fullmatch(text)):
         return Cell(text or "#N/A", "error")
     if kind in ("float", "currency", "percentage") and attributes.get("office:value"):
         style = NumberStyle(

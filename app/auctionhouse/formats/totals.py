@@ -5,6 +5,7 @@ from collections import Counter
 
 from auctionhouse.formats.names import trimmed
 from auctionhouse.market.bids import Row, Sheet
+from auctionhouse.market.limits import MAX_NAME_LENGTH
 
 # Exports put this invisible mark after the name of a real job that looks like a total. Reading trims it.
 REAL_JOB_MARK = "\u2060"
@@ -18,7 +19,7 @@ _MENTIONS_TOTAL = re.compile(rf"(?<!\w)(?:{_WORDS}|overall|ergebnis)(?!\w)")
 
 
 def is_total_name(job: str) -> bool:
-    return _ONLY_TOTAL.fullmatch(trimmed(job).lower()) is not None
+    return len(job) <= MAX_NAME_LENGTH and _ONLY_TOTAL.fullmatch(trimmed(job).lower()) is not None
 
 
 def total_rows(sheet: Sheet) -> set[int]:

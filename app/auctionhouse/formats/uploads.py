@@ -31,6 +31,7 @@ _OTHER_FILES = {
 # Byte-order marks and the zeros of UTF-16 are passed over. A title such as [Draft] is not JSON.
 _JSON_START = re.compile(rb'[\s\0\xef\xbb\xbf\xfe\xff]*+(?:\{|\[[\s\0]*+(?:[\[\]{"]|\Z))')
 _MARKUP_START = re.compile(r"\s*+<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+_WRAPPED_JSON = re.compile(r'\{\s*"jobs"\s*:')
 _BINARY = re.compile("[\x00-\x08]")
 
 
@@ -62,6 +63,8 @@ def read_grid(data: bytes) -> Grid:
     text, encoding = decode_text(data)
     if _MARKUP_START.match(text):
         raise InvalidInput(f"The file is a web page or XML, whatever its name says. {_KINDS}")
+    if _WRAPPED_JSON.search(text, 0, 1000):
+        raise InvalidInput("This is JSON with other text before it. Remove everything before the first {.")
     if len(_BINARY.findall(text, 0, 1000)) > 10:
         raise InvalidInput(f"The file is neither a workbook nor text. {_KINDS}")
     return read_delimited(text, encoding)
