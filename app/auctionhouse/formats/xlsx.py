@@ -57,6 +57,7 @@ class _Text:
     """Gathers the text of a value or a string, without the pronunciation guides that it may carry."""
 
     def __init__(self) -> None:
+        self._runs: list[str] = []
         self._pieces: list[str] = []
         self._wanted = self._phonetic = False
 
@@ -67,15 +68,20 @@ class _Text:
     def end(self, tag: str) -> None:
         self._phonetic &= tag != "rPh"
         self._wanted = False
+        if self._pieces:
+            # An escape never spans two runs of text.
+            run = "".join(self._pieces)
+            self._runs.append(_unescaped(run) if "_x" in run else run)
+            self._pieces.clear()
 
     def add(self, piece: str) -> None:
         if self._wanted:
             self._pieces.append(piece)
 
     def take(self) -> str:
-        text = "".join(self._pieces)
-        self._pieces.clear()
-        return _unescaped(text) if "_x" in text else text
+        text = "".join(self._runs)
+        self._runs.clear()
+        return text
 
 
 def _shared_strings(archive: Archive, part: str) -> list[Cell]:
