@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from hashlib import sha256
 from itertools import combinations, product
+from operator import mul
 
 
 def floor(row, terms):
@@ -91,26 +92,34 @@ def surcharges(caps, shortfalls):
 
     def inside(faces):
         points = filter(None, map(shortest_solution, faces))
-        return [point for point in points if all(dot(row, point) >= least for row, least in limits)]
+        return [
+            [Fraction(top, bottom) for top in tops]
+            for tops, bottom in points
+            if all(dot(row, tops) >= least * bottom for row, least in limits)
+        ]
 
     total = min(map(sum, inside(combinations(limits, size))))
-    faces = ([([1] * size, total), *some] for count in range(size) for some in combinations(limits, count))
+    least_total = [total.denominator] * size, total.numerator
+    faces = ([least_total, *some] for count in range(size) for some in combinations(limits, count))
     return min(inside(faces), key=lambda point: dot(point, point))
 
 
 def dot(first, second):
-    return sum(a * b for a, b in zip(first, second, strict=True))
+    return sum(map(mul, first, second))
 
 
 def shortest_solution(equations):
-    """By Gram-Schmidt. None if the equations are not independent."""
+    """Numerators and their denominator, by Gram-Schmidt. None if the equations are not independent."""
     basis = []
     for row, value in equations:
-        for other, other_value in basis:
-            factor = Fraction(dot(row, other), dot(other, other))
-            row = [a - factor * b for a, b in zip(row, other, strict=True)]
-            value -= factor * other_value
+        for other, other_value, norm in basis:
+            overlap = dot(row, other)
+            row = [a * norm - overlap * b for a, b in zip(row, other, strict=True)]
+            value = value * norm - overlap * other_value
         if not any(row):
             return None
-        basis.append((row, value))
-    return [sum(Fraction(value * row[i], dot(row, row)) for row, value in basis) for i in range(len(row))]
+        basis.append((row, value, dot(row, row)))
+    bottom = math.prod(norm for *_, norm in basis)
+    return [
+        sum(value * row[i] * bottom // norm for row, value, norm in basis) for i in range(len(row))
+    ], bottom

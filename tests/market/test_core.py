@@ -136,3 +136,12 @@ def test_an_interrupted_search_publishes_nothing_and_resumes():
     with pytest.raises(Unproven):
         clearing.outcome(done)
     assert payments(clearing.outcome(run_all(clearing, done))) == {"b0": 16, "b1": 12, "b2": 10}
+
+
+def test_a_search_of_other_payments_proves_nothing():
+    clearing = Clearing(THREE_BIDDERS)
+    done = run_all(clearing)
+    done["core-1"] = done.pop("core-2")
+    assert clearing.pending(done) == []
+    with pytest.raises(ClearingFault, match="other payments"):
+        clearing.outcome(done)

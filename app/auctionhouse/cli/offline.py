@@ -22,7 +22,7 @@ commands = typer.Typer()
 
 @commands.command()
 def clear(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Round files or benchmark files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Round files or benchmark files.")],
     as_json: JsonOption = False,
     solver: SolverOption = "auto",
     format: Annotated[FileFormat, typer.Option(help="Round files, OR-Library problems or CATS.")] = "round",

@@ -116,11 +116,15 @@ def _show_usage(terms: Terms, outcomes: dict[str, Outcome]) -> None:
         [
             f"{resource.name} ({resource.unit})" if resource.unit else resource.name,
             _quantity(resource.capacity),
-            *(f"{_quantity(amount)} {amount / (resource.capacity or 1):6.1%}" for amount in amounts),
+            *(
+                cell
+                for amount in amounts
+                for cell in (_quantity(amount), f"{amount / (resource.capacity or 1):.1%}")
+            ),
         ]
         for resource, *amounts in zip(terms.resources, *totals, strict=True)
     ]
-    show_table(["Resource", "Capacity", *outcomes], rows)
+    show_table(["Resource", "Capacity", *(cell for name in outcomes for cell in (name, "Share"))], rows)
 
 
 def _standing(round: Round, outcome: Outcome) -> str:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 
 from auctionhouse.market.model import Allocation
 from auctionhouse.market.pool import Pool
-from auctionhouse.market.steps import Searched
+from auctionhouse.market.steps import Searched, prices_text
 from auctionhouse.solver import Engine, Problem, Stop, solve
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class BlockingSearch:
     def __init__(
         self, pool: Pool, prices: Mapping[int, Fraction], engine: Engine, stop: Stop, threads: int
     ) -> None:
-        self._pool, self._model = pool, pool.model
+        self._pool, self._model, self._prices = pool, pool.model, prices
         self._engine: Engine = engine
         self._stop, self._threads = stop, threads
         self._surplus = {winner: bids - prices[winner] for winner, bids in pool.winners.items()}
@@ -58,7 +58,7 @@ class BlockingSearch:
         while branches and not self._stop.reached:
             branches += self._explore(*branches.pop())
         bounds = {absent: bound for absent, bound in self._bounds.items() if absent not in stored_elsewhere}
-        return Searched(tuple(self._blocking), bounds, complete=not branches)
+        return Searched(prices_text(self._prices), tuple(self._blocking), bounds, complete=not branches)
 
     def _explore(self, absent: Winners, undecided: Winners) -> list[Branch]:
         """Settle a branch, or give the branches that take its place."""

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from auctionhouse.errors import ClearingFault
 from auctionhouse.market.pool import Pool
+from auctionhouse.market.steps import prices_text
 from auctionhouse.market.surcharges import least_surcharges
 
 
@@ -22,17 +23,21 @@ def core_prices(pool: Pool) -> dict[int, Fraction]:
 
 
 def rounded_core_prices(pool: Pool) -> dict[int, int]:
-    prices = {winner: math.ceil(price) for winner, price in core_prices(pool).items()}
+    """Rounding up cannot help a coalition, so the last search holds for these prices too."""
+    exact = core_prices(pool)
+    if prices_text(exact) != pool.searches[-1].prices:
+        raise ClearingFault("the last search for a blocking coalition tested other payments")
+    prices = {winner: math.ceil(price) for winner, price in exact.items()}
     if any(sum(prices[winner] for winner in displaced) < offer for displaced, offer in _offers(pool).items()):
         raise ClearingFault("a coalition could outbid the core payments")
     return prices
 
 
 def _offers(pool: Pool) -> dict[frozenset[int], int]:
-    """For each set of winners that a known solution displaces, the least that they must pay together."""
+    """For each set of winners that a blocking coalition displaces, the least that they must pay together."""
     offers: dict[frozenset[int], int] = {}
-    for allocation, shares in pool.shares.items():
-        displaced = frozenset(pool.winners.keys() - shares.keys())
+    for allocation in (blocking for search in pool.searches for blocking in search.blocking):
+        displaced = frozenset(pool.winners.keys() - pool.shares[allocation].keys())
         offer = pool.totals[allocation] - pool.welfare + sum(pool.winners[winner] for winner in displaced)
         offers[displaced] = max(offer, offers.get(displaced, 0))
     return offers

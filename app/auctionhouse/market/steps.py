@@ -1,6 +1,8 @@
 """The names of a clearing's steps, and their results as they are stored."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, Self
 
@@ -53,6 +55,7 @@ class Solved:
 class Searched:
     """One search for coalitions that could outbid the payments."""
 
+    prices: list[str]  # the exact prices that it tested
     blocking: tuple[Allocation, ...]
     bounds: dict[frozenset[int], int]  # on the welfare without these bidders; later searches reuse them
     complete: bool
@@ -60,6 +63,7 @@ class Searched:
     def stored(self) -> StepResult:
         return {
             "version": VERSION,
+            "prices": self.prices,
             "blocking": [list(allocation) for allocation in self.blocking],
             "bounds": [[sorted(absent), bound] for absent, bound in self.bounds.items()],
             "complete": self.complete,
@@ -67,13 +71,20 @@ class Searched:
 
     @classmethod
     def read(cls, result: object, model: Model) -> Self:
-        blocking, bounds, complete = _fields(result, blocking=list, bounds=list, complete=bool)
+        prices, blocking, bounds, complete = _fields(
+            result, prices=list, blocking=list, bounds=list, complete=bool
+        )
         _expect(all(type(pair) is list and len(pair) == 2 and type(pair[1]) is int for pair in bounds))
         return cls(
+            prices,
             tuple(_numbers(allocation, len(model.values)) for allocation in blocking),
             {frozenset(_numbers(absent, len(model.bidders))): bound for absent, bound in bounds},
             complete,
         )
+
+
+def prices_text(prices: Mapping[int, Fraction]) -> list[str]:
+    return [str(prices[winner]) for winner in sorted(prices)]
 
 
 def _expect(holds: bool) -> None:
