@@ -1,0 +1,1 @@
+"""Checks signed documents with no database and no server."""

@@ -1,0 +1,111 @@
+"""Clears the round again from the opened sheets, and compares that with the report."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from auctionhouse.errors import Unproven
+from auctionhouse.formats.sheet_json import read_sheet
+from auctionhouse.formats.terms_json import MAX_TIME_LIMIT
+from auctionhouse.market.amounts import money_text
+from auctionhouse.market.bids import Round, Row, floor_of
+from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
+from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.terms import Terms
+from auctionhouse.solver import Engine
+from auctionhouse.trust import commitments, figures
+from auctionhouse.trust.documents import Evidence, Report
+from auctionhouse.trust.verifier.checklist import Checklist, require
+
+
+def check_evidence(
+    checklist: Checklist, evidence: Evidence, report: Report, terms: Terms, solver: Engine
+) -> None:
+    round_ = None
+    with checklist.check("The opened sheets are the ones that the report commits to"):
+        round_ = _opened_round(evidence, report, terms)
+    if round_ is None:
+        checklist.skip("The allocation and the payments", "the evidence does not fit the report")
+        return
+    outcome = None
+    with checklist.check(f"The round clears again with the {solver} solver"):
+        outcome = (
+            _exactly(round_, solver) if report.optimal else _within_gap(round_, evidence, report, solver)
+        )
+    if outcome is None:
+        return
+    with checklist.check("The allocation is the one that the rules give, ties included"):
+        _require_allocation(round_, outcome, evidence)
+    with checklist.check("The grants, usage and demand follow from the sheets"):
+        granted = {award.bidder: figures.granted_text(award.granted, terms) for award in outcome.awards}
+        for line in report.bidders:
+            require(
+                line.granted == granted.get(line.bidder, line.granted), f"the grant of {line.bidder} is wrong"
+            )
+        require(report.usage == figures.usage_of(round_, outcome), "the usage or the demand is wrong")
+    with checklist.check("Every payment is the one that the rules give"):
+        due = {award.bidder: award.payment for award in outcome.awards}
+        wrong = [
+            line.bidder
+            for line in report.bidders
+            if line.payment != money_text(due.get(line.bidder, 0), terms.decimals)
+        ]
+        require(not wrong, f"the payment of {', '.join(wrong)} is wrong")
+
+
+def _opened_round(evidence: Evidence, report: Report, terms: Terms) -> Round:
+    require(evidence.round == report.round, "the evidence is for another round")
+    opened = {sheet.bidder: sheet for sheet in evidence.sheets}
+    counted = {line.bidder: line for line in report.bidders if line.commitment}
+    require(len(opened) == len(evidence.sheets), "the evidence holds two sheets of one bidder")
+    for bidder in sorted({*opened, *counted}):
+        require(bidder in opened, f"the sheet of {bidder} was dropped from the evidence")
+        require(bidder in counted, f"a sheet of {bidder} was added that the report does not count")
+        sheet, line = opened[bidder], counted[bidder]
+        text = commitments.sheet_text(report.round, bidder, sheet.jobs)
+        require(commitments.commit(sheet.salt, text) == line.commitment, f"the sheet of {bidder} was changed")
+        accepted = commitments.accepted_commitment(sheet.salt, sheet.accepted)
+        require(accepted == line.accepted_commitment, f"{bidder} was told of other accepted jobs")
+    return Round(
+        terms, {bidder: read_sheet({"jobs": s.jobs}, terms) for bidder, s in opened.items()}, report.seed
+    )
+
+
+def _exactly(round_: Round, solver: Engine) -> Outcome:
+    # The round's time limit bound the service, not whoever checks it on a slower machine.
+    terms = replace(round_.terms, max_gap=Decimal(0), time_limit=MAX_TIME_LIMIT)
+    return clear_round(replace(round_, terms=terms), solver=solver)
+
+
+def _within_gap(round_: Round, evidence: Evidence, report: Report, solver: Engine) -> Outcome:
+    """Such a result depends on when time ran out, so the service's own solves are checked and replayed."""
+    if false_claims := confirm_within_gap(round_, evidence.steps, solver=solver):
+        raise Unproven("; ".join(false_claims))
+    outcome = Clearing(round_, solver).outcome(evidence.steps)
+    require(
+        figures.gap_text(outcome.gap, round_.terms) == report.gap,
+        "the report gives another gap than the solves",
+    )
+    return outcome
+
+
+def _require_allocation(round_: Round, outcome: Outcome, evidence: Evidence) -> None:
+    told = {sheet.bidder: sheet.accepted for sheet in evidence.sheets}
+    if all(told[award.bidder] == figures.job_names(award.accepted) for award in outcome.awards):
+        return
+    require(round_.terms.mechanism != "priority", "the published allocation is not the priority rule's")
+    names = {(bidder, name.job, name.option) for bidder, accepted in told.items() for name in accepted}
+    published = [
+        row
+        for bidder, rows in round_.sheets.items()
+        for row in rows
+        if (bidder, row.job, row.option) in names
+    ]
+    best = [row for award in outcome.awards for row in award.accepted]
+    shortfall = _value(best, round_.terms) - _value(published, round_.terms)
+    require(shortfall <= 0, "the published allocation is worse than the optimum")
+    require(shortfall == 0, "the published allocation is not feasible")
+    require(False, "a tie was broken otherwise than the seed decides")
+
+
+def _value(rows: list[Row], terms: Terms) -> int:
+    return sum(row.bid - floor_of(row, terms) for row in rows)

@@ -1,0 +1,115 @@
+"""Checks a receipt by itself, against the outcome, and against the bidder's own file."""
+
+from decimal import Decimal
+
+from auctionhouse.formats.sheet_json import write_sheet
+from auctionhouse.formats.terms_json import read_terms
+from auctionhouse.formats.uploads import read_upload
+from auctionhouse.trust import commitments, figures
+from auctionhouse.trust.checkpoints import Checkpoint, open_checkpoint
+from auctionhouse.trust.documents import SHEET_EVENTS, Receipt, Statement
+from auctionhouse.trust.merkle import is_consistent
+from auctionhouse.trust.signing import PublicKey
+from auctionhouse.trust.verifier.checklist import Checklist, require
+from auctionhouse.trust.verifier.settlement import Settled, digest_of_bidder_terms, require_included
+
+_REWRITTEN = "the log was rewritten after the receipt was given"
+
+
+def check_receipt(
+    checklist: Checklist, receipt: Receipt, keys: list[PublicKey], settled: Settled | None
+) -> None:
+    digest = digest_of_bidder_terms(receipt.round, receipt.bidder, receipt.terms)
+    checkpoint = None
+    with checklist.check(f"The receipt of {receipt.bidder} matches its entry in the log"):
+        signed = open_checkpoint(receipt.checkpoint, keys)
+        require_included(receipt.logged, signed)
+        entry = receipt.logged.read()
+        logged = (entry.round, entry.bidder, entry.commitment, entry.terms_digest)
+        told = (receipt.round, receipt.bidder, receipt.commitment, digest)
+        require(entry.event in SHEET_EVENTS and logged == told, "the entry records something else")
+        checkpoint = signed
+    if settled is None or checkpoint is None:
+        return
+    if receipt.round != settled.document.round or receipt.bidder not in settled.awards:
+        with checklist.check("The receipt belongs to this outcome"):
+            require(False, "it is for another round or another bidder")
+        return
+    with checklist.check("The round ran under the terms on the receipt"):
+        require(
+            digest == settled.terms_digest, "the terms, or the seed's hash, were changed after the receipt"
+        )
+    _check_counted(checklist, receipt, settled)
+    _check_growth(checklist, receipt, checkpoint, settled)
+
+
+def _later_entries(receipt: Receipt, settled: Settled) -> bool:
+    return any(
+        proven.index > receipt.logged.index and proven.read().bidder == receipt.bidder
+        for proven in settled.document.history
+    )
+
+
+def _check_counted(checklist: Checklist, receipt: Receipt, settled: Settled) -> None:
+    counted = settled.awards[receipt.bidder].commitment
+    with checklist.check(
+        "The receipt's sheet was counted" if receipt.commitment else "The withdrawal was honoured"
+    ):
+        require(
+            not _later_entries(receipt, settled),
+            "the log says that it was replaced or withdrawn later; if nobody at the profit center did so, "
+            "the operator added that entry",
+        )
+        if counted != receipt.commitment:
+            require(counted is not None, f"the sheet of {receipt.bidder} was dropped")
+            require(False, f"an older or another sheet of {receipt.bidder} was counted")
+
+
+def _check_growth(checklist: Checklist, receipt: Receipt, then: Checkpoint, settled: Settled) -> None:
+    name = "The log only grew from the receipt to the settlement"
+    if _later_entries(receipt, settled):
+        checklist.skip(name, "the outcome carries this proof only for a profit center's last receipt")
+        return
+    now = settled.checkpoint
+    with checklist.check(name):
+        proof = commitments.from_hex(settled.consistency[receipt.bidder])
+        require(
+            then.origin == now.origin and is_consistent(then.size, then.root, now.size, now.root, proof),
+            _REWRITTEN,
+        )
+        is_listed = any(proven.entry == receipt.logged.entry for proven in settled.document.history)
+        require(is_listed, "the outcome's history leaves out the receipt's entry")
+
+
+def check_sheet(checklist: Checklist, data: bytes, document: Receipt | Statement) -> None:
+    """Recompute the commitment from the bidder's own file."""
+    if isinstance(document, Receipt):
+        bidder, salt, commitment = document.bidder, document.salt, document.commitment
+    else:
+        bidder, salt, commitment = document.award.bidder, document.sheet_salt, document.award.commitment
+    rows = None
+    with checklist.check(f"The sheet is the one that the {document.kind} commits to"):
+        require(salt is not None, f"the {document.kind} names no sheet")
+        terms = read_terms(document.terms.common, service=True)
+        sheet = read_upload(data, terms).sheet
+        text = commitments.sheet_text(document.round, bidder, write_sheet(sheet, terms)["jobs"])
+        require(commitments.commit(salt or "", text) == commitment, "its rows, or their order, differ")
+        rows = sheet
+    if rows is None or not isinstance(document, Statement):
+        return
+    with checklist.check("The grant is what the accepted jobs need, and the payment is at most their bids"):
+        names = {(name.job, name.option) for name in document.accepted}
+        won = [row for row in rows if (row.job, row.option) in names]
+        require(len(won) == len(document.accepted), "the statement accepts a job that is not in the sheet")
+        needed = [sum(row.demand.get(position, 0) for row in won) for position in range(len(terms.resources))]
+        require(figures.granted_text(needed, terms) == document.award.granted, "the grant is another")
+        payment = Decimal(document.award.payment).scaleb(terms.decimals)
+        require(payment <= sum(row.bid for row in won), "the payment is above the accepted bids")
+
+
+def check_accepted(checklist: Checklist, statement: Statement) -> None:
+    with checklist.check("The accepted jobs are those logged at the settlement"):
+        salt = statement.sheet_salt
+        commitment = salt and commitments.accepted_commitment(salt, statement.accepted)
+        is_logged = commitment == statement.award.accepted_commitment and (salt or not statement.accepted)
+        require(is_logged, "the log holds other jobs")
