@@ -1,0 +1,187 @@
+"""A clearing's dealings with the database. Each may run twice, and does nothing for an outdated attempt."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from auctionhouse.errors import Tampered, Unproven
+from auctionhouse.house import lifecycle, log, records, sheets, solves
+from auctionhouse.house.house import House
+from auctionhouse.house.publishing import Publication
+from auctionhouse.house.records import Frozen, RoundRecord
+from auctionhouse.house.sheets import StoredSheet
+from auctionhouse.market import steps
+from auctionhouse.market.bids import Round
+from auctionhouse.market.clearing import Clearing
+from auctionhouse.store.database import clock
+from auctionhouse.store.tables import rounds
+from auctionhouse.trust import figures
+from auctionhouse.trust.history import replay
+from auctionhouse.trust.keyring import Keys
+
+MAX_FAILURES = 3
+OUT_OF_TIME = "Time ran out before every solve was proven. Headquarters may grant more."
+
+
+@dataclass(frozen=True)
+class Attempt:
+    round_id: str
+    number: int
+
+    def is_current(self, record: RoundRecord) -> bool:
+        return record.state == "clearing" and record.attempt == self.number
+
+
+@dataclass(frozen=True, repr=False)
+class Task:
+    """One solve, with all that a solver process needs for it."""
+
+    round_id: str
+    round: Round
+    step: str
+    done: dict[str, Any]
+    seconds_left: float
+    is_alone: bool  # no other step of the round can run beside it
+
+
+@dataclass(frozen=True, repr=False)
+class _Case:
+    frozen: Frozen
+    bids_key: bytes
+    counted: dict[str, StoredSheet]
+    clearing: Clearing
+
+
+def open_attempts(house: House) -> list[Attempt]:
+    with house.database.read() as tx:
+        rows = tx.execute(select(rounds.c.id, rounds.c.attempt).where(rounds.c.state == "clearing"))
+        attempts = [Attempt(*row) for row in rows]
+    if not attempts:
+        _case.cache_clear()
+    return attempts
+
+
+def is_wanted(house: House, attempt: Attempt) -> bool:
+    with house.database.read() as tx:
+        return attempt.is_current(records.load(tx, attempt.round_id))
+
+
+def next_steps(house: House, attempt: Attempt) -> list[str]:
+    """The ids of the steps to run now. When none or no time is left, it settles or stalls the round."""
+    if not is_wanted(house, attempt):
+        return []
+    case = _case(house, attempt)
+    with house.database.read() as tx:
+        done = solves.load(tx, case.bids_key, attempt.round_id)
+    pending = case.clearing.pending(done)
+    if pending and _has_time(house, attempt, pending[0]):
+        return [solves.step_id(case.bids_key, step) for step in pending]
+    _conclude(house, attempt, case, done)
+    return []
+
+
+def task_for(house: House, attempt: Attempt, step_id: str) -> Task | None:
+    """None if the step is finished, or no longer wanted."""
+    if not is_wanted(house, attempt):
+        return None
+    case = _case(house, attempt)
+    with house.database.read() as tx:
+        done = solves.load(tx, case.bids_key, attempt.round_id)
+        deadline, now = records.load(tx, attempt.round_id).deadline, clock(tx)
+    pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done)}
+    if step_id not in pending or deadline is None or deadline <= now:
+        return None
+    seconds_left = (deadline - now).total_seconds()
+    return Task(
+        attempt.round_id, case.clearing.round, pending[step_id], done, seconds_left, len(pending) == 1
+    )
+
+
+def save_result(house: House, attempt: Attempt, task: Task, result: object) -> None:
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if record.state != "clearing":
+            return
+        bids_key = records.bids_key(house.keys, record)
+        # A worker that was paused must not overwrite what another has found since.
+        if solves.load(tx, bids_key, record.id).get(task.step) == task.done.get(task.step):
+            solves.save(tx, bids_key, record.id, task.step, result)
+
+
+def start_over(house: House, attempt: Attempt, failure: str | None = None) -> None:
+    """Hand the round to a new attempt, which keeps the finished solves. Repeated failure stalls it."""
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if not attempt.is_current(record):
+            return
+        failures = record.failures + (failure is not None)
+        if failures < MAX_FAILURES:
+            records.change(tx, record, attempt=record.attempt + 1, failures=failures)
+        else:
+            reason = f"The clearing failed {failures} times: {failure}."
+            lifecycle.stall_round(tx, house.keys, record, clock(tx), reason)
+
+
+def stall(house: House, attempt: Attempt, reason: str) -> None:
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if attempt.is_current(record):
+            lifecycle.stall_round(tx, house.keys, record, clock(tx), reason)
+
+
+@lru_cache(maxsize=8)
+def _case(house: House, attempt: Attempt) -> _Case:
+    keys = house.keys
+    with house.database.read() as tx:
+        record = records.load(tx, attempt.round_id)
+        frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
+        counted = sheets.all_opened(tx, bids_key, record.id)
+        _check_against_log(tx, keys, frozen, counted)
+    opened = {bidder: sheet.rows(frozen.terms) for bidder, sheet in sorted(counted.items())}
+    return _Case(frozen, bids_key, counted, Clearing(Round(frozen.terms, opened, frozen.seed)))
+
+
+def _check_against_log(tx: Connection, keys: Keys, frozen: Frozen, counted: dict[str, StoredSheet]) -> None:
+    entries = log.read_entries(log.Snapshot(tx, keys).of_round(frozen.id))
+    history = replay(frozen.id, entries, frozen.terms.closes_at)
+    if history.state != "clearing":
+        raise Tampered(f"The log says that the round is {history.state}.")
+    for bidder in {*counted, *history.last_of}:
+        if history.commitment_of(bidder) != (counted[bidder].commitment if bidder in counted else None):
+            raise Tampered(f"The stored sheet of {bidder} is not the one that the log holds.")
+
+
+def _has_time(house: House, attempt: Attempt, step: str) -> bool:
+    """Also starts the round's clock at its first step, and notes the stage."""
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if not attempt.is_current(record):
+            return False
+        now = clock(tx)
+        deadline = record.deadline or now + timedelta(seconds=record.seconds_granted or 0)
+        stage = "allocation" if step in (steps.ALLOCATE, steps.TIES, steps.PRIORITY) else "payments"
+        if (deadline, stage) != (record.deadline, record.stage):
+            records.change(tx, record, deadline=deadline, stage=stage)
+        return now < deadline
+
+
+def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any]) -> None:
+    try:
+        outcome = case.clearing.outcome(done)
+    except Unproven:
+        stall(house, attempt, OUT_OF_TIME)
+        return
+    publication = Publication(
+        case.frozen, case.counted, outcome, figures.usage_of(case.clearing.round, outcome)
+    )
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if attempt.is_current(record):
+            keys = house.keys
+            _check_against_log(tx, keys, case.frozen, case.counted)
+            # The evidence must hold the very solves that the outcome came from.
+            solves.keep_only(tx, case.bids_key, record.id, done)
+            publication.publish(tx, keys, record, clock(tx))

@@ -1,0 +1,50 @@
+"""What every use case needs: the settings, the database and the keys."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from auctionhouse.errors import SetupError, Tampered, Unavailable
+from auctionhouse.house import log
+from auctionhouse.house.settings import Settings
+from auctionhouse.store.database import Database, lock_setup
+from auctionhouse.store.schema import migrate
+from auctionhouse.trust.keyring import KeyRing, Keys
+
+
+@dataclass(frozen=True, eq=False)
+class House:
+    settings: Settings
+    database: Database
+    keyring: KeyRing
+
+    @property
+    def keys(self) -> Keys:
+        return self.keyring.current()
+
+    def check_ready(self) -> None:
+        """Raises unless the database answers and the keys fit it."""
+        with self.database.read() as tx:
+            log.read_head(tx, self.keys)
+
+
+def open_house(settings: Settings) -> House:
+    """Set up on the first run, migrate, and refuse keys that do not fit the database."""
+    house = House(settings, Database(settings.database), KeyRing(settings.keys_folder))
+    if house.database.is_sqlite:
+        Path(settings.database.database or "").parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    try:
+        with house.database.write() as tx:
+            lock_setup(tx)
+            migrate(tx)
+            if not log.has_begun(tx):
+                house.keyring.create_if_absent()
+                log.begin(tx, house.keys)
+            log.record_key_changes(tx, house.keys)
+    except Tampered:
+        raise SetupError(
+            f"The keys in {house.keyring.path} do not belong to this database, or its log was changed. "
+            "Restore the right key ring, or set AUCTIONHOUSE_KEYS_DIR."
+        ) from None
+    except Unavailable:
+        raise Unavailable(f"Cannot use the database {settings.database.set(query={})}.") from None
+    return house

@@ -1,0 +1,61 @@
+"""Settings, from flags or AUCTIONHOUSE_* variables. docs/operations.md explains each."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import URL
+
+from auctionhouse.errors import SetupError
+from auctionhouse.store.database import parse_url
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="AUCTIONHOUSE_", env_ignore_empty=True, hide_input_in_errors=True
+    )
+
+    data_dir: Path = Path("auctionhouse-data")
+    keys_dir: Path | None = None
+    database_url: SecretStr | None = None
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=1, le=65535)
+    public_url: str | None = Field(None, pattern=r"^https?://[^/\s]+/?$")
+    trusted_proxies: str = "127.0.0.1"
+    rate_limit: float = Field(100, gt=0)
+    metrics_port: int | None = Field(None, ge=1, le=65535)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    solver: Literal["auto", "cpsat"] = "auto"
+    worker_cores: int | None = Field(None, ge=1)
+    worker_timeout: float = Field(15, ge=1)
+    retention_days: float = Field(365, ge=0, le=36_500)
+
+    oidc_issuer: str | None = None
+    oidc_client_id: str | None = None
+    oidc_client_secret: SecretStr | None = None
+
+    @property
+    def keys_folder(self) -> Path:
+        return self.keys_dir or self.data_dir / "keys"
+
+    @property
+    def database(self) -> URL:
+        if self.database_url is not None:
+            return parse_url(self.database_url.get_secret_value())
+        return URL.create("sqlite", database=str((self.data_dir / "auctionhouse.sqlite").absolute()))
+
+    @property
+    def base_url(self) -> str:
+        return (self.public_url or f"http://127.0.0.1:{self.port}").rstrip("/")
+
+
+def load_settings(**flags: Any) -> Settings:
+    """A flag that is None falls back on its variable."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except ValidationError as error:
+        faults = [f"AUCTIONHOUSE_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors()]
+        raise SetupError("\n".join(faults)) from None

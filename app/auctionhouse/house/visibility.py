@@ -1,0 +1,145 @@
+"""The one place that decides who sees what."""
+
+import json
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, or_, select, true
+
+from auctionhouse.errors import Forbidden
+from auctionhouse.house import lifecycle, records
+from auctionhouse.house.identity import Caller
+from auctionhouse.house.records import Frozen, RoundRecord
+from auctionhouse.house.views import (
+    ChargedGrant,
+    Grant,
+    Result,
+    RoundOverview,
+    RoundView,
+    Submission,
+    Summary,
+)
+from auctionhouse.store.tables import invitations, log_entries, rounds, sheets
+from auctionhouse.trust.documents import Entry, Report, Settlement, Statement
+from auctionhouse.trust.keyring import Keys
+from auctionhouse.trust.signing import Envelope
+
+_TIMES = ("opened_at", "closed_at", "ended_at", "evidence_released_at", "erased_at")
+
+
+def rounds_for(caller: Caller) -> ColumnElement[bool]:
+    if caller.role != "bidder":
+        return true()
+    return rounds.c.id.in_(select(invitations.c.round_id).where(invitations.c.bidder == caller.profit_center))
+
+
+def may_see_round(keys: Keys, caller: Caller, record: RoundRecord) -> bool:
+    if caller.role != "bidder":
+        return True
+    return (
+        record.record_key is not None and caller.profit_center in records.frozen(keys, record).terms.bidders
+    )
+
+
+def require_round(keys: Keys, caller: Caller, record: RoundRecord) -> RoundRecord:
+    if not may_see_round(keys, caller, record):
+        raise records.no_such_round()
+    return record
+
+
+def entries_for(caller: Caller) -> ColumnElement[bool]:
+    """Auditors see every entry. The others see a round's milestones, and a bidder its own sheets' too."""
+    if caller.role == "auditor":
+        return true()
+    return or_(log_entries.c.bidder.is_(None), log_entries.c.bidder == caller.profit_center)
+
+
+def may_see_entry(caller: Caller, entry: Entry) -> bool:
+    return caller.role == "auditor" or entry.bidder in (None, caller.profit_center)
+
+
+def require_evidence(frozen: Frozen) -> None:
+    if frozen.terms.audit != "evidence":
+        raise Forbidden("The terms of this round say audit: outcome, so its bids are never opened.")
+
+
+def round_views(
+    tx: Connection, keys: Keys, caller: Caller, listed: Sequence[RoundRecord], now: datetime
+) -> list[RoundView]:
+    query = select(sheets.c.round_id, sheets.c.bidder, sheets.c.submitted_at).where(
+        sheets.c.round_id.in_([record.id for record in listed]), sheets.c.sealed.is_not(None)
+    )
+    if caller.role == "bidder":
+        query = query.where(sheets.c.bidder == caller.profit_center)
+    submitted: dict[str, list[Submission]] = {record.id: [] for record in listed}
+    for round_id, bidder, submitted_at in tx.execute(query.order_by(sheets.c.bidder)):
+        submitted[round_id].append(Submission(bidder=bidder, submitted_at=submitted_at))
+    return [
+        _round_view(keys, caller, record, submitted[record.id], now)
+        for record in listed
+        if may_see_round(keys, caller, record)
+    ]
+
+
+def _round_view(
+    keys: Keys, caller: Caller, record: RoundRecord, submitted: list[Submission], now: datetime
+) -> RoundView:
+    frozen = records.frozen(keys, record) if record.record_key else None
+    facts = json.loads(record.terms) | {name: getattr(record, name) for name in _TIMES}
+    facts |= {
+        "id": record.id,
+        "state": record.state,
+        "submitted": submitted,
+        "terms_digest": frozen and frozen.digest,
+        "seed_hash": frozen and frozen.seed_hash,
+        "seed": frozen.seed if frozen and record.closed_at else None,
+    }
+    if caller.role == "bidder":
+        own_quota = {name: quota for name, quota in facts["quotas"].items() if name == caller.profit_center}
+        return RoundView(**facts | {"quotas": own_quota})
+    return RoundOverview(
+        **facts,
+        created_at=record.created_at,
+        blockers=lifecycle.blockers(records.parse_terms(record.terms), now)
+        if record.state == "draft"
+        else [],
+        stage=record.stage,
+        deadline=record.deadline,
+        stall_reason=record.stall_reason,
+    )
+
+
+def result_view(frozen: Frozen, signed: Envelope) -> Result:
+    statement = Statement.model_validate_json(signed.content())
+    return Result(
+        **_settled(frozen, statement),
+        bidder=statement.award.bidder,
+        accepted=statement.accepted,
+        granted=statement.award.granted,
+        payment=statement.award.payment,
+        statement=signed,
+    )
+
+
+def summary_view(frozen: Frozen, signed: Envelope) -> Summary:
+    report = Report.model_validate_json(signed.content())
+    # A payment can equal a rival's bid.
+    grants: list[ChargedGrant | Grant] = [
+        ChargedGrant(bidder=line.bidder, granted=line.granted, payment=line.payment)
+        if frozen.terms.disclosure == "charges"
+        else Grant(bidder=line.bidder, granted=line.granted)
+        for line in report.bidders
+    ]
+    return Summary(**_settled(frozen, report), bidders=grants, usage=report.usage)
+
+
+def _settled(frozen: Frozen, settlement: Settlement) -> dict[str, Any]:
+    return {
+        "round": frozen.id,
+        "name": frozen.terms.name,
+        "currency": frozen.terms.currency,
+        "mechanism": frozen.terms.mechanism,
+        "optimal": settlement.optimal,
+        "gap": settlement.gap,
+    }

@@ -1,0 +1,131 @@
+"""Transactions that mean the same on SQLite and PostgreSQL."""
+
+import logging
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+
+from auctionhouse.errors import SetupError, Unavailable
+
+logger = logging.getLogger(__name__)
+
+_WAIT_SECONDS = 20
+# A paused process must not keep its locks for ever, and a receipt must not outrun the disk.
+_POSTGRES_SESSION = (
+    "SET idle_in_transaction_session_timeout = '15s'; SET lock_timeout = '30s'; SET synchronous_commit = on"
+)
+_SETUP_LOCK = 0x41554354
+
+
+def parse_url(text: str) -> URL:
+    try:
+        url = make_url(text)
+    except (exc.ArgumentError, ValueError):
+        raise SetupError("AUCTIONHOUSE_DATABASE_URL is not a URL like postgresql://user@host/name.") from None
+    backend = url.drivername.partition("+")[0]
+    if backend in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if backend == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url
+    raise SetupError("AUCTIONHOUSE_DATABASE_URL must name a PostgreSQL database or a SQLite file.")
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url, hide_parameters=True, connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None}
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: object) -> None:
+        # No WAL: before SQLite 3.51.3 it can lose writes when several processes checkpoint.
+        # secure_delete overwrites a destroyed key in the file.
+        for pragma in ("foreign_keys=ON", "journal_mode=TRUNCATE", "synchronous=FULL", "secure_delete=ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgres_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url,
+        hide_parameters=True,
+        pool_size=8,
+        max_overflow=4,
+        pool_timeout=_WAIT_SECONDS,
+        connect_args={"connect_timeout": 5, "tcp_user_timeout": 30_000},
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        connection.execute(_POSTGRES_SESSION)
+        connection.commit()
+
+    return engine
+
+
+class Database:
+    """Never nest transactions: on SQLite the inner one would wait for the outer."""
+
+    def __init__(self, url: URL) -> None:
+        self.url = url
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
+        # SQLite's own waiting is a sleep-and-retry loop, which starves threads under load.
+        self._turn = threading.Lock()
+
+    def read(self) -> AbstractContextManager[Connection]:
+        return self._transaction("BEGIN")
+
+    def write(self) -> AbstractContextManager[Connection]:
+        """Committed when the block ends. SQLite ignores FOR UPDATE, so it locks the file from the start."""
+        return self._transaction("BEGIN IMMEDIATE")
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _transaction(self, sqlite_begin: str) -> Iterator[Connection]:
+        if self.is_sqlite and not self._turn.acquire(timeout=_WAIT_SECONDS):
+            raise Unavailable("The database is busy. Try again shortly.")
+        try:
+            with self.engine.begin() as connection:
+                if self.is_sqlite:
+                    connection.exec_driver_sql(sqlite_begin)
+                yield connection
+        except (exc.DBAPIError, exc.TimeoutError, sqlite3.Error) as error:
+            if isinstance(error, exc.IntegrityError | exc.ProgrammingError | exc.DataError):
+                raise
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            logger.warning("database unavailable", extra={"cause": cause})
+            raise Unavailable("The database is not available. Try again shortly.") from None
+        finally:
+            if self.is_sqlite:
+                self._turn.release()
+
+
+def clock(tx: Connection) -> datetime:
+    """One clock for all machines. Read it after taking a lock; PostgreSQL's now() would be too early."""
+    if tx.dialect.name == "sqlite":
+        return datetime.now(UTC)
+    now: datetime = tx.exec_driver_sql("SELECT clock_timestamp()").scalar_one()
+    return now.astimezone(UTC)
+
+
+def lock_setup(tx: Connection) -> None:
+    """Lets one starting process at a time migrate and create keys."""
+    if tx.dialect.name == "postgresql":
+        tx.exec_driver_sql(
+            "SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '5min'"
+        )
+        tx.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_SETUP_LOCK})")
+
+
+def insert_or(tx: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that can be given an ON CONFLICT clause."""
+    return sqlite.insert(table) if tx.dialect.name == "sqlite" else postgresql.insert(table)

@@ -1,0 +1,29 @@
+"""Brings a database up to the current schema."""
+
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection
+
+from auctionhouse.errors import SetupError
+
+
+def _migrations_folder() -> Path:
+    here = Path(__file__).parent
+    in_wheel = here / "migrations"
+    return in_wheel if in_wheel.is_dir() else here.parents[2] / "migrations"
+
+
+def migrate(tx: Connection) -> None:
+    config = Config()
+    config.set_main_option("script_location", str(_migrations_folder()).replace("%", "%%"))
+    config.attributes["connection"] = tx
+    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    current = MigrationContext.configure(tx).get_current_revision()
+    if current is not None and current not in known:
+        raise SetupError(f"The database has schema {current}, from a newer release. Upgrade Auctionhouse.")
+    if current != known[0]:
+        command.upgrade(config, "head")
