@@ -1,8 +1,11 @@
 """Terminal output in which users' text stays text."""
 
 import json
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
@@ -19,3 +22,22 @@ def say(text: str) -> None:
 
 def say_json(document: object) -> None:
     print(json.dumps(document), flush=True)
+
+
+def say_table(rows: Sequence[Mapping[str, object]], when_empty: str = "") -> None:
+    if not rows:
+        say(when_empty)
+        return
+    table = Table(box=None, pad_edge=False)
+    for heading in rows[0]:
+        table.add_column(Text(printable(heading.replace("_", " "))), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(_cell(value))) for value in row.values()))
+    # A file or a pipe has no width to fold at.
+    (out if out.is_terminal else Console(width=100_000)).print(table)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value)

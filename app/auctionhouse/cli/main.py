@@ -11,7 +11,18 @@ from auctionhouse.errors import AuctionhouseError
 
 # Local variables hold bids and tokens, so tracebacks must not show them.
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, add_completion=False)
-for name in ("offline", "study", "remote", "service", "accounts", "keys", "verify", "backup"):
+for name in (
+    "offline",
+    "study",
+    "verify",
+    "rounds",
+    "bids",
+    "downloads",
+    "service",
+    "accounts",
+    "keys",
+    "backup",
+):
     if importlib.util.find_spec(f"auctionhouse.cli.{name}"):
         app.add_typer(importlib.import_module(f"auctionhouse.cli.{name}").commands)
 

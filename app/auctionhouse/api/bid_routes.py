@@ -1,0 +1,104 @@
+"""Routes for a bidder's sheet."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
+
+from auctionhouse.api.bodies import EXAMPLES, SPREADSHEETS, body
+from auctionhouse.api.inputs import Bidder, Post, RoundId, TheHouse
+from auctionhouse.api.problems import documented
+from auctionhouse.formats.json_text import parse_json
+from auctionhouse.formats.sheet_json import read_sheet
+from auctionhouse.formats.uploads import read_upload
+from auctionhouse.house import bidding
+from auctionhouse.trust.documents import Private
+from auctionhouse.trust.signing import Envelope
+
+router = APIRouter(
+    prefix="/v1/rounds/{id}/bids", tags=["Bids"], responses=documented(401, 403, 404, 410, 422, 429, 503)
+)
+_ETAG = {
+    "headers": {
+        "ETag": {"description": "The sheet's commitment, for If-Match.", "schema": {"type": "string"}}
+    }
+}
+
+
+class StoredJobs(Private):
+    """A sheet in the canonical form that its commitment covers. It can be submitted again as it is."""
+
+    model_config = {"json_schema_extra": {"examples": [{"jobs": EXAMPLES["BidSheet"]["jobs"][:1]}]}}  # noqa: RUF012
+
+    jobs: list[dict[str, Any]]
+
+
+async def _replacing(
+    if_match: Annotated[
+        str | None, Header(alias="If-Match", description="Act only if the stored sheet has this ETag.")
+    ] = None,
+    if_none_match: Annotated[
+        Literal["*"] | None, Header(alias="If-None-Match", description="Act only if there is no sheet yet.")
+    ] = None,
+) -> list[str] | None:
+    if if_none_match is not None:
+        return [bidding.NO_SHEET] if if_match is None else []
+    if if_match is None:
+        return None
+    # Proxies that compress mark an ETag as weak; it still names the same sheet.
+    tags = (tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(","))
+    return [tag for tag in tags if tag != bidding.NO_SHEET]
+
+
+Replacing = Annotated[list[str] | None, Depends(_replacing)]
+
+
+@router.post(
+    "",
+    status_code=201,
+    response_model=Envelope,
+    responses=documented(409, 412, 413) | {201: _ETAG},
+    openapi_extra=body("BidSheet", SPREADSHEETS),
+)
+def submit_sheet(
+    request: Request,
+    house: TheHouse,
+    caller: Bidder,
+    id: RoundId,
+    post: Post,
+    replacing: Replacing,
+    decimal_mark: Annotated[
+        Literal[".", ","] | None,
+        Query(description="Settles a spreadsheet whose numbers can be read two ways."),
+    ] = None,
+) -> Response:
+    """Replaces the profit center's whole sheet with JSON, or with an XLSX, XLS, ODS, CSV or TSV file.
+
+    The signed receipt is sent only once the sheet is safely stored. On any error the previous sheet stays.
+    """
+    terms = bidding.bidding_terms(house, caller, id)
+    if request.headers.get("content-type", "").startswith("application/json"):
+        sheet = read_sheet(parse_json(post.body), terms)
+    else:
+        sheet = read_upload(post.body, terms, decimal_mark=decimal_mark).sheet
+    done = bidding.submit_sheet(house, caller, id, sheet, terms, replacing=replacing, once=post.once)
+    return Response(done.receipt.model_dump_json(), 201, {"ETag": f'"{done.commitment}"'}, "application/json")
+
+
+@router.get("/mine", responses={200: _ETAG})
+def get_sheet(house: TheHouse, caller: Bidder, id: RoundId, response: Response) -> StoredJobs:
+    """The profit center's sheet, as it is counted."""
+    sheet = bidding.own_sheet(house, caller, id)
+    response.headers["ETag"] = f'"{sheet.commitment}"'
+    return StoredJobs(jobs=sheet.jobs)
+
+
+@router.delete("/mine", responses=documented(409, 412))
+def withdraw_sheet(house: TheHouse, caller: Bidder, id: RoundId, replacing: Replacing) -> Envelope:
+    """Withdraws the sheet while the round is open, and gives a receipt for that."""
+    return bidding.withdraw_sheet(house, caller, id, replacing=replacing).receipt
+
+
+@router.get("/mine/receipt")
+def get_receipt(house: TheHouse, caller: Bidder, id: RoundId) -> Envelope:
+    """The receipt for the profit center's latest submission or withdrawal, once more."""
+    return bidding.last_receipt(house, caller, id)

@@ -1,0 +1,48 @@
+"""Routes for the Merkle log."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import PlainTextResponse
+
+from auctionhouse.api.inputs import Anyone, Auditor, RoundId, TheHouse
+from auctionhouse.api.problems import documented
+from auctionhouse.house import proofs
+from auctionhouse.house.views import LogPage, Proof
+
+router = APIRouter(prefix="/v1", tags=["Log"], responses=documented(401, 422, 429, 503))
+
+Position = Annotated[int, Query(ge=0, le=2**53, examples=[2])]
+Limit = Annotated[int, Query(ge=1, le=1000)]
+
+
+@router.get("/log/checkpoint", response_class=PlainTextResponse)
+def get_checkpoint(house: TheHouse, caller: Anyone) -> str:
+    """The log's present size and root, signed in the C2SP checkpoint format."""
+    return proofs.checkpoint(house)
+
+
+@router.get("/log/entries", responses=documented(403))
+def list_entries(house: TheHouse, caller: Auditor, start: Position = 0, limit: Limit = 1000) -> LogPage:
+    """For auditors: every entry, from position `start` on."""
+    return proofs.all_entries(house, caller, start, limit)
+
+
+@router.get("/rounds/{id}/log", responses=documented(404))
+def list_round_entries(
+    house: TheHouse, caller: Anyone, id: RoundId, start: Position = 0, limit: Limit = 1000
+) -> LogPage:
+    """A round's milestones. A bidder also gets the entries of its own sheets, an auditor everyone's."""
+    return proofs.round_entries(house, caller, id, start, limit)
+
+
+@router.get("/log/inclusion")
+def prove_inclusion(house: TheHouse, caller: Anyone, index: Position, size: Position) -> Proof:
+    """Shows that the entry at `index` is in the log of `size` entries."""
+    return proofs.inclusion(house, index, size)
+
+
+@router.get("/log/consistency")
+def prove_consistency(house: TheHouse, caller: Anyone, first: Position, second: Position) -> Proof:
+    """Shows that the log only grew between the two sizes."""
+    return proofs.consistency(house, first, second)

@@ -1,0 +1,37 @@
+"""Routes for a settled round."""
+
+from fastapi import APIRouter
+
+from auctionhouse.api.inputs import Auditor, Bidder, Headquarters, RoundId, TheHouse
+from auctionhouse.api.problems import documented
+from auctionhouse.house import results
+from auctionhouse.house.views import Result, Summary
+from auctionhouse.trust.signing import Envelope
+
+router = APIRouter(
+    prefix="/v1/rounds/{id}", tags=["Results"], responses=documented(401, 403, 404, 409, 422, 429, 503)
+)
+
+
+@router.get("/result", responses=documented(410))
+def get_result(house: TheHouse, caller: Bidder, id: RoundId) -> Result:
+    """A bidder's own jobs and payment, with a signed statement."""
+    return results.result(house, caller, id)
+
+
+@router.get("/summary")
+def get_summary(house: TheHouse, caller: Headquarters, id: RoundId) -> Summary:
+    """For headquarters: grants, usage and demand. Payments only under `disclosure: charges`."""
+    return results.summary(house, caller, id)
+
+
+@router.get("/report")
+def get_report(house: TheHouse, caller: Auditor, id: RoundId) -> Envelope:
+    """For auditors: the signed report. It holds no bid."""
+    return results.report(house, caller, id)
+
+
+@router.get("/evidence", responses=documented(410))
+def get_evidence(house: TheHouse, caller: Auditor, id: RoundId) -> Envelope:
+    """For auditors, under `audit: evidence`: the opened bids. Bidders see that they were released."""
+    return results.evidence(house, caller, id)

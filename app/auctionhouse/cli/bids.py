@@ -1,0 +1,122 @@
+"""`bid`: what a bidder does."""
+
+import json
+import os
+from datetime import UTC, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from auctionhouse.cli.connection import (
+    REMOTE,
+    Out,
+    RoundId,
+    Token,
+    Url,
+    Wait,
+    connect,
+    save,
+    wait_until_settled,
+)
+from auctionhouse.cli.console import say, say_json, say_table
+from auctionhouse.cli.options import AsJson
+from auctionhouse.errors import InvalidInput
+
+commands = typer.Typer()
+bids = typer.Typer(no_args_is_help=True, help="Submit a bid sheet, and get your result.")
+commands.add_typer(bids, name="bid", rich_help_panel=REMOTE)
+
+IfMatch = Annotated[str | None, typer.Option(help="Act only if the stored sheet has this ETag.")]
+
+
+class DecimalMark(StrEnum):
+    point = "."
+    comma = ","
+
+
+def _receipt_path(given: Path | None) -> Path:
+    """Checked before anything is sent, so that a bid is not placed with nowhere to keep its receipt."""
+    path = given or Path(f"receipt-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}.json")
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InvalidInput(f"The receipt cannot be saved as {path}. Nothing was sent.")
+    return path
+
+
+@bids.command()
+def submit(
+    round_id: RoundId,
+    sheet: Annotated[Path, typer.Argument(help="An XLSX, XLS, ODS, CSV, TSV or JSON file.")],
+    out: Out = None,
+    decimal_mark: Annotated[
+        DecimalMark | None, typer.Option(help="If the numbers can be read two ways.")
+    ] = None,
+    if_match: IfMatch = None,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Replace your profit center's whole sheet, and save the receipt."""
+    path = _receipt_path(out)
+    mark: Literal[".", ","] | None = decimal_mark.value if decimal_mark else None
+    receipt = connect(url, token).submit(round_id, sheet, if_match=if_match, decimal_mark=mark)
+    say("Your sheet is stored.")
+    save(receipt.content, path, "the receipt")
+
+
+@bids.command()
+def show(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Show your sheet as it was read."""
+    sheet = connect(url, token).sheet(round_id)
+    if as_json:
+        say_json({"jobs": sheet.jobs})
+        return
+    resources = dict.fromkeys(name for row in sheet.jobs for name in row["demand"])
+    columns = [name for name in ("job", "option", "bid", "cost") if any(row.get(name) for row in sheet.jobs)]
+    say_table([{c: row.get(c) for c in columns} | resources | row["demand"] for row in sheet.jobs])
+    say(f"ETag: {sheet.etag}")
+
+
+@bids.command()
+def withdraw(
+    round_id: RoundId, out: Out = None, if_match: IfMatch = None, url: Url = None, token: Token = None
+) -> None:
+    """Withdraw your sheet, and save the receipt for that."""
+    path = _receipt_path(out)
+    receipt = connect(url, token).withdraw(round_id, if_match=if_match)
+    say("Your sheet is withdrawn.")
+    save(receipt.content, path, "the receipt")
+
+
+@bids.command()
+def receipt(round_id: RoundId, out: Out = None, url: Url = None, token: Token = None) -> None:
+    """Download your latest receipt again."""
+    save(connect(url, token).receipt(round_id), _receipt_path(out), "the receipt")
+
+
+@bids.command()
+def result(
+    round_id: RoundId,
+    wait: Wait = False,
+    out: Out = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Show your jobs and your payment. --out saves the signed statement."""
+    client = connect(url, token)
+    if wait:
+        wait_until_settled(client, round_id)
+    found = client.result(round_id)
+    if as_json:
+        say_json(found.model_dump(mode="json"))
+    else:
+        say_table(
+            [{"accepted job": j.job, "option": j.option} for j in found.accepted], "No job was accepted."
+        )
+        granted = ", ".join(f"{name} {quantity}" for name, quantity in found.granted.items() if quantity)
+        say(f"Granted: {granted or 'nothing'}\nPayment: {found.payment} {found.currency}")
+        if not found.optimal:
+            say(f"Not proven optimal: settled within a gap of {found.gap:f}.")
+    if out is not None:
+        save(json.dumps(found.statement).encode(), out, "the statement")

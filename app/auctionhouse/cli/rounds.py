@@ -1,0 +1,158 @@
+"""`round`: what headquarters does, and what every role reads."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from auctionhouse.cli.connection import REMOTE, RoundId, Token, Url, Wait, connect, wait_until_settled
+from auctionhouse.cli.console import say, say_json, say_table
+from auctionhouse.cli.options import AsJson
+from auctionhouse.errors import InvalidInput
+
+if TYPE_CHECKING:
+    from auctionhouse.client import Round
+
+commands = typer.Typer()
+rounds = typer.Typer(no_args_is_help=True, help="Create, open, close and follow rounds.")
+commands.add_typer(rounds, name="round", rich_help_panel=REMOTE)
+
+TermsFile = Annotated[Path, typer.Argument(metavar="TERMS", help="A JSON file.")]
+
+
+def _terms(path: Path) -> dict[str, Any]:
+    from auctionhouse.formats.json_text import parse_json
+
+    document = parse_json(path.read_bytes())
+    if not isinstance(document, dict):
+        raise InvalidInput(f"{path} must hold one JSON object.")
+    if "bids" in document:
+        raise InvalidInput(f"{path} holds bids. Give the terms alone; each bidder submits its own sheet.")
+    return document
+
+
+def _tell(found: "Round", as_json: bool) -> None:
+    if as_json:
+        say_json(found.model_dump(mode="json"))
+        return
+    say(f"Round {found.id} ({found.name or 'no name'}): {found.state}")
+    for remark in filter(None, [*found.blockers, found.stall_reason]):
+        say(remark)
+
+
+@rounds.command()
+def create(
+    terms: TermsFile,
+    open_now: Annotated[bool, typer.Option("--open", help="Open it at once.")] = False,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Draft a round."""
+    client = connect(url, token)
+    created = client.create_round(_terms(terms))
+    _tell(client.open_round(created.id) if open_now and not created.blockers else created, as_json)
+    raise typer.Exit(1 if open_now and created.blockers else 0)
+
+
+@rounds.command()
+def edit(
+    round_id: RoundId, terms: TermsFile, as_json: AsJson = False, url: Url = None, token: Token = None
+) -> None:
+    """Change the fields of a draft's terms that the file gives."""
+    _tell(connect(url, token).edit_round(round_id, _terms(terms)), as_json)
+
+
+@rounds.command("open")
+def open_round(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Freeze the terms and let bids in."""
+    _tell(connect(url, token).open_round(round_id), as_json)
+
+
+@rounds.command()
+def close(
+    round_id: RoundId, wait: Wait = False, as_json: AsJson = False, url: Url = None, token: Token = None
+) -> None:
+    """End the bidding, for good."""
+    client = connect(url, token)
+    closed = client.close_round(round_id)
+    _tell(wait_until_settled(client, round_id) if wait else closed, as_json)
+
+
+@rounds.command()
+def cancel(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Give up a round that is not settled."""
+    _tell(connect(url, token).cancel_round(round_id), as_json)
+
+
+@rounds.command()
+def extend(
+    round_id: RoundId, seconds: float, as_json: AsJson = False, url: Url = None, token: Token = None
+) -> None:
+    """Grant a stalled clearing more time."""
+    _tell(connect(url, token).extend_round(round_id, seconds), as_json)
+
+
+@rounds.command("wait")
+def wait_for(
+    round_id: RoundId,
+    timeout: Annotated[float | None, typer.Option(help="Give up after this many seconds.")] = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Wait until the round is settled. Fails if it stalls or is cancelled."""
+    _tell(wait_until_settled(connect(url, token), round_id, timeout), as_json)
+
+
+@rounds.command("list")
+def list_rounds(as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """List your rounds, newest first."""
+    found = list(connect(url, token).rounds())
+    if as_json:
+        say_json([each.model_dump(mode="json") for each in found])
+        return
+    rows = [
+        {
+            "id": r.id,
+            "state": r.state,
+            "closes": r.closes_at and f"{r.closes_at.astimezone():%Y-%m-%d %H:%M %Z}",
+            "name": r.name,
+        }
+        for r in found
+    ]
+    say_table(rows, "There are no rounds for you yet.")
+
+
+@rounds.command()
+def show(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Show a round's state and terms."""
+    found = connect(url, token).round(round_id)
+    _tell(found, as_json)
+    if not as_json:
+        say(f"Mechanism: {found.mechanism}, in {found.currency}")
+        say(f"Disclosure: {found.disclosure}; audit: {found.audit}")
+        say(f"Closes: {found.closes_at.astimezone() if found.closes_at else 'when headquarters closes it'}")
+        say(f"Submitted: {', '.join(each.bidder for each in found.submitted) or 'none that you can see'}\n")
+        say_table([resource.model_dump() for resource in found.resources])
+
+
+@rounds.command()
+def summary(
+    round_id: RoundId, wait: Wait = False, as_json: AsJson = False, url: Url = None, token: Token = None
+) -> None:
+    """Show headquarters the grants, the usage and the demand."""
+    client = connect(url, token)
+    if wait:
+        wait_until_settled(client, round_id)
+    found = client.summary(round_id)
+    if as_json:
+        say_json(found.model_dump(mode="json", exclude_none=True))
+        return
+    say_table([usage.model_dump() for usage in found.usage])
+    for grant in found.bidders:
+        granted = ", ".join(f"{name} {quantity}" for name, quantity in grant.granted.items() if quantity)
+        charge = "" if grant.payment is None else f"; pays {grant.payment} {found.currency}"
+        say(f"{grant.bidder}: {granted or 'nothing'}{charge}")
+    if not found.optimal:
+        say(f"Not proven optimal: settled within a gap of {found.gap:f}.")
