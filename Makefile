@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: install demo test lint format
+
+install: .venv/installed
+
+# With EXIT=1 the demo stops the service and exits when the round is played.
+demo: .venv/installed
+	$(BIN)/python examples/demo.py $(if $(EXIT),--exit)
+
+# SHARED_DATA=FOLDER adds the tests on instances with known answers.
+test: .venv/installed-dev
+	@echo "Compiling the solver, if it is not cached yet"
+	@$(BIN)/python -c "from auctionhouse.solver import warm_up; warm_up()"
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(if $(SHARED_DATA),--shared-data=$(SHARED_DATA))
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed. Name one: make PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable ".[dev]"
+	@touch $@ .venv/installed
