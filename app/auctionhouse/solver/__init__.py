@@ -1,7 +1,8 @@
 """Integers in, proven optimum out. Numba and OR-Tools are imported only once something is solved."""
 
+from auctionhouse.solver.engines import Engine
 from auctionhouse.solver.problem import Problem, Solution
-from auctionhouse.solver.solving import Engine, break_ties, solve, solve_each, warm_up
+from auctionhouse.solver.solving import break_ties, solve, solve_each, warm_up
 from auctionhouse.solver.stop import Stop
 
 __all__ = ["Engine", "Problem", "Solution", "Stop", "break_ties", "solve", "solve_each", "warm_up"]

@@ -1,69 +1,52 @@
-"""OR-Tools CP-SAT as an engine."""
-
-from concurrent.futures import ThreadPoolExecutor, wait
+"""OR-Tools CP-SAT as an engine, for parts with every item allowed. Its answers are rechecked in integers."""
 
 import numpy as np
-from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model import FEASIBLE, INFEASIBLE, OPTIMAL
 
 from auctionhouse.errors import ClearingFault
+from auctionhouse.solver.cpsat_model import Model
+from auctionhouse.solver.crew import Effort
+from auctionhouse.solver.estimates import estimate, greedy
 from auctionhouse.solver.problem import Mask, Problem
-from auctionhouse.solver.stop import Stop
+from auctionhouse.solver.query import Answer, Query
+
+_MOST_RIVALS = 4
 
 
-def _model(problem: Problem) -> tuple[cp_model.CpModel, list[cp_model.IntVar]]:
-    model = cp_model.CpModel()
-    x = [model.new_bool_var("") for _ in range(problem.size)]
-    for row, capacity in enumerate(problem.capacities.tolist()):
-        entries = problem.rows == row
-        terms = [x[item] for item in problem.items[entries]]
-        model.add(cp_model.LinearExpr.weighted_sum(terms, problem.amounts[entries].tolist()) <= capacity)
-    return model, x
+def maximise(problem: Problem, query: Query, effort: Effort) -> Answer:
+    model = Model(problem)
+    model.maximise(query.floor, query.ceiling)
+    status = model.solve(effort.stop, effort.threads)
+    known = problem.value_of(query.start)
+    if status == INFEASIBLE and known < query.floor:
+        return Answer(query.start, query.floor - 1)
+    found = model.chosen() if status in (OPTIMAL, FEASIBLE) else query.start
+    value = problem.value_of(found)
+    if status == INFEASIBLE or (status == OPTIMAL and value < known):
+        raise ClearingFault("CP-SAT missed a known solution")
+    if status == OPTIMAL or value == query.ceiling:
+        return Answer(found, value)
+    bound = estimate(problem, query).bound
+    best = max(query.start, found, greedy(problem, query.allowed), key=problem.value_of)
+    return Answer(best, min(bound, model.bound()) if status == FEASIBLE else bound)
 
 
-def _run(model: cp_model.CpModel, stop: Stop, threads: int) -> tuple[cp_model.CpSolver, object]:
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = threads
-    solver.parameters.absolute_gap_limit = 0
-    solver.parameters.catch_sigint_signal = False
-    with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(solver.solve, model)
-        try:
-            while not wait([future], 0.02).done and not stop.reached:
-                pass
-        finally:
-            while not future.done():
-                solver.stop_search()
-                wait([future], 0.005)
-    if future.result() == cp_model.MODEL_INVALID:
-        raise ClearingFault("CP-SAT refused the model")
-    return solver, future.result()
+def tie_candidates(problem: Problem, optimum: Mask, effort: Effort) -> Mask | None:
+    """Items outside which the tie rule's choice has none, or None if stopped.
 
-
-def maximise(problem: Problem, allowed: Mask, start: Mask, stop: Stop, threads: int) -> tuple[Mask, int]:
-    model, x = _model(problem)
-    for item in np.flatnonzero(~allowed):
-        model.add(x[item] == 0)
-    model.maximize(cp_model.LinearExpr.weighted_sum(x, problem.values.tolist()))
-    solver, status = _run(model, stop, threads)
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        found = np.array([solver.value(variable) for variable in x], np.bool_)
-        start = max(found, start, key=problem.value_of)
-    return start, problem.value_of(start if status == cp_model.OPTIMAL else allowed)
-
-
-def first_optimum(problem: Problem, best: Mask, stop: Stop, threads: int) -> Mask | None:
-    while True:
-        model, x = _model(problem)
-        value = cp_model.LinearExpr.weighted_sum(x, problem.values.tolist())
-        model.add(value >= problem.value_of(best))
-        for item in range(problem.size):
-            if best[item]:
-                model.add_bool_or([x[item], *(x[other] for other in np.flatnonzero(~best[:item]))])
-        model.add_bool_or([x[item] for item in np.flatnonzero(~best)])
-        model.maximize(value)
-        solver, status = _run(model, stop, threads)
-        if status == cp_model.INFEASIBLE:
-            return best
-        if status != cp_model.OPTIMAL:
+    That takes one solve if the optimum is unique but for twins.
+    """
+    candidates, value = optimum, problem.value_of(optimum)
+    for attempt in range(_MOST_RIVALS):
+        model = Model(problem)
+        if attempt == 0:
+            candidates = model.with_first_twins(optimum)
+        model.require_outside(candidates)
+        model.maximise(value, value)
+        status = model.solve(effort.stop, effort.threads)
+        if status == INFEASIBLE:
+            return candidates
+        if status not in (OPTIMAL, FEASIBLE):
             return None
-        best = np.array([solver.value(variable) for variable in x], np.bool_)
+        candidates = candidates | model.chosen()
+    return np.ones_like(optimum)

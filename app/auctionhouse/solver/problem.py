@@ -1,9 +1,10 @@
 """What is asked and what is answered. No repr and no error shows a value."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
+from operator import index
 from typing import Self
 
 import numpy as np
@@ -34,13 +35,13 @@ class Solution:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
-    """A multidimensional 0-1 knapsack. Make one with `build`.
+    """A multidimensional 0-1 knapsack. Make one with `build`; the fields are the solver's own.
 
-    Entry e says that item `items[e]` takes `amounts[e]` of constraint `rows[e]`; entries are in item order.
-    A group is one more constraint, of capacity 1.
+    Entry e says that item `items[e]` takes `amounts[e]` of constraint `rows[e]`. Entries are in item order.
     """
 
     values: Ints
+    jobs: Ints  # by item: its group, numbered from 0 with no gaps
     capacities: Ints
     items: Ints
     rows: Ints
@@ -59,22 +60,22 @@ class Problem:
         Item order is the tie order: of two optima, the one that accepts the first item on which they
         differ wins.
         """
-        if groups is not None and len(groups) != len(demands):
+        size = len(demands)
+        if groups is not None and len(groups) != size:
             raise InvalidInput("every item needs exactly one group")
-        items = np.repeat(np.arange(len(demands)), np.fromiter(map(len, demands), np.int64, len(demands)))
+        numbers: dict[int, int] = {}
+        jobs = [
+            numbers.setdefault(group, len(numbers)) for group in (range(size) if groups is None else groups)
+        ]
+        items = np.repeat(np.arange(size), np.fromiter(map(len, demands), np.int64, size))
         rows = _integers(chain.from_iterable(demands), "constraint numbers")
-        amounts = _integers(chain.from_iterable(demand.values() for demand in demands), "demands")
+        amounts = _integers(chain.from_iterable([demand.values() for demand in demands]), "demands")
         limits = _integers(capacities, "capacities")
         if rows.size and rows.max() >= limits.size:
             raise InvalidInput("a demand names a constraint that has no capacity")
-
-        members, group_rows, group_count = _group_entries(groups if groups is not None else (), limits.size)
-        items, rows = np.concatenate([items, members]), np.concatenate([rows, group_rows])
-        amounts = np.concatenate([amounts, np.ones_like(members)])
-        limits = np.concatenate([limits, np.ones(group_count, np.int64)])
-        order = np.argsort(items, kind="stable")
-        order = order[amounts[order] > 0]
-        return cls(_values(values, len(demands)), limits, items[order], rows[order], amounts[order])
+        if not amounts.all():
+            items, rows, amounts = items[amounts > 0], rows[amounts > 0], amounts[amounts > 0]
+        return cls(_values(values, size), np.array(jobs, np.int64), limits, items, rows, amounts)
 
     def with_values(self, values: Sequence[int]) -> Self:
         """The same constraints with other values."""
@@ -83,6 +84,28 @@ class Problem:
     @property
     def size(self) -> int:
         return len(self.values)
+
+    @property
+    def everything(self) -> Mask:
+        return np.ones(self.size, np.bool_)
+
+    @cached_property
+    def has_options(self) -> bool:
+        return self.size > 0 and int(self.jobs.max()) + 1 < self.size
+
+    @cached_property
+    def table(self) -> Ints:
+        """The demands by item and constraint. Only for problems known to have few constraints."""
+        table = np.zeros((self.size, len(self.capacities)), np.int64)
+        table[self.items, self.rows] = self.amounts
+        return table
+
+    @cached_property
+    def bundles(self) -> list[tuple[tuple[int, int], ...]]:
+        """By item: its constraints and amounts."""
+        entries = list(zip(self.rows.tolist(), self.amounts.tolist(), strict=True))
+        starts = np.searchsorted(self.items, np.arange(self.size + 1)).tolist()
+        return [tuple(sorted(entries[starts[item] : starts[item + 1]])) for item in range(self.size)]
 
     def mask(self, items: Collection[int]) -> Mask:
         numbers = _integers(items, "item numbers")
@@ -93,27 +116,35 @@ class Problem:
         return chosen
 
     def value_of(self, chosen: Mask) -> int:
-        return int(self.values[chosen].sum())
+        return int(self.values @ chosen)
 
-    def overloaded(self, chosen: Mask) -> Mask:
-        """For each constraint, whether these items together exceed it. Exact even past 2^63."""
-        taken = chosen[self.items]
-        rows, amounts = self.rows[taken], self.amounts[taken]
+    def load(self, chosen: Mask) -> Ints:
+        """What these items take of each constraint. A sum far above any capacity is cut short."""
+        amounts = self.amounts * chosen[self.items]
         load = np.zeros_like(self.capacities)
-        np.add.at(load, rows, amounts)
-        # The integer sum may wrap, but only where the float sum is far above any capacity.
-        wrapped = np.bincount(rows, amounts, len(load)) > 1.5 * LARGEST
-        return wrapped | (load > self.capacities)
+        np.add.at(load, self.rows, amounts)
+        if self._sums_may_wrap:
+            load[np.bincount(self.rows, amounts, len(load)) > 1.5 * LARGEST] = LARGEST + 1
+        return load
+
+    @cached_property
+    def _sums_may_wrap(self) -> bool:
+        return int(self.amounts.max(initial=0)) * self.size > LARGEST
 
     def fits(self, chosen: Mask) -> bool:
-        return not self.overloaded(chosen).any()
+        if self.has_options and np.bincount(self.jobs[chosen]).max(initial=0) > 1:
+            return False
+        return bool((self.load(chosen) <= self.capacities).all())
 
 
 def _integers(numbers: Iterable[int], what: str) -> Ints:
-    array = np.array(list(numbers))
-    if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() > LARGEST):
-        raise InvalidInput(f"{what} must be whole numbers from 0 to 2^62")
-    return array.astype(np.int64, copy=False)
+    try:
+        array = np.fromiter(map(index, numbers), np.int64)
+        if array.view(np.uint64).max(initial=0) <= LARGEST:  # a negative number looks huge
+            return array
+    except (TypeError, OverflowError):
+        pass
+    raise InvalidInput(f"{what} must be whole numbers from 0 to 2^62")
 
 
 def _values(values: Sequence[int], size: int) -> Ints:
@@ -123,11 +154,3 @@ def _values(values: Sequence[int], size: int) -> Ints:
     if sum(array.tolist()) > LARGEST:
         raise InvalidInput("the values sum to more than 2^62, which cannot be solved exactly")
     return array
-
-
-def _group_entries(groups: Sequence[int], first_row: int) -> tuple[Ints, Ints, int]:
-    shared = [group for group, count in Counter(groups).items() if count > 1]
-    row_of = {group: row for row, group in enumerate(shared, first_row)}
-    members = [item for item, group in enumerate(groups) if group in row_of]
-    rows = [row_of[groups[item]] for item in members]
-    return np.array(members, np.int64), np.array(rows, np.int64), len(shared)

@@ -16,3 +16,15 @@ class Stop:
     @property
     def reached(self) -> bool:
         return time.monotonic() >= self._deadline
+
+
+class InnerStop(Stop):
+    """Also reached when the outer one is, but requesting it leaves the outer one alone."""
+
+    def __init__(self, outer: Stop | None, seconds: float | None = None) -> None:
+        super().__init__(seconds)
+        self._outer = outer
+
+    @property
+    def reached(self) -> bool:
+        return super().reached or (self._outer is not None and self._outer.reached)

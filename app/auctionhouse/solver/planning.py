@@ -1,0 +1,138 @@
+"""Solving a problem part by part."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from auctionhouse.solver.crew import Effort
+from auctionhouse.solver.direct import solve_directly
+from auctionhouse.solver.engines import FEW_ROWS, Engine, Engines
+from auctionhouse.solver.estimates import estimate
+from auctionhouse.solver.problem import Mask, Problem
+from auctionhouse.solver.query import Answer, Query
+from auctionhouse.solver.reduction import Part, split, without_wide_rows
+from auctionhouse.solver.ties import first_optimum
+from auctionhouse.solver.twins import Pooled
+
+_BLOCK_SECONDS = 2
+
+
+class Plan:
+    """A problem split into parts, each prepared once for all the solves that follow."""
+
+    def __init__(self, problem: Problem, allowed: Mask, engine: Engine) -> None:
+        self._uncontested, parts = split(problem, allowed)
+        self.parts = [_PartPlan(part, engine) for part in parts]
+        self._values, self._jobs, self._has_options = problem.values, problem.jobs, problem.has_options
+
+    def covers(self, allowed: Mask) -> bool:
+        """False if a removed item leaves its place to another option, which this plan has set aside."""
+        removed = self._uncontested & ~allowed
+        return not (self._has_options and np.isin(self._jobs[allowed], self._jobs[removed]).any())
+
+    def maximise(self, query: Query, effort: Effort) -> Answer:
+        chosen = self._uncontested & query.allowed
+        value = bound = int(self._values @ chosen)
+        ties_broken = True
+        for plan in self.parts:
+            items, unit = plan.part.items, plan.part.unit
+            inner = Query(query.allowed[items], query.start[items], watch_ties=query.watch_ties)
+            if plan is self.parts[-1]:  # the largest part has to make up what the others leave
+                floor = max(0, -((bound - query.floor) // unit))
+                inner = replace(inner, floor=floor, ceiling=(query.ceiling - value) // unit)
+            answer = plan.maximise(inner, effort)
+            chosen[items] = answer.chosen
+            value += plan.part.problem.value_of(answer.chosen) * unit
+            bound += answer.bound * unit
+            ties_broken &= answer.ties_broken
+        return Answer(chosen, bound, ties_broken and bound == value)
+
+    def break_ties(self, optimum: Mask, effort: Effort) -> Mask | None:
+        chosen = self._uncontested.copy()
+        for plan in self.parts:
+            first = plan.break_ties(optimum[plan.part.items], effort)
+            if first is None:
+                return None
+            chosen[plan.part.items] = first
+        return chosen
+
+
+class _PartPlan:
+    def __init__(self, part: Part, engine: Engine) -> None:
+        self.part, self._problem = part, part.problem
+        self._engine: Engine = engine
+        self._engines = Engines(part.problem, engine)
+        self._whole: Answer | None = None  # kept for the reruns that leave this part alone
+
+    def maximise(self, query: Query, effort: Effort) -> Answer:
+        if not query.allowed.all():
+            return self._with_removals(query, effort)
+        if self._whole is not None and (self._whole.ties_broken or not query.watch_ties):
+            return self._whole
+        answer = self._solve(query, effort)
+        if answer.bound == self._problem.value_of(answer.chosen):
+            self._whole = answer
+        return answer
+
+    def break_ties(self, optimum: Mask, effort: Effort) -> Mask | None:
+        if self._direct is not None:
+            return self._direct
+        if self._whole is not None and self._whole.ties_broken:
+            return self._whole.chosen
+        candidates = self._problem.everything
+        if self._pooled is None:
+            if (compared := self._engines.compare_optima(optimum, effort)) is None:
+                return None
+            optimum, candidates = compared
+            if np.array_equal(optimum, candidates):
+                return optimum
+        return first_optimum(
+            self._problem, optimum, candidates, lambda rest, query: self._replan(rest, query, effort)
+        )
+
+    def _with_removals(self, query: Query, effort: Effort) -> Answer:
+        problem = self._problem
+        if effort.stop.reached:
+            return estimate(problem, query)
+        if self._engines.kernel_only and self._pooled is None and self._direct is None:
+            binding = problem.load(query.allowed) > problem.capacities
+            if np.count_nonzero(binding) > max(1, len(binding) // 2):  # else a smaller problem pays
+                return self._engines.maximise(query, effort)
+        return self._replan(problem, query, effort)
+
+    def _solve(self, query: Query, effort: Effort) -> Answer:
+        problem = self._problem
+        if self._direct is not None:
+            return Answer(self._direct, problem.value_of(self._direct), ties_broken=True)
+        if effort.stop.reached:
+            return estimate(problem, query)
+        if self._pooled is not None:
+            answer = self._replan(self._pooled.problem, replace(query, watch_ties=False), effort)
+            return Answer(self._pooled.deal(answer.chosen), answer.bound)
+        if (relaxed := self._in_blocks(query, effort)) is not None:
+            if relaxed.bound == problem.value_of(relaxed.chosen) and problem.fits(relaxed.chosen):
+                return relaxed
+            query = replace(query, ceiling=min(query.ceiling, relaxed.bound))
+        return self._engines.maximise(query, effort)
+
+    def _in_blocks(self, query: Query, effort: Effort) -> Answer | None:
+        """Tight quotas can leave the shared constraints slack. Without those, each bidder is a small part."""
+        if self._engine != "auto" or self._engines.kernel_only or len(self._problem.capacities) <= FEW_ROWS:
+            return None
+        plan = Plan(without_wide_rows(self._problem), query.allowed, self._engine)
+        if len(plan.parts) < 2:
+            return None
+        relaxed = Query(query.allowed, query.start, watch_ties=query.watch_ties)
+        return plan.maximise(relaxed, effort.within(_BLOCK_SECONDS))
+
+    def _replan(self, problem: Problem, query: Query, effort: Effort) -> Answer:
+        return Plan(problem, query.allowed, self._engine).maximise(query, effort)
+
+    @cached_property
+    def _direct(self) -> Mask | None:
+        return solve_directly(self._problem) if self._engine == "auto" else None
+
+    @cached_property
+    def _pooled(self) -> Pooled | None:
+        return Pooled.of(self._problem)

@@ -1,0 +1,32 @@
+"""The paper's four special cases are solved, ties included, with no engine."""
+
+import random
+
+import pytest
+
+from auctionhouse.solver import direct, solve
+from auctionhouse.solver.engines import Engines
+from tests.solver.cases import Case, first_optimum
+
+SIZE = 60
+SPECIAL_CASES = {
+    "one resource each": (lambda dice: {dice.randrange(3): dice.randint(1, 30)}, [100, 120, 90]),
+    "one unit each": (lambda dice: {dice.randrange(3): 10**4}, [70_000, 125_000, 0]),
+    "one scarce resource": (lambda dice: {0: dice.randint(1, 30), 1: dice.randint(1, 9)}, [300, 9 * SIZE]),
+    "one bundle": (lambda dice: {0: 6, 1: 35}, [100, 800]),
+}
+
+
+@pytest.mark.parametrize("name", SPECIAL_CASES)
+@pytest.mark.parametrize("highest_bid", [4, 10**6])
+def test_special_cases(monkeypatch, name, highest_bid):
+    dice = random.Random(name)
+    demand, capacities = SPECIAL_CASES[name]
+    values = [dice.randint(0, highest_bid) for _ in range(SIZE)]
+    case = Case(values, [demand(dice) for _ in values], capacities, range(SIZE))
+    expected = first_optimum(case, "cpsat").accepted
+    monkeypatch.delattr(Engines, "maximise")
+    monkeypatch.setattr(direct, "FEW_ITEMS", 0)
+    solution = solve(case.problem())
+    assert solution.proven and solution.ties_broken
+    assert solution.accepted == expected

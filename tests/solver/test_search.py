@@ -1,0 +1,113 @@
+"""The kernel, also with its rare paths forced."""
+
+import csv
+import itertools
+import random
+from fractions import Fraction
+
+import pytest
+
+from auctionhouse.formats.cats import read_cats
+from auctionhouse.formats.orlib import read_orlib_problems
+from auctionhouse.market.model import Model
+from auctionhouse.solver import crew, engines, search, solve
+from auctionhouse.solver.kernel import workspace
+from auctionhouse.solver.kernel.layout import Layout
+from tests.solver.cases import Case, awkward_case, check_against_brute_force, first_optimum, knapsack_case
+
+
+def test_awkward_problems_match_brute_force(no_shortcuts):
+    for seed in range(1000, 1700):
+        check_against_brute_force(awkward_case(seed), "auto", seed)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        pytest.param([(workspace, "ARENA_WORDS", 0)], id="no room to store tableaus"),
+        pytest.param([(search, "MOST_TIES", 1)], id="too many ties to compare"),
+        pytest.param([(search, "QUICK_SHARES", ())], id="exact counts and patient passes"),
+        pytest.param(
+            [(search, "SLICE_OF_WORK", 0), (crew.Crew, "wants_work", lambda self: True)],
+            id="every branch given away",
+        ),
+    ],
+)
+def test_rare_paths_match_brute_force(no_shortcuts, monkeypatch, changes):
+    for change in changes:
+        monkeypatch.setattr(*change)
+    for seed in range(2000, 2150):
+        check_against_brute_force(awkward_case(seed, size=14), "auto", seed)
+
+
+def test_larger_awkward_problems_match_cpsat():
+    for seed in range(40):
+        case = awkward_case(seed, size=19)
+        assert first_optimum(case).accepted == first_optimum(case, "cpsat").accepted, seed
+
+
+@pytest.mark.parametrize(("size", "rows", "options"), [(40, 4, 1), (30, 10, 1), (40, 3, 2), (45, 2, 5)])
+def test_correlated_problems_match_cpsat(size, rows, options):
+    case = knapsack_case(0, size, rows, options)
+    assert first_optimum(case).accepted == first_optimum(case, "cpsat").accepted
+
+
+def test_threads_that_share_one_search_find_the_same_optimum(monkeypatch):
+    monkeypatch.setattr(crew, "_WORTH_THREADS", 0)
+    for seed in range(4):
+        case = knapsack_case(seed, 70, 8)
+        assert first_optimum(case, threads=3).accepted == first_optimum(case).accepted
+
+
+def test_engines_that_take_turns_find_the_same_optimum(monkeypatch):
+    cases = [knapsack_case(seed, 50, 6) for seed in range(3)]
+    expected = [first_optimum(case).accepted for case in cases]
+    monkeypatch.setattr(engines, "_first_turns", lambda problem: (1e-5, 1e-4))
+    assert [first_optimum(case, on_the_way=False).accepted for case in cases] == expected
+
+
+@pytest.mark.parametrize("shared_capacity", [0.9, 0.99])
+def test_many_quotas_match_cpsat(shared_capacity):
+    case = knapsack_case(5, 48, 4)
+    for item, demand in enumerate(case.demands):
+        demand.update({4 + item % 8 * 4 + row: amount for row, amount in demand.items()})
+    case.capacities = [int(8 * 1500 * shared_capacity * 0.85)] * 4 + [1500] * 32
+    assert first_optimum(case).accepted == first_optimum(case, "cpsat").accepted
+
+
+def test_the_bound_survives_rounding():
+    """Doubles cannot tell these values apart, and the relaxation of one constraint is known exactly."""
+    for seed in range(200):
+        dice = random.Random(seed)
+        amounts = [dice.randint(1, 10**13) for _ in range(8)]
+        values = [amount * 10**4 + dice.randint(0, 9) for amount in amounts]
+        capacity = sum(amounts) // 2
+        ranked = sorted(zip(values, amounts, strict=True), key=lambda item: Fraction(*item), reverse=True)
+        loads = [0, *itertools.accumulate(amount for _, amount in ranked)]
+        exact = sum(
+            value * min(1, max(0, Fraction(capacity - load, amount)))
+            for (value, amount), load in zip(ranked, loads, strict=False)
+        )
+        problem = Case(values, [{0: amount} for amount in amounts], [capacity], range(8)).problem()
+        space = workspace.Workspace(Layout(problem))
+        space.start(problem.everything)
+        assert int(exact) <= space.relax(0) <= exact * (1 + 1e-8)
+
+
+def test_published_knapsack_optima(shared_data):
+    folder = shared_data / "or-library"
+    with (folder / "mknapcb-optima.csv").open() as table:
+        optima = [int(row["optimum"]) for row in csv.DictReader(table) if row["file"] == "mknapcb1.txt"]
+    for name in ["mknap1.txt", "mknap2.txt", "mknapcb1.txt"]:
+        for position, problem in enumerate(read_orlib_problems((folder / name).read_bytes(), name)):
+            solution = solve(Model(problem.round).problem)
+            assert solution.value == solution.bound == (problem.optimum or optima[position])
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("0000.txt", "1787.8971"), ("hardnodummys0000.txt", "32847.555")]
+)
+def test_known_cats_optima(shared_data, name, optimum):
+    round = read_cats((shared_data / "cats" / name).read_bytes(), name)
+    solution = solve(Model(round).problem)
+    assert solution.value == solution.bound == Fraction(optimum) * 10**round.terms.decimals
