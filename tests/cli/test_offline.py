@@ -8,7 +8,6 @@ import pytest
 
 import auctionhouse
 from auctionhouse.formats.round_file import write_round
-from auctionhouse.solver import warm_up
 from tests.cli.in_process import run
 from tests.market.rounds import hard_round
 
@@ -103,7 +102,6 @@ def test_benchmark_formats(saved):
 
 
 def test_out_of_time_it_prints_no_result_unless_a_gap_is_allowed(saved):
-    warm_up()
     path = saved(write_round(hard_round()))
     ran = run("clear", path, "--json", "--time-limit", "0.2")
     assert (ran.code, ran.out) == (1, "")

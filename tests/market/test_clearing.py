@@ -13,7 +13,7 @@ from auctionhouse.errors import ClearingFault, Unproven
 from auctionhouse.market.awards import checked_awards
 from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
 from auctionhouse.market.steps import Solved, rerun_step
-from auctionhouse.solver import Stop, warm_up
+from auctionhouse.solver import Stop
 from tests.market.brute_force import BruteForce
 from tests.market.rounds import (
     accepted,
@@ -200,7 +200,6 @@ def test_a_round_with_a_gap_is_exact_when_that_is_cheap():
 
 
 def test_a_hard_round_stalls_without_a_gap_and_settles_with_one():
-    warm_up()
     with pytest.raises(Unproven, match="proven optimal"):
         clear_round(hard_round(time_limit=0.3))
     outcome = clear_round(hard_round(time_limit=4, max_gap=Decimal("0.6")))

@@ -43,7 +43,7 @@ class BlockingSearch:
         }
         self._to_beat = Fraction(pool.welfare)
         self._blocking: list[Allocation] = []
-        self._estimates: dict[Winners, Estimate] = {}
+        self._estimates: dict[Winners, list[Estimate]] = {}
         self._bounds: dict[Winners, int] = {frozenset(): pool.bound}
         self._bounds.update({frozenset([winner]): pool.bound_without(winner) for winner in pool.winners})
         for search in pool.searches:
@@ -66,7 +66,7 @@ class BlockingSearch:
             return []
         large = [winner for winner in sorted(undecided) if len(self._jobs[winner]) >= MANY_JOBS]
         if (large or self._estimates) and absent not in self._estimates:
-            self._estimates[absent] = self._relaxation.estimate(absent)
+            self._estimates[absent] = self._relaxation.estimates(absent)
             if self._hopeless(absent, undecided):
                 return []
         if large:
@@ -88,14 +88,16 @@ class BlockingSearch:
         if known + self._surplus_of(undecided) <= needed:
             return True
         nearest = max((others for others in self._estimates if others <= absent), key=len, default=None)
-        if nearest is None:
-            return False
-        rent, profits = self._estimates[nearest]
-        present = sum(profits) - sum(profits[winner] for winner in absent)
-        better_out = [winner for winner in undecided if self._surplus[winner] > profits[winner]]
-        return (
-            rent + present + sum(self._surplus[winner] - profits[winner] for winner in better_out) <= needed
+        return nearest is not None and all(
+            self._reach(estimate, absent, undecided) <= needed for estimate in self._estimates[nearest]
         )
+
+    def _reach(self, estimate: "Estimate", absent: Winners, undecided: Winners) -> Fraction:
+        """Each undecided winner is counted in or out, whichever is worth more."""
+        rent, profits = estimate
+        better_out = frozenset(winner for winner in undecided if self._surplus[winner] > profits[winner])
+        lost = sum(profits[winner] for winner in absent | better_out)
+        return rent + sum(profits) - lost + self._surplus_of(better_out)
 
     def _solve(self, absent: Winners, undecided: Winners) -> list[Branch]:
         size = len(self._model.values)

@@ -1,6 +1,7 @@
 """Clearing a round: at once, or step by step so that each step can be stored and resumed."""
 
 import os
+import time
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from auctionhouse.solver import Engine, Stop
 
 __all__ = ["Clearing", "StepResult", "clear_round", "confirm_within_gap"]
+
+SHORT_LIMIT_SECONDS = 120
 
 Done = Mapping[str, StepResult]
 
@@ -167,8 +170,13 @@ def clear_round(
     """Clear a round within its time limit, or raise `Unproven`. `progress` gets (steps done, expected)."""
     if round.terms.mechanism == "priority":
         return priority_outcome(round)
-    from auctionhouse.market.running import TimeShare
+    from auctionhouse.solver import warm_up
+    from auctionhouse.solver.stop import InnerStop
 
+    if solver == "auto" and round.terms.time_limit < SHORT_LIMIT_SECONDS:
+        warm_up()  # the first solve on a machine compiles the solver, which could use up a short limit
+    deadline = time.monotonic() + round.terms.time_limit
+    limit = InnerStop(stop, round.terms.time_limit)
     clearing = Clearing(round, solver)
     threads = threads or usable_cores()
     done: dict[str, StepResult] = {}
@@ -178,17 +186,16 @@ def clear_round(
         if progress:
             progress(min(len(done) + more, expected), expected)
 
-    with TimeShare(round.terms.time_limit, within=stop) as limit:
-        while (pending := clearing.pending(done)) and not limit.stop.reached:
-            expected = clearing.expected_steps(done) if progress else 0
-            if len(pending) > 1 and not round.terms.max_gap:
-                report()
-                done.update(clearing.run_reruns(pending, done, limit.stop, threads, report))
-                continue
-            for step in takewhile(lambda _: not limit.stop.reached, pending):
-                report()
-                left = limit.seconds_left
-                done[step] = clearing.run(step, done, stop=limit.stop, threads=threads, seconds_left=left)
+    while (pending := clearing.pending(done)) and not limit.reached:
+        expected = clearing.expected_steps(done) if progress else 0
+        if len(pending) > 1 and not round.terms.max_gap:
+            report()
+            done.update(clearing.run_reruns(pending, done, limit, threads, report))
+            continue
+        for step in takewhile(lambda _: not limit.reached, pending):
+            report()
+            left = deadline - time.monotonic()
+            done[step] = clearing.run(step, done, stop=limit, threads=threads, seconds_left=left)
     outcome = clearing.outcome(done)
     expected = len(done)
     report()

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from auctionhouse.market.pool import Pool
-from auctionhouse.market.running import TimeShare
 from auctionhouse.solver import Engine, Solution, Stop, break_ties, solve
+from auctionhouse.solver.stop import InnerStop
 
 FIRST_TRY_SECONDS = 0.5
 
@@ -16,15 +16,10 @@ def false_claims(pool: Pool, engine: Engine, stop: Stop, threads: int) -> Iterat
         # A bound is mostly proven or refuted long before the optimum is, so start with a short solve.
         seconds, hints = FIRST_TRY_SECONDS, [pool.allocation]
         while True:
-            with TimeShare(seconds, within=stop) as share:
-                found = solve(
-                    model.problem,
-                    without=without,
-                    hints=hints,
-                    engine=engine,
-                    stop=share.stop,
-                    threads=threads,
-                )
+            turn = InnerStop(stop, seconds)
+            found = solve(
+                model.problem, without=without, hints=hints, engine=engine, stop=turn, threads=threads
+            )
             if found.value > bound:
                 return "is false: a better allocation exists"
             if found.bound <= bound:

@@ -1,47 +1,14 @@
 """Runs the steps of a clearing on the solver."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
-from threading import Event, Thread
-from typing import Self
 
 from auctionhouse.errors import ClearingFault
 from auctionhouse.market.pool import Pool
 from auctionhouse.market.steps import ALLOCATE, TIES, Solved, StepResult, core_step, rerun_step
 from auctionhouse.solver import Engine, Solution, Stop, break_ties, solve, solve_each
-
-POLL_SECONDS = 0.02
-
-
-class TimeShare:
-    """While entered, `stop` is reached after `seconds` or together with `within`, whichever comes first."""
-
-    def __init__(self, seconds: float, within: Stop | None = None) -> None:
-        self._deadline = time.monotonic() + seconds
-        self._within = within
-        self._left = Event()
-        self.stop = Stop(seconds)
-
-    @property
-    def seconds_left(self) -> float:
-        return max(0, self._deadline - time.monotonic())
-
-    def __enter__(self) -> Self:
-        if self._within is not None and self._within.reached:
-            self.stop.request()
-        elif self._within is not None:
-            Thread(target=self._follow, args=[self._within], daemon=True).start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._left.set()
-
-    def _follow(self, within: Stop) -> None:
-        while not self._left.wait(POLL_SECONDS):
-            if within.reached:
-                self.stop.request()
+from auctionhouse.solver.stop import InnerStop
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,9 +24,9 @@ class Runner:
                     return self._search(iteration, stop)
         if seconds is None:
             return self._merged(step, self._solve(step, stop))
-        with TimeShare(seconds, within=stop) as share:
-            solution = self._solve(step, share.stop)
-        return self._merged(step, solution, turn_used=not share.seconds_left)
+        turn = Stop(seconds)
+        solution = self._solve(step, InnerStop(stop, seconds))
+        return self._merged(step, solution, turn_used=turn.reached)
 
     def rerun_all(
         self, steps: list[str], stop: Stop, progress: Callable[[int], None]

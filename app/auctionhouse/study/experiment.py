@@ -14,6 +14,7 @@ from threading import Thread
 
 from auctionhouse.errors import AuctionhouseError
 from auctionhouse.market.clearing import usable_cores
+from auctionhouse.solver import warm_up
 from auctionhouse.study.generator import Setting
 from auctionhouse.study.measuring import Instance, Measurement, Method, measure
 from auctionhouse.study.records import Journal, write_instances
@@ -92,4 +93,6 @@ def _start_worker(lifeline: Connection, method: Method) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=end_with_parent, daemon=True).start()
     # Loading and compiling the solver is no part of any instance's time.
+    if method.solver == "auto":
+        warm_up()
     measure(Instance(Setting(bidders=2, resources=2, jobs=200, mix=2), 1), method._replace(time_limit=600))
