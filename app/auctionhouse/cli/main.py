@@ -3,9 +3,11 @@
 import importlib
 import importlib.util
 import sys
+from typing import Annotated
 
 import typer
 
+import auctionhouse
 from auctionhouse.cli.console import err, printable
 from auctionhouse.errors import AuctionhouseError
 
@@ -27,8 +29,18 @@ for name in (
         app.add_typer(importlib.import_module(f"auctionhouse.cli.{name}").commands)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"auctionhouse {auctionhouse.__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _about() -> None:
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """Sealed-bid auctions for a firm's scarce in-house services."""
 
 
