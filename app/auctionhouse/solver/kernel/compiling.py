@@ -13,6 +13,8 @@ import numba
 from numba.core import caching
 from numba.misc.appdirs import AppDirs
 
+from auctionhouse.solver.kernel.linking import INNER_COMPILER
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK") == "1"  # for development: slower, and never cached
@@ -20,17 +22,18 @@ CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK") == "1"  # for development: sl
 _HERE = Path(__file__).parent
 # The kernel allocates nothing, so it needs no reference counts. Fast maths would void the error bounds.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": INNER_COMPILER, **_OPTIONS}
 _njit: Any = numba.njit
 
 
 def compiled(function: Function) -> Function:
     """A function that only the kernel calls."""
-    return cast(Function, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _njit(**_INNER)(function))
 
 
 def inlined(function: Function) -> Function:
     """The same, merged into its callers."""
-    return cast(Function, _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, _njit(forceinline=True, **_INNER)(function))
 
 
 def entry_point(function: Function) -> Function:
