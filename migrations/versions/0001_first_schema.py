@@ -118,6 +118,7 @@ def upgrade() -> None:
     op.create_table(
         "workers",
         sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("cores", sa.Integer, nullable=False),
         sa.Column("expires_at", TIME, nullable=False),
     )
     op.create_index("log_entries_by_round", "log_entries", ["round_id", "position"])

@@ -25,8 +25,13 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     parts = [_http_server(house, stopping)] if http else []
     if worker:
         parts.append(lambda: _work(house, stopping))
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C does not wait
+        stopping.set()
+
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+        signal.signal(number, stop)
 
     def supervised(part: Callable[[], None]) -> None:
         # Half a service is worse than none, which a supervisor would restart.

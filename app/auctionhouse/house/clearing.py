@@ -1,5 +1,6 @@
 """A clearing's dealings with the database. Each may run twice, and does nothing for an outdated attempt."""
 
+import logging
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import lru_cache
@@ -11,7 +12,7 @@ from auctionhouse.errors import Tampered, Unproven
 from auctionhouse.house import lifecycle, log, records, sheets, solves
 from auctionhouse.house.house import House
 from auctionhouse.house.publishing import Publication
-from auctionhouse.house.records import Frozen, RoundRecord
+from auctionhouse.house.records import Frozen, RoundRecord, Stage
 from auctionhouse.house.sheets import StoredSheet
 from auctionhouse.market import steps
 from auctionhouse.market.bids import Round
@@ -22,8 +23,13 @@ from auctionhouse.trust import figures
 from auctionhouse.trust.history import replay
 from auctionhouse.trust.keyring import Keys
 
+logger = logging.getLogger(__name__)
+
 MAX_FAILURES = 3
 OUT_OF_TIME = "Time ran out before every solve was proven. Headquarters may grant more."
+_OPEN_ATTEMPTS = (
+    select(rounds.c.id, rounds.c.attempt).where(rounds.c.state == "clearing").order_by(rounds.c.closed_at)
+)
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,7 @@ class _Case:
 
 def open_attempts(house: House) -> list[Attempt]:
     with house.database.read() as tx:
-        rows = tx.execute(select(rounds.c.id, rounds.c.attempt).where(rounds.c.state == "clearing"))
-        attempts = [Attempt(*row) for row in rows]
+        attempts = [Attempt(*row) for row in tx.execute(_OPEN_ATTEMPTS)]
     if not attempts:
         _case.cache_clear()
     return attempts
@@ -67,6 +72,16 @@ def open_attempts(house: House) -> list[Attempt]:
 def is_wanted(house: House, attempt: Attempt) -> bool:
     with house.database.read() as tx:
         return attempt.is_current(records.load(tx, attempt.round_id))
+
+
+def is_still_wanted(house: House, attempt: Attempt, task: Task) -> bool:
+    with house.database.read() as tx:
+        record = records.load(tx, attempt.round_id)
+        return attempt.is_current(record) and not _is_overtaken(tx, house.keys, record, task)
+
+
+def stage_of(step: str) -> Stage:
+    return "allocation" if step in (steps.ALLOCATE, steps.TIES, steps.PRIORITY) else "payments"
 
 
 def next_steps(house: House, attempt: Attempt) -> list[str]:
@@ -88,27 +103,26 @@ def task_for(house: House, attempt: Attempt, step_id: str) -> Task | None:
     if not is_wanted(house, attempt):
         return None
     case = _case(house, attempt)
-    with house.database.read() as tx:
-        done = solves.load(tx, case.bids_key, attempt.round_id)
-        deadline, now = records.load(tx, attempt.round_id).deadline, clock(tx)
-    pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done)}
-    if step_id not in pending or deadline is None or deadline <= now:
-        return None
-    seconds_left = (deadline - now).total_seconds()
-    return Task(
-        attempt.round_id, case.clearing.round, pending[step_id], done, seconds_left, len(pending) == 1
-    )
+    # An exact rerun needs no other rerun. Reading them all for each would take quadratic time.
+    basis = [step_id, *(solves.step_id(case.bids_key, step) for step in (steps.ALLOCATE, steps.TIES))]
+    for only in [[]] if case.frozen.terms.max_gap else [basis, []]:
+        with house.database.read() as tx:
+            done = solves.load(tx, case.bids_key, attempt.round_id, *only)
+            deadline, now = records.load(tx, attempt.round_id).deadline, clock(tx)
+        pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done)}
+        if step_id in pending and deadline is not None and now < deadline:
+            left = (deadline - now).total_seconds()
+            return Task(
+                attempt.round_id, case.clearing.round, pending[step_id], done, left, len(pending) == 1
+            )
+    return None
 
 
 def save_result(house: House, attempt: Attempt, task: Task, result: object) -> None:
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
-        if record.state != "clearing":
-            return
-        bids_key = records.bids_key(house.keys, record)
-        # A worker that was paused must not overwrite what another has found since.
-        if solves.load(tx, bids_key, record.id).get(task.step) == task.done.get(task.step):
-            solves.save(tx, bids_key, record.id, task.step, result)
+        if record.state == "clearing" and not _is_overtaken(tx, house.keys, record, task):
+            solves.save(tx, records.bids_key(house.keys, record), record.id, task.step, result)
 
 
 def start_over(house: House, attempt: Attempt, failure: str | None = None) -> None:
@@ -132,7 +146,14 @@ def stall(house: House, attempt: Attempt, reason: str) -> None:
             lifecycle.stall_round(tx, house.keys, record, clock(tx), reason)
 
 
-@lru_cache(maxsize=8)
+def _is_overtaken(tx: Connection, keys: Keys, record: RoundRecord, task: Task) -> bool:
+    """Whether another worker has stored this step since, as when this one was paused."""
+    bids_key = records.bids_key(keys, record)
+    stored = solves.load(tx, bids_key, record.id, solves.step_id(bids_key, task.step))
+    return stored.get(task.step) != task.done.get(task.step)
+
+
+@lru_cache(maxsize=16)
 def _case(house: House, attempt: Attempt) -> _Case:
     keys = house.keys
     with house.database.read() as tx:
@@ -162,7 +183,7 @@ def _has_time(house: House, attempt: Attempt, step: str) -> bool:
             return False
         now = clock(tx)
         deadline = record.deadline or now + timedelta(seconds=record.seconds_granted or 0)
-        stage = "allocation" if step in (steps.ALLOCATE, steps.TIES, steps.PRIORITY) else "payments"
+        stage = stage_of(step)
         if (deadline, stage) != (record.deadline, record.stage):
             records.change(tx, record, deadline=deadline, stage=stage)
         return now < deadline
@@ -174,14 +195,17 @@ def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any])
     except Unproven:
         stall(house, attempt, OUT_OF_TIME)
         return
+    logger.info("publishing", extra={"round": attempt.round_id})
     publication = Publication(
         case.frozen, case.counted, outcome, figures.usage_of(case.clearing.round, outcome)
     )
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
-        if attempt.is_current(record):
-            keys = house.keys
-            _check_against_log(tx, keys, case.frozen, case.counted)
-            # The evidence must hold the very solves that the outcome came from.
-            solves.keep_only(tx, case.bids_key, record.id, done)
-            publication.publish(tx, keys, record, clock(tx))
+        if not attempt.is_current(record):
+            return
+        keys = house.keys
+        _check_against_log(tx, keys, case.frozen, case.counted)
+        # The evidence must hold the very solves that the outcome came from.
+        solves.keep_only(tx, case.bids_key, record.id, done)
+        publication.publish(tx, keys, record, clock(tx))
+    logger.info("round settled", extra={"round": attempt.round_id})

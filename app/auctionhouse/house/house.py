@@ -1,12 +1,11 @@
 """What every use case needs: the settings, the database and the keys."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from auctionhouse.errors import SetupError, Tampered, Unavailable
 from auctionhouse.house import log
 from auctionhouse.house.settings import Settings
-from auctionhouse.store.database import Database, lock_setup
+from auctionhouse.store.database import Database, lock_setup, sqlite_file
 from auctionhouse.store.schema import migrate
 from auctionhouse.trust.keyring import KeyRing, Keys
 
@@ -31,7 +30,7 @@ def open_house(settings: Settings) -> House:
     """Set up on the first run, migrate, and refuse keys that do not fit the database."""
     house = House(settings, Database(settings.database), KeyRing(settings.keys_folder))
     if house.database.is_sqlite:
-        Path(settings.database.database or "").parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        sqlite_file(settings.database).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
         with house.database.write() as tx:
             lock_setup(tx)

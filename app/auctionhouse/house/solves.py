@@ -15,8 +15,10 @@ def step_id(bids_key: bytes, step: str) -> str:
     return keyed_hash(bids_key, "step", step)[:12].hex()
 
 
-def load(tx: Connection, bids_key: bytes, round_id: str) -> dict[str, Any]:
-    rows = tx.execute(select(solves).where(solves.c.round_id == round_id)).all()
+def load(tx: Connection, bids_key: bytes, round_id: str, *only: str) -> dict[str, Any]:
+    """The results by step: all of them, or `only` those with these ids."""
+    query = select(solves).where(solves.c.round_id == round_id)
+    rows = tx.execute(query.where(solves.c.step_id.in_(only)) if only else query).all()
     opened = (json.loads(unseal(bids_key, row.sealed, ("solve", round_id, row.step_id))) for row in rows)
     return {solve["step"]: solve["result"] for solve in opened}
 

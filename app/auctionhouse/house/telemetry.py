@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 
 from prometheus_client import Counter, Gauge, Histogram, start_http_server
 
+from auctionhouse.errors import SetupError
 from auctionhouse.house.settings import Settings
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
@@ -23,7 +24,7 @@ CLEARING_FAILURES = Counter("auctionhouse_clearing_failures", "Steps of a cleari
 TAKEOVERS = Counter("auctionhouse_takeovers", "Workflows taken over from silent workers.")
 ROUNDS_CLEARING = Gauge("auctionhouse_rounds_clearing", "Rounds being cleared, as this worker last saw it.")
 
-_FIELDS = ("method", "route", "status", "milliseconds", "round", "step", "worker", "cause")
+_FIELDS = ("method", "route", "status", "milliseconds", "round", "step", "stage", "worker", "cause")
 # These log SQL, rows or whole URLs at lower levels.
 _QUIET = (
     "sqlalchemy",
@@ -64,6 +65,8 @@ def start_telemetry(settings: Settings) -> None:
     handler.setFormatter(JsonLines())
     logging.basicConfig(level=settings.log_level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
+    # If a line cannot be written, logging would print the text of the exception being handled.
+    logging.raiseExceptions = False
     for name in _QUIET:
         logging.getLogger(name).setLevel(logging.WARNING)
     # DBOS adds a plain-text handler unless its logger has one.
@@ -71,4 +74,8 @@ def start_telemetry(settings: Settings) -> None:
     logging.getLogger("dbos").propagate = False
     threading.excepthook = lambda args: logging.error("thread failed", exc_info=args.exc_value)
     if settings.metrics_port is not None:
-        start_http_server(settings.metrics_port, settings.host)
+        try:
+            start_http_server(settings.metrics_port, settings.host)
+        except OSError as error:
+            place = f"{settings.host}:{settings.metrics_port}"
+            raise SetupError(f"Cannot serve metrics on {place}: {error.strerror}.") from None

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
@@ -20,6 +21,13 @@ _WAIT_SECONDS = 20
 _POSTGRES_SESSION = (
     "SET idle_in_transaction_session_timeout = '15s'; SET lock_timeout = '30s'; SET synchronous_commit = on"
 )
+# A host that vanishes closes no connection.
+_POSTGRES_NETWORK = {
+    "connect_timeout": 5,
+    "tcp_user_timeout": 20_000,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+}
 _SETUP_LOCK = 0x41554354
 
 
@@ -51,14 +59,12 @@ def _sqlite_engine(url: URL) -> Engine:
     return engine
 
 
-def _postgres_engine(url: URL) -> Engine:
+def postgres_engine(url: URL, **pool: Any) -> Engine:
     engine = create_engine(
         url,
         hide_parameters=True,
-        pool_size=8,
-        max_overflow=4,
-        pool_timeout=_WAIT_SECONDS,
-        connect_args={"connect_timeout": 5, "tcp_user_timeout": 30_000},
+        connect_args={name: value for name, value in _POSTGRES_NETWORK.items() if name not in url.query},
+        **pool,
     )
 
     @event.listens_for(engine, "connect")
@@ -66,7 +72,25 @@ def _postgres_engine(url: URL) -> Engine:
         connection.execute(_POSTGRES_SESSION)
         connection.commit()
 
+    @event.listens_for(engine, "checkout")
+    def replace_if_closed(connection: Any, *_: object) -> None:
+        # Unlike a ping, this takes no round trip. The first read gets the server's farewell, if any.
+        try:
+            connection.pgconn.consume_input()
+            connection.pgconn.consume_input()
+        except engine.dialect.loaded_dbapi.OperationalError:
+            raise exc.DisconnectionError from None
+
     return engine
+
+
+def sqlite_file(url: URL) -> Path:
+    return Path(url.database or "")
+
+
+def queue_file(url: URL) -> Path:
+    """On SQLite the queue has a file of its own, so that polling it never delays a bid."""
+    return Path(f"{url.database}-queue")
 
 
 class Database:
@@ -75,7 +99,10 @@ class Database:
     def __init__(self, url: URL) -> None:
         self.url = url
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
+        if self.is_sqlite:
+            self.engine = _sqlite_engine(url)
+        else:
+            self.engine = postgres_engine(url, pool_size=8, max_overflow=4, pool_timeout=_WAIT_SECONDS)
         # SQLite's own waiting is a sleep-and-retry loop, which starves threads under load.
         self._turn = threading.Lock()
 

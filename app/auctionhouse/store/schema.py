@@ -11,6 +11,10 @@ from sqlalchemy import Connection
 from auctionhouse.errors import SetupError
 
 
+class NewerSchema(SetupError):
+    """The database was upgraded by a later release than this one."""
+
+
 def _migrations_folder() -> Path:
     here = Path(__file__).parent
     in_wheel = here / "migrations"
@@ -24,6 +28,6 @@ def migrate(tx: Connection) -> None:
     known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
     current = MigrationContext.configure(tx).get_current_revision()
     if current is not None and current not in known:
-        raise SetupError(f"The database has schema {current}, from a newer release. Upgrade Auctionhouse.")
+        raise NewerSchema(f"The database has schema {current}, from a newer release. Upgrade Auctionhouse.")
     if current != known[0]:
         command.upgrade(config, "head")

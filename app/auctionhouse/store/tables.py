@@ -171,5 +171,6 @@ workers = Table(
     "workers",
     metadata,
     Column("id", Text, primary_key=True),
+    Column("cores", Integer, nullable=False),
     Column("expires_at", UtcTime, nullable=False),
 )

@@ -19,17 +19,20 @@ class SolverPool:
         self._idle: list[SolverProcess] = []
         self._all: set[SolverProcess] = set()
         self._closed = False
+        self.width = cores  # how many solves of one round come at once
 
     def warm_up(self, is_wanted: Callable[[], bool]) -> None:
         """One process compiles the solver if need be; the others then load it from the cache."""
         first = self._start()
         first.wait_until_warm(is_wanted)
         others = [self._start() for _ in range(self._cores - 1)]
+        for process in others:
+            process.wait_until_warm(is_wanted)
         with self._lock:
             self._idle += [first, *others]
 
     def solve(self, task: Task, is_wanted: Callable[[], bool]) -> Any:
-        threads = self._cores if task.is_alone else 1
+        threads = self._cores if task.is_alone else max(1, self._cores // self.width)
         order = Order(task.round_id, task.round, task.step, task.done, task.seconds_left, threads)
         process = self._take(task.round_id)
         try:

@@ -17,6 +17,7 @@ from auctionhouse.worker.orders import Order
 
 _POLL_SECONDS = 0.25
 _GRACE_SECONDS = 60
+_NICENESS = 10  # bids and heartbeats come before solves
 
 
 class SolverFailed(Exception):
@@ -95,6 +96,8 @@ def _serve(pipe: "Connection[Any, Any]", engine: Engine) -> None:
     # Signals to the whole process group are for the worker, which then ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     clearing = None
     try:
@@ -110,12 +113,8 @@ def _serve(pipe: "Connection[Any, Any]", engine: Engine) -> None:
                 clearing = Clearing(order.round, engine)
             assert clearing is not None
             stop, left = Stop(order.seconds_left), order.seconds_left
-            pipe.send(
-                (
-                    None,
-                    clearing.run(order.step, order.done, stop=stop, threads=order.threads, seconds_left=left),
-                )
-            )
+            result = clearing.run(order.step, order.done, stop=stop, threads=order.threads, seconds_left=left)
+            pipe.send((None, result))
     except (EOFError, ConnectionError):
         return
     except ClearingFault as fault:

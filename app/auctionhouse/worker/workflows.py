@@ -8,20 +8,21 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from dbos import DBOS, SetEnqueueOptions, SetWorkflowID
+from dbos import error as dbos_errors
 
 from auctionhouse.errors import ClearingFault, SetupError, Tampered, Unavailable
 from auctionhouse.house import clearing, telemetry
-from auctionhouse.house.clearing import Attempt
+from auctionhouse.house.clearing import Attempt, Task
 from auctionhouse.house.house import House
+from auctionhouse.worker.queue import POLL_SECONDS, QUEUE
 from auctionhouse.worker.solver_pool import SolverPool
 from auctionhouse.worker.solver_process import Abandoned, SolverFailed
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
-QUEUE = "solves"
-POLL_SECONDS = 0.04
-_MAX_TAKEOVERS = 10
+MAX_TAKEOVERS = 10
+WORKERS_DIED = "Workers died again and again while clearing this round."
 
 
 def workflow_id(attempt: Attempt) -> str:
@@ -37,19 +38,24 @@ class Workflows:
         self._stopping = stopping
         self.running: list[str | None] = []
 
-        @DBOS.workflow(name="solve", max_recovery_attempts=_MAX_TAKEOVERS)
+        @DBOS.workflow(name="solve", max_recovery_attempts=MAX_TAKEOVERS)
         def solve(round_id: str, number: int, step_id: str) -> None:
             with self._noted():
                 DBOS.run_step({"name": "solve"}, self._solve, Attempt(round_id, number), step_id)
 
-        @DBOS.workflow(name="clear", max_recovery_attempts=_MAX_TAKEOVERS)
+        @DBOS.workflow(name="clear", max_recovery_attempts=MAX_TAKEOVERS)
         def clear(round_id: str, number: int) -> None:
+            attempt = Attempt(round_id, number)
+            logger.info("round taken up", extra={"round": round_id})
             with self._noted():
-                while step_ids := DBOS.run_step({"name": "plan"}, self._plan, Attempt(round_id, number)):
+                while step_ids := DBOS.run_step({"name": "plan"}, self._plan, attempt):
                     with SetEnqueueOptions(queue_partition_key=round_id):
                         handles = [DBOS.enqueue_workflow(QUEUE, solve, round_id, number, s) for s in step_ids]
-                    for handle in handles:
-                        handle.get_result(polling_interval_sec=POLL_SECONDS)
+                    try:
+                        for handle in handles:
+                            handle.get_result(polling_interval_sec=POLL_SECONDS)
+                    except dbos_errors.DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded:
+                        DBOS.run_step({"name": "stall"}, self._stall, attempt, WORKERS_DIED)
 
         self._clear = clear
 
@@ -66,6 +72,14 @@ class Workflows:
         finally:
             self.running.remove(current)
 
+    def _stall(self, attempt: Attempt, reason: str) -> None:
+        self._patiently(lambda: clearing.stall(self._house, attempt, reason))
+
+    def _leave_to_others_if_stopping(self) -> None:
+        """The workflow stays unfinished until this process ends, so another worker takes it over."""
+        if self._stopping.is_set():
+            threading.Event().wait()
+
     def _plan(self, attempt: Attempt) -> list[str]:
         with self._failures_recorded(attempt):
             return self._patiently(lambda: clearing.next_steps(self._house, attempt))
@@ -77,17 +91,17 @@ class Workflows:
             task = self._patiently(lambda: clearing.task_for(self._house, attempt, step_id))
             if task is None:
                 return
-            place = {"round": attempt.round_id, "step": step_id}
+            place = {"round": attempt.round_id, "step": step_id, "stage": clearing.stage_of(task.step)}
             logger.info("solve started", extra=place)
             with telemetry.SOLVE_SECONDS.time():
-                result = self._pool.solve(task, lambda: self._is_wanted(attempt))
+                result = self._pool.solve(task, lambda: self._is_wanted(attempt, task))
             self._patiently(lambda: clearing.save_result(self._house, attempt, task, result))
             logger.info("solve stored", extra=place)
 
-    def _is_wanted(self, attempt: Attempt) -> bool:
+    def _is_wanted(self, attempt: Attempt, task: Task) -> bool:
         try:
-            return not self._stopping.is_set() and clearing.is_wanted(self._house, attempt)
-        except Unavailable:
+            return clearing.is_still_wanted(self._house, attempt, task)
+        except (Unavailable, SetupError):
             return True
 
     def _patiently(self, action: Callable[[], T]) -> T:
@@ -95,22 +109,24 @@ class Workflows:
         while True:
             try:
                 return action()
-            except (Unavailable, SetupError):
-                time.sleep(1)
+            except Unavailable:
+                time.sleep(0.5)
+            except SetupError as error:
+                logger.error("keys or settings do not fit", extra={"cause": str(error)})
+                time.sleep(5)
 
     @contextmanager
     def _failures_recorded(self, attempt: Attempt) -> Iterator[None]:
         try:
             yield
         except Abandoned:
+            self._leave_to_others_if_stopping()
             logger.info("solve abandoned", extra={"round": attempt.round_id})
         except Tampered as error:
-            reason = f"The stored round does not check out. {error}"
             logger.exception("stored round was changed", extra={"round": attempt.round_id})
-            self._patiently(lambda: clearing.stall(self._house, attempt, reason))
+            self._stall(attempt, f"The stored round does not check out. {error}")
         except Exception as error:
-            if self._stopping.is_set():
-                return
+            self._leave_to_others_if_stopping()
             cause = str(error) if isinstance(error, SolverFailed | ClearingFault) else type(error).__name__
             logger.exception("clearing failed", extra={"round": attempt.round_id, "cause": cause})
             telemetry.CLEARING_FAILURES.inc()
