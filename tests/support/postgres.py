@@ -33,7 +33,7 @@ class Postgres:
             shutil.chown(self.folder, self._user)
         self.bin = package / "pginstall" / "bin"
         self.data = self.folder / "data"
-        self._run(
+        self.run(
             "initdb", "-D", self.data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"
         )
         self.start()
@@ -42,15 +42,15 @@ class Postgres:
         return self
 
     def __exit__(self, *_):
-        self._run("pg_ctl", "-D", self.data, "-m", "immediate", "stop", check=False)
+        self.run("pg_ctl", "-D", self.data, "-m", "immediate", "stop", check=False)
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def start(self):
         options = f"-p {self.port} -h 127.0.0.1 -k '' -c max_connections=200 -c fsync={int(self._durable)}"
-        self._run("pg_ctl", "-D", self.data, "-o", options, "-l", self.folder / "log", "-w", "start")
+        self.run("pg_ctl", "-D", self.data, "-o", options, "-l", self.folder / "log", "-w", "start")
 
     def stop(self, mode="immediate"):
-        self._run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
+        self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
 
     def url(self, name):
         return f"postgresql://postgres@127.0.0.1:{self.port}/{name}"
@@ -62,8 +62,8 @@ class Postgres:
         return self.url(name)
 
     def dump(self, url):
-        return self._run("pg_dump", url).stdout
+        return self.run("pg_dump", url).stdout
 
-    def _run(self, program, *arguments, check=True):
+    def run(self, program, *arguments, check=True):
         command = [self.bin / program, *arguments]
         return subprocess.run(command, check=check, capture_output=True, user=self._user, cwd=self.folder)
