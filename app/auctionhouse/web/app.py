@@ -1,0 +1,51 @@
+"""Puts the pages together."""
+
+from starlette.applications import Starlette
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from auctionhouse.api.rate_limit import RateLimit
+from auctionhouse.errors import NotFound
+from auctionhouse.house.house import House
+from auctionhouse.web import (
+    account_pages,
+    downloads,
+    round_pages,
+    sheet_pages,
+    sign_in_pages,
+    steering_pages,
+    terms_pages,
+)
+from auctionhouse.web.assets import serve_asset
+from auctionhouse.web.oidc import provider_for
+from auctionhouse.web.routing import PUBLIC, Page
+from auctionhouse.web.serving import Served
+from auctionhouse.web.visit import Visit
+
+# The terms come first, or /rounds/new would be taken for a round's id.
+_MODULES = (terms_pages, round_pages, steering_pages, sheet_pages, downloads, sign_in_pages, account_pages)
+
+
+def create_pages(house: House) -> Starlette:
+    async def unknown(request: Request, _: Exception) -> Response:
+        return await Served(Page("GET", "", PUBLIC, _no_such_page)).answer(request)
+
+    routes = [
+        Route(page.path, Served(page).answer, methods=[page.method])
+        for module in _MODULES
+        for page in module.pages
+    ]
+    app = Starlette(
+        routes=[*routes, Route("/static/{name}", serve_asset)],
+        exception_handlers={404: unknown, 405: unknown},
+    )
+    app.router.redirect_slashes = False
+    app.state.house = house
+    app.state.rate_limit = RateLimit(house.settings.rate_limit)
+    app.state.provider = provider_for(house.settings)
+    return app
+
+
+def _no_such_page(_: Visit) -> Response:
+    raise NotFound("There is no page at this address.")

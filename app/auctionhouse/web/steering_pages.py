@@ -1,0 +1,42 @@
+"""Opening, closing and cancelling a round, each after a confirmation, and granting more time."""
+
+from collections.abc import Callable
+
+from starlette.responses import Response
+
+from auctionhouse.formats.terms_json import read_time_limit
+from auctionhouse.house import rounds
+from auctionhouse.house.house import House
+from auctionhouse.house.identity import Caller
+from auctionhouse.house.records import State
+from auctionhouse.web.routing import HEADQUARTERS, Pages
+from auctionhouse.web.visit import Visit
+
+pages = Pages()
+
+
+def _confirmed(action: str, act: Callable[[House, Caller, str], object], *states: State) -> None:
+    @pages.get(f"/rounds/{{id}}/{action}", HEADQUARTERS)
+    def ask(visit: Visit) -> Response:
+        view = visit.round()
+        return (
+            visit.show(f"headquarters/{action}", round=view)
+            if view.state in states
+            else visit.back_to_round()
+        )
+
+    @pages.post(f"/rounds/{{id}}/{action}", HEADQUARTERS)
+    def do(visit: Visit) -> Response:
+        act(*visit.of_round)
+        return visit.back_to_round()
+
+
+_confirmed("open", rounds.open_round, "draft")
+_confirmed("close", rounds.close_round, "open")
+_confirmed("cancel", rounds.cancel_round, "draft", "open", "clearing", "stalled")
+
+
+@pages.post("/rounds/{id}/extend", HEADQUARTERS)
+def grant_time(visit: Visit) -> Response:
+    rounds.extend_round(*visit.of_round, read_time_limit(visit.form["seconds"]))
+    return visit.back_to_round()
