@@ -1,5 +1,6 @@
 """Real `auctionhouse` processes that share one database and one key ring."""
 
+import json
 import os
 import signal
 import subprocess
@@ -7,6 +8,7 @@ import sys
 from contextlib import suppress
 
 import httpx
+import psutil
 
 from auctionhouse.house.house import open_house
 from auctionhouse.house.settings import Settings
@@ -24,6 +26,8 @@ def environment(**settings):
 class Process:
     def __init__(self, arguments, variables, log_path, **popen):
         self.log_path = log_path
+        self._events = []
+        self._bytes_read = 0
         with log_path.open("ab") as log:
             self.popen = subprocess.Popen(
                 [*COMMAND, *arguments], env=variables, stdout=log, stderr=log, start_new_session=True, **popen
@@ -31,6 +35,28 @@ class Process:
 
     def log(self):
         return self.log_path.read_text()
+
+    def events(self, message=None, **fields):
+        """The log's lines that have this message and these fields. Cheap enough to poll."""
+        with self.log_path.open("rb") as log:
+            log.seek(self._bytes_read)
+            fresh = log.read().rpartition(b"\n")
+        self._bytes_read += len(fresh[0] + fresh[1])
+        for line in fresh[0].splitlines():
+            # Requests are too many to keep, and a full disk cuts lines short.
+            with suppress(ValueError):
+                if b'"message": "request"' not in line:
+                    self._events.append(json.loads(line))
+        wanted = (fields | {"message": message} if message else fields).items()
+        return [event for event in self._events if wanted <= event.items()]
+
+    def solvers(self):
+        """The worker's solver processes."""
+        found = []
+        for child in psutil.Process(self.popen.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                found += [child] if "--multiprocessing-fork" in child.cmdline() else []
+        return found
 
     def wait_for(self, text):
         def seen():
@@ -42,6 +68,11 @@ class Process:
 
     def send(self, number):
         self.popen.send_signal(number)
+
+    def pause(self):
+        """Returns once its last thread has stopped."""
+        self.send(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.popen.pid, os.WSTOPPED)
 
     def kill(self):
         with suppress(ProcessLookupError):

@@ -35,12 +35,12 @@ def payload(envelope):
     return json.loads(base64.b64decode(document["payload"]))
 
 
-def eventually(condition, seconds=120):
+def eventually(condition, seconds=120, pause=0.03):
     """Waits for a truthy value. The limit only keeps a broken test from hanging."""
     give_up = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < give_up, "it did not happen"
-        time.sleep(0.03)
+        time.sleep(pause)
     return value
 
 

@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import psutil
 import psycopg
 
 
@@ -42,7 +43,7 @@ class Postgres:
         return self
 
     def __exit__(self, *_):
-        self.run("pg_ctl", "-D", self.data, "-m", "immediate", "stop", check=False)
+        self.stop()
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def start(self):
@@ -50,15 +51,27 @@ class Postgres:
         self.run("pg_ctl", "-D", self.data, "-o", options, "-l", self.folder / "log", "-w", "start")
 
     def stop(self, mode="immediate"):
-        self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
+        self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop", check=False)
+
+    def execute(self, *statements, url=None):
+        """Returns the rows of the last."""
+        with psycopg.connect(url or self.url("postgres"), autocommit=True) as connection:
+            cursors = [connection.execute(statement) for statement in statements]
+            return cursors[-1].fetchall() if cursors[-1].description else []
+
+    def forbid_file_writes(self):
+        """PostgreSQL takes a limit on the size of files for a full disk. It lasts until the next start."""
+        postmaster = psutil.Process(int((self.data / "postmaster.pid").read_text().split()[0]))
+        for process in [postmaster, *postmaster.children()]:
+            command = ["prlimit", f"--pid={process.pid}", "--fsize=0:"]
+            subprocess.run(command, user=self._user, capture_output=True, check=process is postmaster)
 
     def url(self, name):
         return f"postgresql://postgres@127.0.0.1:{self.port}/{name}"
 
     def new_database(self):
         name = f"test_{secrets.token_hex(6)}"
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name}")
         return self.url(name)
 
     def dump(self, url):

@@ -1,8 +1,8 @@
 """Tells which workers are alive. DBOS does not notice a dead one."""
 
 import math
-import time
 from datetime import timedelta
+from time import monotonic
 
 from sqlalchemy import delete, select
 
@@ -30,8 +30,8 @@ class Heartbeat:
                 .on_conflict_do_update(index_elements=["id"], set_={"expires_at": expires_at})
             )
         if self._is_late():
-            self._in_doubt_until = time.monotonic() + self._timeout
-        self._last_beat = time.monotonic()
+            self._in_doubt_until = monotonic() + self._timeout
+        self._last_beat = monotonic()
 
     def sign_off(self) -> None:
         with self._database.write() as tx:
@@ -43,9 +43,9 @@ class Heartbeat:
         with self._database.read() as tx:
             now = clock(tx)
             # An outage silences every worker. One that missed its own beats gives the others time to return.
-            if not self._is_late() and time.monotonic() >= self._in_doubt_until:
+            if not self._is_late() and monotonic() >= self._in_doubt_until:
                 query = query.where(workers.c.expires_at > now)
             return {row.id: row.cores for row in tx.execute(query)} | {self._id: self._cores}
 
     def _is_late(self) -> bool:
-        return self._last_beat is not None and time.monotonic() - self._last_beat > 3 * self.interval
+        return self._last_beat is not None and monotonic() - self._last_beat > 3 * self.interval

@@ -1,0 +1,60 @@
+"""A worker that comes back after another did its work, step by step and in one process."""
+
+import pytest
+
+from auctionhouse.house import clearing
+from auctionhouse.house.house import House
+from auctionhouse.worker import heartbeat
+from auctionhouse.worker.heartbeat import Heartbeat
+
+
+@pytest.fixture
+def attempt(firm):
+    round_id = firm.open()
+    firm.bid(round_id)
+    firm.steer(round_id, "close")
+    return clearing.open_attempts(firm.house)[0]
+
+
+def test_its_solve_is_stopped_and_its_result_dropped(firm, attempt):
+    [step_id] = clearing.next_steps(firm.house, attempt)
+    late = clearing.task_for(firm.house, attempt, step_id)
+    assert clearing.is_still_wanted(firm.house, attempt, late)
+    firm.take_step(attempt, step_id)
+
+    assert clearing.task_for(firm.house, attempt, step_id) is None
+    assert not clearing.is_still_wanted(firm.house, attempt, late)
+    clearing.save_result(firm.house, attempt, late, {"version": "would be refused"})
+    assert firm.cleared(attempt.round_id) == "settled"
+
+
+def test_it_cannot_publish_a_second_outcome(firm, attempt, monkeypatch):
+    publication, seen = clearing.Publication, []
+
+    def overtaken(*arguments):
+        monkeypatch.undo()
+        firm.cleared(attempt.round_id)
+        seen.extend(firm.get("audit", attempt.round_id, part).content for part in ("/report", "/log"))
+        return publication(*arguments)
+
+    monkeypatch.setattr(clearing, "Publication", overtaken)
+    assert firm.cleared(attempt.round_id) == "settled"
+    assert [firm.get("audit", attempt.round_id, part).content for part in ("/report", "/log")] == seen
+
+
+def test_after_an_outage_the_others_get_time_to_return(house, monkeypatch):
+    now = [0]
+    monkeypatch.setattr(heartbeat, "monotonic", lambda: now[0])
+    silent = House(house.settings.model_copy(update={"worker_timeout": -1}), house.database, house.keyring)
+    Heartbeat(silent, "silent", 4).beat()
+    own = Heartbeat(house, "own", 2)
+    own.beat()
+    assert own.living() == {"own": 2}
+
+    now[0] = 600
+    assert own.living() == {"own": 2, "silent": 4}
+    for _ in range(5):
+        own.beat()
+        assert "silent" in own.living()
+        now[0] += own.interval
+    assert own.living() == {"own": 2}
