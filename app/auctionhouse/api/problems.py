@@ -121,5 +121,11 @@ def answer_errors_as_problems(app: FastAPI) -> None:
         return problem_for(errors.InvalidInput(faults))
 
     @app.exception_handler(HTTPException)
-    async def routing(_: Request, error: HTTPException) -> Response:
-        return problem(error.status_code, error.detail, headers=error.headers)
+    async def routing(request: Request, error: HTTPException) -> Response:
+        headers = dict(error.headers or {})
+        if error.status_code == 405:
+            # Starlette names the methods of only the first route with this path.
+            path = getattr(request.scope.get("route"), "path", None)
+            if methods := app.openapi()["paths"].get(path):
+                headers["Allow"] = ", ".join(methods).upper()
+        return problem(error.status_code, error.detail, headers=headers)
