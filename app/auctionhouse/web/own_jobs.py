@@ -84,7 +84,7 @@ class OwnJobs:
             None if row.cost is None else money_text(row.cost, terms.decimals),
             [
                 (terms.resources[at].name, grouped(amount, QUANTITY_PLACES))
-                for at, amount in row.demand.items()
+                for at, amount in sorted(row.demand.items())
             ],
             accepted,
             "Another option of this job won." if passed_over else obstacle(row, terms, self._bidder),

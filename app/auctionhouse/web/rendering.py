@@ -42,8 +42,6 @@ templates = Environment(
     loader=PackageLoader("auctionhouse.web"),
     autoescape=True,
     undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
     auto_reload=False,
 )
 templates.filters |= {each.__name__: each for each in (number, percent, count, duration, when)}

@@ -89,6 +89,7 @@ class Served:
             status=status,
             message=message,
             held=held,
+            round_id=visit.request.path_params.get("id") if status in (409, 410, 412) else None,
             had_file=visit.form.file is not None,
             request_id=telemetry.request_id.get(),
         )

@@ -9,6 +9,7 @@ from auctionhouse.house import rounds
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.records import State
+from auctionhouse.house.views import RoundOverview
 from auctionhouse.web.routing import HEADQUARTERS, Pages
 from auctionhouse.web.visit import Visit
 
@@ -19,11 +20,10 @@ def _confirmed(action: str, act: Callable[[House, Caller, str], object], *states
     @pages.get(f"/rounds/{{id}}/{action}", HEADQUARTERS)
     def ask(visit: Visit) -> Response:
         view = visit.round()
-        return (
-            visit.show(f"headquarters/{action}", round=view)
-            if view.state in states
-            else visit.back_to_round()
-        )
+        is_blocked = action == "open" and isinstance(view, RoundOverview) and view.blockers
+        if view.state not in states or is_blocked:
+            return visit.back_to_round()
+        return visit.show(f"headquarters/{action}", round=view)
 
     @pages.post(f"/rounds/{{id}}/{action}", HEADQUARTERS)
     def do(visit: Visit) -> Response:

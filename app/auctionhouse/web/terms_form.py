@@ -21,6 +21,13 @@ _NUMBERS = ("decimals", "time_limit", "max_gap")
 _TIMES = ("opens_at", "closes_at")
 _RESOURCE = ("name", "capacity", "unit", "reserve_price")
 _QUOTA = ("bidder", "resource", "quantity")
+_LABELS = {
+    "opens_at": "Opening",
+    "closes_at": "Deadline",
+    "bidders": "Who may bid",
+    "mechanism": "Rule",
+    "max_gap": "Allowed gap",
+}
 
 
 @cache
@@ -128,6 +135,13 @@ class TermsForm:
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
             raise InvalidInput("The clocks change at this time. Choose another, or give it in UTC.")
         return moment.isoformat()
+
+
+def label_of(field: str) -> str:
+    """What the form calls the field with this id."""
+    if in_row := re.fullmatch(r"(resource|quota)s\[(\d+)\]\.\w+", field):
+        return f"{in_row[1].capitalize()} {int(in_row[2]) + 1}"
+    return _LABELS.get(field) or field.replace("_", " ").capitalize()
 
 
 def _settings_of(terms: Terms | RoundView) -> dict[str, str]:

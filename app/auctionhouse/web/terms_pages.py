@@ -9,7 +9,7 @@ from auctionhouse.errors import Conflict, Fault, InvalidInput
 from auctionhouse.house import accounts, rounds
 from auctionhouse.house.views import RoundView
 from auctionhouse.web.routing import HEADQUARTERS, Pages
-from auctionhouse.web.terms_form import TermsForm, zones
+from auctionhouse.web.terms_form import TermsForm, label_of, zones
 from auctionhouse.web.visit import Visit
 
 pages = Pages()
@@ -79,6 +79,7 @@ def _show(
         editing=editing,
         copied=copied,
         faults={fault.field: fault.message for fault in faults},
+        label_of=label_of,
         known=known,
         centers=list(dict.fromkeys([*form.bidders, *known])),
         zones=zones(),

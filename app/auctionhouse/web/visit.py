@@ -53,7 +53,8 @@ class Visit:
             "has_provider": self.request.app.state.provider is not None,
             "done": self.query("done"),
         }
-        return HTMLResponse(templates.get_template(f"{template}.html").render(common | facts), status)
+        page = templates.get_template(f"{template}.html").render(common | facts)
+        return HTMLResponse(page.encode(errors="replace"), status)
 
     def go(self, path: str) -> Response:
         return RedirectResponse(path, 303)

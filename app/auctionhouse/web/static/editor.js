@@ -31,7 +31,7 @@ body.addEventListener("keydown", (event) => {
 });
 
 body.addEventListener("click", (event) => {
-  if (!event.target.matches(".remove")) return;
+  if (!event.target.matches(".remove") || event.detail > 1) return;
   event.preventDefault();
   // The service finds a row by its place, so the row stays in the form, and is dropped for being empty.
   const row = event.target.closest("tr");

@@ -62,6 +62,10 @@ function keepAnEmptyRow(body) {
   });
 }
 
+// The second click of a double click would send the form again.
+addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.matches("button")) event.preventDefault();
+});
 showLocalTimes();
 setInterval(showLocalTimes, 30_000);
 all("[data-watch]").forEach(reloadOnProgress);

@@ -1,0 +1,275 @@
+"""Chromium against the real service and its worker."""
+
+import os
+import shutil
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from auctionhouse.house import accounts
+from tests.support.deployment import Deployment
+from tests.support.firm import SHEETS
+from tests.web.visitor import PASSWORD
+
+DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
+
+
+def marked(name):
+    return f"{name} \"'><blink onclick=alert(1)>{{{{7*7}}}}&lt;"
+
+
+HQ, AUDIT, MOTOR, LIFE, ROUND, DEV, TEST, PORTAL = map(
+    marked, ("HQ", "Audit", "Motor", "Life", "Round", "dev", "test", "portal")
+)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="module")
+def site(chromium, tmp_path_factory):
+    with Deployment(tmp_path_factory.mktemp("site"), log_level="debug") as deployment:
+        deployment.serve().wait_for("worker ready")
+        yield deployment
+
+
+@pytest.fixture
+def browse(chromium, site):
+    """Opens a window. The test fails on a script error, a breach of the policy or a request to elsewhere."""
+    troubles, contexts = [], []
+
+    def refuse(route):
+        troubles.append(route.request.url)
+        route.abort()
+
+    def note(message):
+        if message.type == "error" and "responded with a status" not in message.text:
+            troubles.append(message.text)
+
+    def window(who=None, **options):
+        context = chromium.new_context(
+            base_url=site.url, viewport=DESKTOP, timezone_id="Asia/Tokyo", **options
+        )
+        contexts.append(context)
+        context.route(lambda url: not url.startswith(f"{site.url}/"), refuse)
+        page = context.new_page()
+        page.on("console", note)
+        page.on("pageerror", troubles.append)
+        if who:
+            page.goto(accounts.invite(site.firm.house, who))
+            page.get_by_label("New password").fill(PASSWORD)
+            page.get_by_label("Repeat it").fill(PASSWORD)
+            press(page, "Set the password")
+        return page
+
+    expect.set_options(timeout=30_000)
+    yield window
+    for context in contexts:
+        context.close()
+    assert troubles == []
+
+
+def control(page, name):
+    return page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first
+
+
+def press(page, name):
+    with page.expect_navigation():
+        control(page, name).click()
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        control(page, name).click()
+    started.value.save_as(path := folder / started.value.suggested_filename)
+    return path
+
+
+def paste(cell, text):
+    cell.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    cell.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    with cell.page.expect_navigation():
+        cell.press("Control+v")
+
+
+def look(page, *texts):
+    """The page says this, keeps markup as text, has no serious axe finding and fits a phone."""
+    for text in texts:
+        expect(page.locator("main")).to_contain_text(text)
+    page.wait_for_load_state()
+    assert page.locator("blink").count() == 0
+    found = Axe().run(page).response["violations"]
+    assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == []
+    page.set_viewport_size(PHONE)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    page.set_viewport_size(DESKTOP)
+
+
+def write_terms(hq):
+    look(hq, "No rounds yet")
+    press(hq, "New round")
+    hq.get_by_label("Name of the round").fill(ROUND)
+    hq.get_by_label("Deadline").fill("2099-03-31T17:00")
+    hq.get_by_label("Currency").fill("<blink>")
+    hq.get_by_label("Grants and charges").check()
+    hq.get_by_label("The outcome and the bids").check()
+    # The third row is the last, so typing in it must bring a fourth.
+    for row, name, capacity in ((3, DEV, "1"), (4, TEST, "one")):
+        hq.get_by_label(f"Name, resource {row}").fill(name)
+        hq.get_by_label(f"Capacity, resource {row}").fill(capacity)
+        hq.get_by_label(f"Unit, resource {row}", exact=True).fill(marked("teams"))
+    hq.locator("summary", has_text="Quotas").click()
+    for label, text in (("Profit center", MOTOR), ("Resource", DEV), ("At most", "1")):
+        hq.get_by_label(f"{label}, quota 1").fill(text)
+    press(hq, "Save the draft")
+    look(hq, '"one" is not a number')
+    hq.get_by_label("Capacity, resource 2").fill("1")
+    press(hq, "Save the draft")
+    look(hq, ROUND, "ready to open", "31 Mar 2099, 17:00 GMT+9")
+    press(hq, "Edit the terms")
+    expect(hq.get_by_label("Deadline")).to_have_value("2099-03-31T17:00")
+    press(hq, "Save the draft")
+    press(hq, "Open the round")
+    look(hq, "The terms freeze")
+    press(hq, "Yes, open it")
+
+
+def bid_from_a_file(motor, folder):
+    motor.goto("/")
+    look(motor, "31 Mar 2099, 17:00 GMT+9", "Not submitted yet")
+    press(motor, ROUND)
+    look(motor, "Your quota", "they may then open all bids")
+    press(motor, "Enter your bids")
+    sheet = download(motor, "Template as CSV", folder)
+    job = '"' + PORTAL.replace('"', '""') + '"'
+    with sheet.open("a", encoding="utf-8") as file:
+        file.write(f"{job},<blink>a,10,1,\n{job},b,<blink>,,1\n{job},both,25,1,1\nspare,,3,1,\n")
+    motor.get_by_label("Upload a file").set_input_files(sheet)
+    press(motor, "Read the file")
+    look(motor, '"<blink>" is not a number')
+    motor.get_by_label("bid, row 2").press("Enter")
+    motor.keyboard.type("10")
+    control(motor, "Remove row 5").click()
+    press(motor, "Check the rows")
+    look(motor, "3 rows, with bids of 45.00 <blink> in all")
+    press(motor, "Submit the sheet")
+    look(motor, "Your sheet is submitted", PORTAL)
+    download(motor, "Download the receipt", folder)
+
+
+def bid_from_the_clipboard(life, path):
+    life.goto(f"{path}/sheet")
+    look(life, "No rows yet")
+    paste(
+        life.get_by_label("job, new row").first,
+        "x\tdev\t14,00\t1\t\r\nx\ttest\t7\t\t1\r\nx\tboth\t2\t1\t1\r\n",
+    )
+    life.get_by_label("bid, row 4").fill("22")
+    expect(life.get_by_role("button", name="Submit the sheet")).to_have_count(0)
+    with life.expect_event("dialog") as warning:
+        life.once("dialog", lambda dialog: dialog.dismiss())
+        control(life, "Account").click(no_wait_after=True)
+    assert warning.value.type == "beforeunload"
+
+    life.context.clear_cookies(name="auctionhouse-session")
+    press(life, "Check the rows")
+    look(life, "Your work is still here")
+    life.get_by_label("Account name").fill(LIFE)
+    life.get_by_label("Password").fill(PASSWORD)
+    press(life, "Sign in and continue")
+    press(life, "Submit the sheet")
+    press(life, "Withdraw the sheet")
+    look(life, "Withdraw your sheet?")
+    press(life, "No, go back")
+
+
+def test_a_whole_round_as_all_three_roles(site, browse, tmp_path):
+    for name, role in ((HQ, "headquarters"), (AUDIT, "auditor"), (MOTOR, "bidder"), (LIFE, "bidder")):
+        site.firm.add(name, role)
+    hq, auditor, motor, life = map(browse, (HQ, AUDIT, MOTOR, LIFE))
+    write_terms(hq)
+    path = hq.url
+    bid_from_a_file(motor, tmp_path)
+    bid_from_the_clipboard(life, path)
+    auditor.goto(path)
+    look(auditor, "2 of 5")
+    checkpoint = download(auditor, "Save a checkpoint", tmp_path)
+
+    hq.goto(f"{path}/close")
+    look(hq, "There is no sheet yet from life, motor, outsider")
+    press(hq, "Yes, close it")
+    look(hq, "Proven best", "22.00")  # by refreshing itself
+    assert download(hq, "Grants and charges as CSV", tmp_path).read_text().count(",1,1,22.00") == 1
+
+    auditor.reload()
+    look(auditor, "Payments in total", "22.00", MOTOR)
+    for name in ("Download the signed report", "Public key", "Log", "Open the bids"):
+        download(auditor, name, tmp_path)
+    life.goto(path)
+    look(life, "Why you pay nothing", "An auditor opened the bids")
+    motor.goto(path)
+    look(motor, "Why you pay 22.00 <blink>", PORTAL)
+    download(motor, "Download the signed statement", tmp_path)
+
+    # The commands that the pages show work on the files as they were saved.
+    for page, more in ((motor, []), (auditor, ["--checkpoint", checkpoint])):
+        words = page.locator("pre").text_content().split()[1:]
+        verified = site.run(*(tmp_path / word if "." in word else word for word in words), *more)
+        assert verified.returncode == 0, verified.stdout + verified.stderr
+    auditor.emulate_media(media="print")
+    expect(auditor.get_by_role("banner")).to_be_hidden()
+    expect(auditor.get_by_role("heading", name="Payments and grants")).to_be_visible()
+    assert [word for word in ("portal", "blink", "ah_", PASSWORD) if word in site.logs()] == []
+
+
+def test_the_other_pages_are_accessible(site, browse):
+    page = browse()
+    for path, text in [
+        ("/sign-in", "Sign in"),
+        (accounts.invite(site.firm.house, "hq"), "Choose a password"),
+        ("/invitation/used", "no longer works"),
+        ("/nowhere", "Nothing here"),
+    ]:
+        page.goto(path)
+        look(page, text)
+    page, stalled = browse("hq"), site.firm.open(time_limit="0.000001")
+    site.firm.bid(stalled)
+    site.firm.steer(stalled, "close")
+    assert site.firm.cleared(stalled) == "stalled"
+    page.goto(f"/rounds/{stalled}")
+    look(page, "Grant more time")
+    press(page, "Cancel the round")
+    look(page, "cannot be undone")
+    press(page, "Account")
+    page.get_by_label("What is the new token for?").fill(marked("label"))
+    press(page, "Create a token")
+    look(page, "shown only once", marked("label"))
+
+
+def test_bidding_needs_no_script(site, browse):
+    round_id = site.firm.open(closes_at="2099-03-31T17:00:00Z")
+    site.firm.bid(round_id, {"motor": SHEETS["motor"]})
+    page = browse("motor", java_script_enabled=False)
+    page.goto(f"/rounds/{round_id}/sheet")
+    expect(page.locator("main")).to_contain_text("31 Mar 2099, 17:00 UTC")
+    page.get_by_label("bid, row 4").fill("26")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    press(page, "Remove row 2")
+    press(page, "Submit the sheet")
+    jobs = site.firm.get("motor", round_id, "/bids/mine").json()["jobs"]
+    assert [job["bid"] for job in jobs] == ["10.00", "26.00"]
+
+
+def test_the_api_reference_needs_nothing_from_elsewhere(browse):
+    page = browse()
+    page.goto("/docs")
+    page.get_by_text("Submit Sheet").click()
+    expect(page.get_by_text("Replaces the profit center's whole sheet")).to_be_visible()
