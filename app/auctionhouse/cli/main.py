@@ -1,32 +1,19 @@
 """The `auctionhouse` command."""
 
-import importlib
-import importlib.util
 import sys
 from typing import Annotated
 
 import typer
 
 import auctionhouse
+from auctionhouse.cli import accounts, backup, bids, downloads, keys, offline, rounds, service, study, verify
 from auctionhouse.cli.console import err, printable
 from auctionhouse.errors import AuctionhouseError
 
 # Local variables hold bids and tokens, so tracebacks must not show them.
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, add_completion=False)
-for name in (
-    "offline",
-    "study",
-    "verify",
-    "rounds",
-    "bids",
-    "downloads",
-    "service",
-    "accounts",
-    "keys",
-    "backup",
-):
-    if importlib.util.find_spec(f"auctionhouse.cli.{name}"):
-        app.add_typer(importlib.import_module(f"auctionhouse.cli.{name}").commands)
+for module in (offline, study, verify, rounds, bids, downloads, service, accounts, keys, backup):
+    app.add_typer(module.commands)
 
 
 def _print_version(wanted: bool) -> None:

@@ -41,13 +41,13 @@ def verify(
     settled = check_settlement(checklist, main, keys) if isinstance(main, Report | Statement) else None
     if isinstance(main, Statement):
         check_accepted(checklist, main)
-    opened = (
-        [main]
-        if isinstance(main, Receipt)
-        else [open_document(checklist, "receipt", r, keys, Receipt) for r in receipts]
-    )
-    for receipt in filter(None, opened):
-        check_receipt(checklist, receipt, keys, settled)
+    if isinstance(main, Receipt):
+        check_receipt(checklist, main, keys, settled)
+    opened = []
+    for content in receipts:
+        opened.append(receipt := open_document(checklist, "receipt", content, keys, Receipt))
+        if receipt is not None:
+            check_receipt(checklist, receipt, keys, settled)
     committing = main if isinstance(main, Statement | Receipt) else next(iter(opened), None)
     if sheet is not None and committing is not None:
         check_sheet(checklist, sheet, committing)
