@@ -1,5 +1,6 @@
 """Runs the HTTP server, a worker or both, until a signal asks them to stop."""
 
+import gc
 import logging
 import os
 import signal
@@ -39,6 +40,9 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
             failed.set()
             stopping.set()
 
+    # A sheet is thousands of short-lived objects, and the modules never become garbage.
+    gc.freeze()
+    gc.set_threshold(20_000)
     threads = [threading.Thread(target=supervised, args=(part,)) for part in parts]
     for thread in threads:
         thread.start()

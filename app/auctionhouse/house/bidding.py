@@ -2,28 +2,25 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import datetime
+from functools import lru_cache
 
-from auctionhouse.errors import Conflict, NotFound, Outdated
 from auctionhouse.formats.sheet_json import write_sheet
-from auctionhouse.house import log, records, retries, sheets, visibility
+from auctionhouse.house import intake, log, records, sheets
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
-from auctionhouse.house.records import Frozen, RoundRecord
+from auctionhouse.house.intake import ANY_SHEET as ANY_SHEET
+from auctionhouse.house.intake import NO_SHEET as NO_SHEET
+from auctionhouse.house.intake import Change, Taken, no_sheet
 from auctionhouse.house.retries import Once
 from auctionhouse.house.rounds import visible_record
 from auctionhouse.house.views import OwnSheet
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
-from auctionhouse.store.database import clock
 from auctionhouse.trust import commitments
 from auctionhouse.trust.checkpoints import sign_checkpoint
-from auctionhouse.trust.documents import Event, Receipt
+from auctionhouse.trust.documents import Receipt
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.signing import Envelope
-
-ANY_SHEET = "*"
-NO_SHEET = ""
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,8 @@ class Acknowledged:
     commitment: str | None
 
 
+# A bidder sees a round only once its terms and invitations are frozen.
+@lru_cache(maxsize=512)
 def bidding_terms(house: House, caller: Caller, round_id: str) -> Terms:
     """The terms to read a sheet against. They hold every quota, so show them to nobody."""
     caller.as_bidder()
@@ -50,13 +49,15 @@ def submit_sheet(
 ) -> Acknowledged:
     """`terms` come from `bidding_terms`. `replacing` lists the commitments that may be replaced."""
     text = commitments.sheet_text(round_id, caller.as_bidder(), write_sheet(sheet, terms)["jobs"])
-    return _change_sheet(house, caller, round_id, text, replacing, once)
+    taken = intake.take(house, round_id, Change(caller, text, replacing, once))
+    return _acknowledge(house.keys, caller.as_bidder(), taken)
 
 
 def withdraw_sheet(
     house: House, caller: Caller, round_id: str, *, replacing: Collection[str] | None = None
 ) -> Acknowledged:
-    return _change_sheet(house, caller, round_id, None, replacing, None)
+    taken = intake.take(house, round_id, Change(caller, None, replacing, None))
+    return _acknowledge(house.keys, caller.as_bidder(), taken)
 
 
 def own_sheet(house: House, caller: Caller, round_id: str) -> OwnSheet:
@@ -65,7 +66,7 @@ def own_sheet(house: House, caller: Caller, round_id: str) -> OwnSheet:
     with house.database.read() as tx:
         sheet = sheets.opened(records.bids_key(house.keys, record), sheets.find(tx, round_id, bidder))
     if sheet is None:
-        raise _no_sheet()
+        raise no_sheet()
     return OwnSheet(jobs=sheet.jobs(), commitment=sheet.commitment, submitted_at=sheet.submitted_at)
 
 
@@ -77,91 +78,17 @@ def last_receipt(house: House, caller: Caller, round_id: str) -> Envelope:
     with house.database.read() as tx:
         row = sheets.find(tx, round_id, bidder)
         if row is None:
-            raise _no_sheet()
+            raise no_sheet()
         logged = log.Snapshot(tx, keys).as_logged(row.position)
-    return _acknowledge(
-        keys, records.frozen(keys, record), records.bids_key(keys, record), bidder, logged
-    ).receipt
+    taken = Taken(records.frozen(keys, record), records.bids_key(keys, record), logged)
+    return _acknowledge(keys, bidder, taken).receipt
 
 
-def _no_sheet() -> NotFound:
-    return NotFound("Your profit center has no sheet in this round.")
-
-
-def _change_sheet(
-    house: House,
-    caller: Caller,
-    round_id: str,
-    text: bytes | None,
-    replacing: Collection[str] | None,
-    once: Once | None,
-) -> Acknowledged:
-    bidder = caller.as_bidder()
-    keys = house.keys
-    with house.database.write() as tx:
-        record = visibility.require_round(keys, caller, records.load(tx, round_id, lock=True))
-        frozen, bids_key, now = records.frozen(keys, record), records.bids_key(keys, record), clock(tx)
-        if (answer := retries.earlier_answer(tx, keys, caller, once)) is not None:
-            logged = log.Snapshot(tx, keys).as_logged(int(answer))
-        else:
-            _require_open(record, frozen.terms, now)
-            row = sheets.find(tx, round_id, bidder)
-            if replacing is not None:
-                _require_expected(sheets.opened(bids_key, row), replacing)
-            event = _event(had_sheet=row is not None and row.sealed is not None, has_sheet=text is not None)
-            nonce = log.new_nonce()
-            commitment = None if text is None else commitments.commit(sheets.salt_of(bids_key, nonce), text)
-            facts = {
-                "round": round_id,
-                "bidder": bidder,
-                "account": caller.name,
-                "terms_digest": frozen.digest,
-            }
-            logged = log.append(tx, keys, event, now, nonce=nonce, commitment=commitment, **facts)
-            position = logged.proven.index
-            sheets.store(
-                tx,
-                bids_key,
-                round_id,
-                bidder,
-                text,
-                position=position,
-                nonce=nonce,
-                now=now,
-                has_row=row is not None,
-            )
-            retries.remember(tx, keys, caller, once, str(position), now)
-    # Signed only now that the transaction is committed.
-    return _acknowledge(keys, frozen, bids_key, bidder, logged)
-
-
-def _require_open(record: RoundRecord, terms: Terms, now: datetime) -> None:
-    if record.state == "cancelled":
-        raise Conflict("The round was cancelled and takes no more bids.")
-    if record.state != "open" or (terms.closes_at is not None and terms.closes_at <= now):
-        raise Conflict("The round has closed, so this change was not taken. What stood at the close counts.")
-
-
-def _require_expected(current: sheets.StoredSheet | None, replacing: Collection[str]) -> None:
-    matches = {NO_SHEET} if current is None else {current.commitment, ANY_SHEET}
-    if matches.isdisjoint(replacing):
-        raise Outdated("Your profit center's sheet has changed since you read it. Read it again first.")
-
-
-def _event(*, had_sheet: bool, has_sheet: bool) -> Event:
-    if has_sheet:
-        return "sheet_replaced" if had_sheet else "sheet_submitted"
-    if not had_sheet:
-        raise _no_sheet()
-    return "sheet_withdrawn"
-
-
-def _acknowledge(
-    keys: Keys, frozen: Frozen, bids_key: bytes, bidder: str, logged: log.Logged
-) -> Acknowledged:
+def _acknowledge(keys: Keys, bidder: str, taken: Taken) -> Acknowledged:
+    frozen, bids_key, logged = taken.frozen, taken.bids_key, taken.logged
     entry = logged.proven.read()
     if (entry.round, entry.bidder) != (frozen.id, bidder):
-        raise _no_sheet()
+        raise no_sheet()
     receipt = Receipt(
         round=frozen.id,
         earlier_keys=[key.pem for key in keys.earlier_public],

@@ -97,17 +97,41 @@ def read_head(tx: Connection, keys: Keys, *, lock: bool = False) -> Head:
     return head
 
 
+class Appender:
+    """Holds the head's lock, and gathers entries until they are written."""
+
+    def __init__(self, tx: Connection, keys: Keys) -> None:
+        self._tx = tx
+        self._keys = keys
+        self._head = read_head(tx, keys, lock=True)
+        self._rows: list[dict[str, Any]] = []
+
+    @property
+    def size(self) -> int:
+        return self._head.size
+
+    def add(self, event: Event, time: datetime, **facts: str | None) -> Logged:
+        head = self._head
+        entry = Entry.model_validate({"event": event, "time": time, "nonce": new_nonce()} | facts)
+        text = entry.model_dump_json(exclude_none=True)
+        peaks, completed = merkle.grow(head.peaks, head.size, merkle.leaf_hash(text.encode()))
+        place = {"position": head.size, "round_id": entry.round, "bidder": entry.bidder}
+        self._rows.append(place | {"entry": text, "subtrees": b"".join(completed)})
+        self._head = replace(head, size=head.size + 1, peaks=peaks)
+        proof = to_hex(reversed(head.peaks))
+        return Logged(ProvenEntry(index=head.size, entry=text, proof=proof), self._head.checkpoint)
+
+    def write(self) -> None:
+        if self._rows:
+            self._tx.execute(_ADD_ENTRY, self._rows)
+            self._tx.execute(_WRITE_HEAD, self._head.as_row(self._keys))
+
+
 def append(tx: Connection, keys: Keys, event: Event, time: datetime, **facts: str | None) -> Logged:
-    head = read_head(tx, keys, lock=True)
-    entry = Entry.model_validate({"event": event, "time": time, "nonce": new_nonce()} | facts)
-    text = entry.model_dump_json(exclude_none=True)
-    peaks, completed = merkle.grow(head.peaks, head.size, merkle.leaf_hash(text.encode()))
-    row = {"round_id": entry.round, "bidder": entry.bidder, "entry": text, "subtrees": b"".join(completed)}
-    tx.execute(_ADD_ENTRY, row | {"position": head.size})
-    grown = replace(head, size=head.size + 1, peaks=peaks)
-    tx.execute(_WRITE_HEAD, grown.as_row(keys))
-    proof = to_hex(reversed(head.peaks))
-    return Logged(ProvenEntry(index=head.size, entry=text, proof=proof), grown.checkpoint)
+    appender = Appender(tx, keys)
+    logged = appender.add(event, time, **facts)
+    appender.write()
+    return logged
 
 
 def record_key_changes(tx: Connection, keys: Keys) -> None:

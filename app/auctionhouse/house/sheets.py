@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, insert, select, update
+from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import text as sql
 
 from auctionhouse.formats.sheet_json import read_sheet
 from auctionhouse.market.bids import Sheet
@@ -16,10 +17,18 @@ from auctionhouse.trust.sealing import Place, keyed_hash, seal, unseal
 
 _OF_ROUND = select(sheets).where(sheets.c.round_id == bindparam("of_round"))
 _OF_BIDDER = _OF_ROUND.where(sheets.c.bidder == bindparam("of_bidder"))
-_REPLACE = update(sheets).where(
-    sheets.c.round_id == bindparam("of_round"), sheets.c.bidder == bindparam("of_bidder")
+_SUBMITTED = select(sheets.c.bidder).where(
+    sheets.c.round_id == bindparam("of_round"),
+    sheets.c.bidder.in_(bindparam("of_bidders", expanding=True)),
+    sheets.c.sealed.is_not(None),
 )
-_ADD = insert(sheets)
+# As text, because SQLAlchemy would compile an upsert anew for every call.
+_STORE = sql(
+    "INSERT INTO sheets (round_id, bidder, position, nonce, submitted_at, sealed) "
+    "VALUES (:round_id, :bidder, :position, :nonce, :submitted_at, :sealed) "
+    "ON CONFLICT (round_id, bidder) DO UPDATE SET position = excluded.position, nonce = excluded.nonce, "
+    "submitted_at = excluded.submitted_at, sealed = excluded.sealed"
+).bindparams(*(bindparam(column.name, type_=column.type) for column in sheets.c))
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,21 +76,18 @@ def all_opened(tx: Connection, bids_key: bytes, round_id: str) -> dict[str, Stor
     return {sheet.bidder: sheet for sheet in found if sheet is not None}
 
 
-def store(
-    tx: Connection,
-    bids_key: bytes,
-    round_id: str,
-    bidder: str,
-    text: bytes | None,
-    *,
-    position: int,
-    nonce: str,
-    now: datetime,
-    has_row: bool,
-) -> None:
+def who_has_one(tx: Connection, round_id: str, bidders: list[str]) -> set[str]:
+    return set(tx.execute(_SUBMITTED, {"of_round": round_id, "of_bidders": bidders}).scalars())
+
+
+def as_row(
+    bids_key: bytes, round_id: str, bidder: str, text: bytes | None, position: int, nonce: str, now: datetime
+) -> dict[str, Any]:
     sealed = text and seal(bids_key, text, _place(round_id, bidder, position, nonce))
-    columns = {"position": position, "nonce": nonce, "submitted_at": now, "sealed": sealed}
-    if has_row:
-        tx.execute(_REPLACE, columns | {"of_round": round_id, "of_bidder": bidder})
-    else:
-        tx.execute(_ADD, columns | {"round_id": round_id, "bidder": bidder})
+    place = {"round_id": round_id, "bidder": bidder, "position": position, "nonce": nonce}
+    return place | {"submitted_at": now, "sealed": sealed}
+
+
+def store(tx: Connection, rows: list[dict[str, Any]]) -> None:
+    if rows:
+        tx.execute(_STORE, rows)

@@ -49,8 +49,10 @@ class Upkeep:
         self._house = house
         self._next_sweep = time.monotonic() + _SWEEP_SECONDS
 
-    def start(self, stopping: threading.Event) -> threading.Thread:
-        return repeat(self._tick, _TICK_SECONDS, stopping)
+    def start(self, stopping: threading.Event) -> None:
+        repeat(self._tick, _TICK_SECONDS, stopping)
+        # Apart, since the tick may be what a stuck session holds up.
+        repeat(self._house.database.end_stuck_sessions, 5, stopping)
 
     def _tick(self) -> None:
         advance_due_rounds(self._house)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy import text as sql
 from sqlalchemy.dialects import postgresql, sqlite
 
 from auctionhouse.errors import SetupError, Unavailable
@@ -19,7 +20,8 @@ logger = logging.getLogger(__name__)
 _WAIT_SECONDS = 20
 # A paused process must not keep its locks for ever, and a receipt must not outrun the disk.
 _POSTGRES_SESSION = (
-    "SET idle_in_transaction_session_timeout = '15s'; SET lock_timeout = '30s'; SET synchronous_commit = on"
+    "SET idle_in_transaction_session_timeout = '15s'; SET lock_timeout = '30s'; SET synchronous_commit = on; "
+    "SET application_name = 'auctionhouse'"
 )
 # A host that vanishes closes no connection.
 _POSTGRES_NETWORK = {
@@ -29,6 +31,13 @@ _POSTGRES_NETWORK = {
     "keepalives_interval": 5,
 }
 _SETUP_LOCK = 0x41554354
+_END_STUCK_SESSIONS = sql(
+    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+    "WHERE datname = current_database() AND usename = current_user AND application_name = 'auctionhouse' "
+    "AND state = 'active' AND wait_event_type = 'Client' "
+    "AND state_change < clock_timestamp() - make_interval(secs => :seconds) "
+    "AND pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')"
+)
 
 
 def parse_url(text: str) -> URL:
@@ -102,28 +111,39 @@ class Database:
         if self.is_sqlite:
             self.engine = _sqlite_engine(url)
         else:
-            self.engine = postgres_engine(url, pool_size=8, max_overflow=4, pool_timeout=_WAIT_SECONDS)
+            self.engine = postgres_engine(
+                url, pool_size=8, max_overflow=4, pool_timeout=_WAIT_SECONDS, isolation_level="AUTOCOMMIT"
+            )
         # SQLite's own waiting is a sleep-and-retry loop, which starves threads under load.
         self._turn = threading.Lock()
 
     def read(self) -> AbstractContextManager[Connection]:
-        return self._transaction("BEGIN")
+        """On PostgreSQL each statement has its own snapshot anyway, so BEGIN and COMMIT are saved."""
+        return self._transaction("BEGIN" if self.is_sqlite else None)
 
     def write(self) -> AbstractContextManager[Connection]:
         """Committed when the block ends. SQLite ignores FOR UPDATE, so it locks the file from the start."""
-        return self._transaction("BEGIN IMMEDIATE")
+        return self._transaction(
+            "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
+        )
+
+    def end_stuck_sessions(self, seconds: float = _WAIT_SECONDS) -> None:
+        """PostgreSQL's idle time-out misses a process that froze amid sending or receiving a statement."""
+        if not self.is_sqlite:
+            with self.read() as tx:
+                tx.execute(_END_STUCK_SESSIONS, {"seconds": seconds})
 
     def close(self) -> None:
         self.engine.dispose()
 
     @contextmanager
-    def _transaction(self, sqlite_begin: str) -> Iterator[Connection]:
+    def _transaction(self, begin: str | None) -> Iterator[Connection]:
         if self.is_sqlite and not self._turn.acquire(timeout=_WAIT_SECONDS):
             raise Unavailable("The database is busy. Try again shortly.")
         try:
             with self.engine.begin() as connection:
-                if self.is_sqlite:
-                    connection.exec_driver_sql(sqlite_begin)
+                if begin:
+                    connection.exec_driver_sql(begin)
                 yield connection
         except (exc.DBAPIError, exc.TimeoutError, sqlite3.Error) as error:
             if isinstance(error, exc.IntegrityError | exc.ProgrammingError | exc.DataError):
