@@ -1,6 +1,6 @@
 """A round as a knapsack: numbered items, with reserve prices in the values and quotas as constraints."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -40,6 +40,7 @@ class Model:
         self.items_of: list[list[int]] = [[] for _ in self.bidders]
         for item, owner in enumerate(self.owners):
             self.items_of[owner].append(item)
+        self._shares: dict[Allocation, Mapping[int, int]] = {}
 
         self.capacities = [resource.capacity for resource in round.terms.resources]
         self.demands: list[Mapping[int, int]] = [row.demand for _, row in self.entries]
@@ -67,17 +68,15 @@ class Model:
 
         return Problem.build(self.values, self.demands, self.capacities, self.jobs)
 
-    def shares(self, allocation: Iterable[int]) -> dict[int, int]:
+    def shares(self, allocation: Allocation) -> Mapping[int, int]:
         """The value of the accepted items of each bidder that has one."""
-        shares: dict[int, int] = {}
-        for item in allocation:
-            owner = self.owners[item]
-            shares[owner] = shares.get(owner, 0) + self.values[item]
-        return shares
+        if allocation not in self._shares:  # every step asks again about every earlier solution
+            shares: dict[int, int] = {}
+            for item in allocation:
+                owner = self.owners[item]
+                shares[owner] = shares.get(owner, 0) + self.values[item]
+            self._shares[allocation] = shares
+        return self._shares[allocation]
 
     def fits(self, allocation: Allocation) -> bool:
-        left = list(self.capacities)
-        for item in allocation:
-            for constraint, amount in self.demands[item].items():
-                left[constraint] -= amount
-        return min(left, default=0) >= 0 and len({self.jobs[item] for item in allocation}) == len(allocation)
+        return self.problem.fits(self.problem.mask(allocation))

@@ -1,7 +1,7 @@
 """Which engine searches a part, judged by its shape. Where that is unclear, they take ever longer turns."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 Engine = Literal["auto", "cpsat"]
 
-FEW_ROWS = 32
+_FEW_ROWS = 32
 _MOST_ROWS = 400
 _MOST_CELLS = 2**24
 _LARGEST_LOAD = 2**52  # the kernel keeps whole numbers in doubles
@@ -32,57 +32,72 @@ class Engines:
 
     def maximise(self, query: Query, effort: Effort) -> Answer:
         """Only the kernel can search with items removed."""
-        for uses_kernel, seconds in self._turns():
-            if uses_kernel:
-                answer = self._search(query, effort, seconds).run()
-            else:
-                from auctionhouse.solver import cpsat
+        if not self._first_turns[0]:
+            answer = _maximise_by_cpsat(self._problem, query, effort)
+            return replace(answer, bound=min(answer.bound, query.ceiling))
+        search = self._search(query, effort)
 
-                effort.crew.recruit()
-                answer = cpsat.maximise(self._problem, query, effort.within(seconds))
-            bound = min(answer.bound, query.ceiling)
-            if bound == self._problem.value_of(answer.chosen) or bound < query.floor or effort.stop.reached:
-                break
-            query = replace(query, start=answer.chosen, ceiling=bound)
-        return replace(answer, bound=bound)
+        def other_turn(seconds: float) -> None:
+            known = search.so_far()
+            rest = replace(query, start=known.chosen, ceiling=known.bound)
+            search.learn(_maximise_by_cpsat(self._problem, rest, effort.within(seconds)))
+
+        return search.run(self._kernel_turns(other_turn))
 
     def compare_optima(self, optimum: Mask, effort: Effort) -> tuple[Mask, Mask] | None:
         """An optimum, and the items outside which the tie rule's choice has none. None if stopped."""
         problem = self._problem
+        if effort.stop.reached:
+            return None
+        if not self._first_turns[0]:
+            candidates = _candidates_by_cpsat(problem, optimum, effort)
+            return None if candidates is None else (optimum, candidates)
         query = Query(problem.everything, optimum, ceiling=problem.value_of(optimum), watch_ties=True)
-        for uses_kernel, seconds in self._turns():
-            if effort.stop.reached:
-                break
-            if uses_kernel:
-                search = self._search(query, effort, seconds)
-                answer = search.run()
-                if answer.ties_broken:
-                    return answer.chosen, answer.chosen
-                if search.too_many_ties:
-                    return answer.chosen, search.tie_candidates()
-            else:
-                from auctionhouse.solver import cpsat
+        search, found = self._search(query, effort), []
 
-                if (candidates := cpsat.tie_candidates(problem, optimum, effort.within(seconds))) is not None:
-                    return optimum, candidates
-        return None
+        def other_turn(seconds: float) -> None:
+            candidates = _candidates_by_cpsat(problem, optimum, effort.within(seconds))
+            if candidates is not None:
+                found.append((optimum, candidates))
+                search.stop.request()
 
-    def _turns(self) -> Iterator[tuple[bool, float]]:
+        answer = search.run(self._kernel_turns(other_turn))
+        if answer.ties_broken:
+            return answer.chosen, answer.chosen
+        if search.too_many_ties:
+            return answer.chosen, search.tie_candidates()
+        return found[0] if found else None
+
+    def _kernel_turns(self, other_turn: Callable[[float], None]) -> Iterator[float]:
+        """The kernel goes on where it paused, while CP-SAT starts afresh each time."""
+        kernel_seconds, other_seconds = self._first_turns
         for turn in count():
-            for uses_kernel, seconds in zip((True, False), self._first_turns, strict=True):
-                if seconds:
-                    yield uses_kernel, seconds * _GROWTH**turn
+            yield kernel_seconds * _GROWTH**turn
+            other_turn(other_seconds * _GROWTH**turn)
 
-    def _search(self, query: Query, effort: Effort, seconds: float) -> "Search":
+    def _search(self, query: Query, effort: Effort) -> "Search":
         from auctionhouse.solver.search import Search
 
-        return Search(self._problem, self._layout, query, effort, seconds)
+        return Search(self._problem, self._layout, query, effort)
 
     @cached_property
     def _layout(self) -> "Layout":
         from auctionhouse.solver.kernel.layout import Layout
 
         return Layout(self._problem)
+
+
+def _maximise_by_cpsat(problem: Problem, query: Query, effort: Effort) -> Answer:
+    from auctionhouse.solver import cpsat
+
+    effort.crew.recruit()
+    return cpsat.maximise(problem, query, effort)
+
+
+def _candidates_by_cpsat(problem: Problem, optimum: Mask, effort: Effort) -> Mask | None:
+    from auctionhouse.solver import cpsat
+
+    return cpsat.tie_candidates(problem, optimum, effort)
 
 
 def _first_turns(problem: Problem) -> tuple[float, float]:
@@ -94,7 +109,7 @@ def _first_turns(problem: Problem) -> tuple[float, float]:
         return 0, math.inf
     if density >= 0.8:
         return math.inf, 0
-    if rows <= FEW_ROWS or density >= 0.3:
+    if rows <= _FEW_ROWS or density >= 0.3:
         return 8, 2
     if rows <= 160 and problem.amounts.max() == 1:  # a small combinatorial auction
         return 3, 6

@@ -7,15 +7,15 @@ import numpy as np
 
 from auctionhouse.solver.crew import Effort
 from auctionhouse.solver.direct import solve_directly
-from auctionhouse.solver.engines import FEW_ROWS, Engine, Engines
-from auctionhouse.solver.estimates import estimate
+from auctionhouse.solver.engines import Engine, Engines
+from auctionhouse.solver.estimates import estimate, greedy
 from auctionhouse.solver.problem import Mask, Problem
 from auctionhouse.solver.query import Answer, Query
 from auctionhouse.solver.reduction import Part, split, without_wide_rows
 from auctionhouse.solver.ties import first_optimum
 from auctionhouse.solver.twins import Pooled
 
-_BLOCK_SECONDS = 2
+_TRIAL_SECONDS = 0.25
 
 
 class Plan:
@@ -35,18 +35,32 @@ class Plan:
         chosen = self._uncontested & query.allowed
         value = bound = int(self._values @ chosen)
         ties_broken = True
-        for plan in self.parts:
+        for plan, answer in zip(self.parts, self._trials(query, effort), strict=True):
             items, unit = plan.part.items, plan.part.unit
-            inner = Query(query.allowed[items], query.start[items], watch_ties=query.watch_ties)
-            if plan is self.parts[-1]:  # the largest part has to make up what the others leave
-                floor = max(0, -((bound - query.floor) // unit))
-                inner = replace(inner, floor=floor, ceiling=(query.ceiling - value) // unit)
-            answer = plan.maximise(inner, effort)
+            if answer is None or not plan.is_proven(answer):
+                inner = _within(plan.part, query)
+                if plan is self.parts[-1]:  # the largest part has to make up what the others leave
+                    floor = max(0, -((bound - query.floor) // unit))
+                    inner = replace(inner, floor=floor, ceiling=(query.ceiling - value) // unit)
+                if answer is not None:
+                    inner = replace(inner, start=answer.chosen, ceiling=min(inner.ceiling, answer.bound))
+                answer = plan.maximise(inner, effort)
             chosen[items] = answer.chosen
             value += plan.part.problem.value_of(answer.chosen) * unit
             bound += answer.bound * unit
             ties_broken &= answer.ties_broken
         return Answer(chosen, bound, ties_broken and bound == value)
+
+    def _trials(self, query: Query, effort: Effort) -> list[Answer | None]:
+        """A short try at each part, so that one hard part cannot leave the others with no time at all."""
+        trials: list[Answer | None] = []
+        all_proven = True
+        for plan in self.parts:
+            if plan is self.parts[-1] and all_proven:
+                return [*trials, None]
+            trials.append(answer := plan.maximise(_within(plan.part, query), effort.within(_TRIAL_SECONDS)))
+            all_proven &= plan.is_proven(answer)
+        return trials
 
     def break_ties(self, optimum: Mask, effort: Effort) -> Mask | None:
         chosen = self._uncontested.copy()
@@ -56,6 +70,10 @@ class Plan:
                 return None
             chosen[plan.part.items] = first
         return chosen
+
+
+def _within(part: Part, query: Query) -> Query:
+    return Query(query.allowed[part.items], query.start[part.items], watch_ties=query.watch_ties)
 
 
 class _PartPlan:
@@ -71,15 +89,20 @@ class _PartPlan:
         if self._whole is not None and (self._whole.ties_broken or not query.watch_ties):
             return self._whole
         answer = self._solve(query, effort)
-        if answer.bound == self._problem.value_of(answer.chosen):
+        if self.is_proven(answer):
             self._whole = answer
         return answer
+
+    def is_proven(self, answer: Answer) -> bool:
+        return answer.bound == self._problem.value_of(answer.chosen)
 
     def break_ties(self, optimum: Mask, effort: Effort) -> Mask | None:
         if self._direct is not None:
             return self._direct
         if self._whole is not None and self._whole.ties_broken:
             return self._whole.chosen
+        if (first := self._first_in_blocks(optimum, effort)) is not None:
+            return first
         candidates = self._problem.everything
         if self._pooled is None:
             if (compared := self._engines.compare_optima(optimum, effort)) is None:
@@ -99,6 +122,9 @@ class _PartPlan:
             binding = problem.load(query.allowed) > problem.capacities
             if np.count_nonzero(binding) > max(1, len(binding) // 2):  # else a smaller problem pays
                 return self._engines.maximise(query, effort)
+        relaxed = self._in_blocks(query, effort)
+        if relaxed is not None and problem.fits(relaxed.chosen):
+            return relaxed
         return self._replan(problem, query, effort)
 
     def _solve(self, query: Query, effort: Effort) -> Answer:
@@ -111,20 +137,41 @@ class _PartPlan:
             answer = self._replan(self._pooled.problem, replace(query, watch_ties=False), effort)
             return Answer(self._pooled.deal(answer.chosen), answer.bound)
         if (relaxed := self._in_blocks(query, effort)) is not None:
-            if relaxed.bound == problem.value_of(relaxed.chosen) and problem.fits(relaxed.chosen):
+            if problem.fits(relaxed.chosen):
                 return relaxed
             query = replace(query, ceiling=min(query.ceiling, relaxed.bound))
         return self._engines.maximise(query, effort)
 
     def _in_blocks(self, query: Query, effort: Effort) -> Answer | None:
-        """Tight quotas can leave the shared constraints slack. Without those, each bidder is a small part."""
-        if self._engine != "auto" or self._engines.kernel_only or len(self._problem.capacities) <= FEW_ROWS:
+        """Tight quotas can leave the shared constraints slack. Without those, each bidder is a small part.
+
+        The answer is that of the relaxation, so it may not fit. None if it is unlikely to.
+        """
+        if self._blocks is None:
             return None
-        plan = Plan(without_wide_rows(self._problem), query.allowed, self._engine)
-        if len(plan.parts) < 2:
+        relaxed, plan = self._blocks
+        if not (plan.covers(query.allowed) and self._problem.fits(greedy(relaxed, query.allowed))):
             return None
-        relaxed = Query(query.allowed, query.start, watch_ties=query.watch_ties)
-        return plan.maximise(relaxed, effort.within(_BLOCK_SECONDS))
+        return plan.maximise(Query(query.allowed, query.start, watch_ties=query.watch_ties), effort)
+
+    def _first_in_blocks(self, optimum: Mask, effort: Effort) -> Mask | None:
+        """The relaxation's first optimum, if that fits: every optimum is then one of the relaxation."""
+        relaxed = self._in_blocks(Query(self._problem.everything, optimum), effort)
+        if self._blocks is None or relaxed is None or relaxed.bound != self._problem.value_of(optimum):
+            return None
+        first = self._blocks[1].break_ties(optimum, effort)
+        return first if first is not None and self._problem.fits(first) else None
+
+    @cached_property
+    def _blocks(self) -> tuple[Problem, Plan] | None:
+        if self._engine != "auto" or self._engines.kernel_only:
+            return None
+        relaxed = without_wide_rows(self._problem)
+        if len(relaxed.amounts) in (0, len(self._problem.amounts)):
+            return None
+        plan = Plan(relaxed, relaxed.everything, self._engine)
+        falls_apart = plan.parts and 4 * plan.parts[-1].part.problem.size <= 3 * relaxed.size
+        return (relaxed, plan) if falls_apart else None
 
     def _replan(self, problem: Problem, query: Query, effort: Effort) -> Answer:
         return Plan(problem, query.allowed, self._engine).maximise(query, effort)

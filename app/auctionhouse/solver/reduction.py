@@ -37,8 +37,9 @@ def after_accepting(problem: Problem, accepted: Mask) -> Problem:
 
 
 def without_wide_rows(problem: Problem) -> Problem:
-    """A relaxation that keeps only the constraints on at most half of the items, such as quotas."""
-    kept = (2 * np.bincount(problem.rows) <= problem.size)[problem.rows]
+    """A relaxation that keeps only the narrower constraints, such as quotas."""
+    widths = np.bincount(problem.rows)
+    kept = (5 * widths <= 3 * widths.max())[problem.rows]
     return replace(problem, items=problem.items[kept], rows=problem.rows[kept], amounts=problem.amounts[kept])
 
 

@@ -1,6 +1,7 @@
 """The first split of a search: by the number of accepted jobs.
 
 A relaxation that accepts 212.4 jobs bounds far less tightly than those with at most 212 and at least 213.
+Where jobs differ much in size, many counts are about as good, and a split would only repeat the work.
 """
 
 import numpy as np
@@ -10,19 +11,23 @@ from auctionhouse.solver.kernel.state import AT_LEAST, AT_MOST, EXACTLY
 from auctionhouse.solver.kernel.workspace import Subtree, Workspace, borrowed_workspace
 from auctionhouse.solver.problem import Mask
 
-_MOST_EXACT_COUNTS = 8  # on each side
+MANY_COUNTS = 7
+_SLIGHT_GAIN = 0.1  # of the distance from the bound to the threshold
+
+Root = tuple[int, Subtree]  # with its bound
 
 
 class Slices:
-    """Solved roots that between them hold every solution worth `wanted`, each with its bound."""
+    """Solved roots that between them hold every solution worth `wanted`."""
 
     def __init__(self, layout: Layout, allowed: Mask, wanted: int) -> None:
         self._layout, self._wanted = layout, wanted
-        self._roots: list[tuple[int, Subtree]] = []
+        self._roots: list[Root] = []
         with borrowed_workspace(layout) as workspace:
             workspace.start(allowed)
             self._keep(workspace)
             self.prices = workspace.prices()
+            self._whole = list(self._roots)
             if self._roots and layout.values_differ:  # else the value is the count
                 count = workspace.accepted_count()
                 _, whole = self._roots.pop()
@@ -32,20 +37,28 @@ class Slices:
     def bound(self) -> int:
         return max((bound for bound, _ in self._roots), default=-1)
 
-    def open(self) -> list[tuple[int, Subtree]]:
-        return sorted(self._roots, key=lambda root: -root[0])
+    def open(self, threshold: int) -> list[Root]:
+        """Roots that hold every solution worth `threshold`, the most promising first."""
+        roots = sorted((root for root in self._roots if root[0] >= threshold), key=lambda root: -root[0])
+        if len(roots) >= MANY_COUNTS:
+            unsplit = self._whole[0][0]
+            if unsplit - self.bound() <= _SLIGHT_GAIN * (unsplit - threshold):
+                return self._whole
+        return roots
 
-    def refine(self, promising: int) -> None:
-        """Give each promising count a root of its own, which pays in a long search."""
+    def refine(self, threshold: int) -> None:
+        """Give each count that may reach the threshold a root of its own, which pays in a long search."""
         with borrowed_workspace(self._layout) as workspace:
-            for _ in range(_MOST_EXACT_COUNTS if self._layout.values_differ else 0):
-                roots, self._roots = self._roots, []
-                for bound, root in roots:
-                    if root.sense == EXACTLY or bound < promising:
-                        self._roots.append((bound, root))
-                    else:
-                        self._add(workspace, root, root.jobs, EXACTLY)
-                        self._add(workspace, root, root.jobs - root.sense, root.sense)
+            while self._layout.values_differ:
+                promising = [(bound, root) for bound, root in self._roots if bound >= threshold]
+                ranges = [(bound, root) for bound, root in promising if root.sense != EXACTLY]
+                if not ranges or len(promising) >= MANY_COUNTS:
+                    return
+                _, root = max(ranges, key=lambda root: root[0])
+                self._roots = [other for other in self._roots if other[1] is not root]
+                self._add(workspace, root, root.jobs, EXACTLY)
+                if 0 <= root.jobs - root.sense <= self._layout.jobs:
+                    self._add(workspace, root, root.jobs - root.sense, root.sense)
 
     def candidates(self, value: int) -> Mask:
         """Items outside which no solution of this value has any."""

@@ -53,6 +53,8 @@ def _price_room(s: State) -> tuple[float, float, float]:
     Returns the value of the room, the size of its terms, and a limit on the terms of any move's cost.
     """
     s.prices[s.rows] = 0.0
+    if s.search.sense * s.cells[units_at(s)] < 0:  # only an exact count may be priced either way
+        s.prices[0] = 0.0
     zero = spread(0.0)
     value, size, price_sum = zero, zero, zero
     for i in range(0, s.height, LANES):

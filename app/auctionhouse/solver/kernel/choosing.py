@@ -28,9 +28,12 @@ def choose_fractional(s: State) -> bool:
     for row in range(s.rows):
         level = s.cells[levels + row]
         down, up = level / s.spare[row], (1.0 - level) / s.spare[s.height + row]
+        score = down * up
+        if s.tight:  # a large job pushes others out, which the tableau does not show
+            score *= 1 + abs(s.value[option_in(s, row)] - s.value[key_in(s, row)])
         eligible = (option_in(s, row) >= s.height) & (level > _WHOLE) & (level < 1.0 - _WHOLE)
-        if eligible & (down * up > best_score):
-            best, best_score, accept = row, down * up, up < down
+        if eligible & (score > best_score):
+            best, best_score, accept = row, score, up < down
     s.node.slot, s.node.accept = best, accept
     return best >= 0
 

@@ -8,6 +8,8 @@ from auctionhouse.solver.kernel.machine import LANES
 from auctionhouse.solver.kernel.state import Floats, Indices
 from auctionhouse.solver.problem import Ints, Mask, Problem
 
+_FEW_JOBS = 8
+
 
 class Layout:
     """Shared by every search of the problem, whichever items are removed."""
@@ -17,6 +19,8 @@ class Layout:
         self.height = (self.rows + LANES) // LANES * LANES
         self.has_options = problem.has_options
         self.values_differ = bool(problem.values.min() < problem.values.max())
+        shares = problem.load(problem.everything) / np.bincount(problem.rows) / problem.capacities
+        self.tight = 2 * int(np.count_nonzero(shares * _FEW_JOBS >= 1)) >= len(shares)
         self.idle_workspaces: list[Any] = []
 
         # Twins and the options of a job end up side by side, the most valuable first.

@@ -42,6 +42,8 @@ def optimise(s: State) -> int:
         if leaving < 0:
             break
         slot, reach = _ratio_test(s, leaving)
+        if slot < 0 and _turn_idle_row(s, leaving):
+            continue
         if slot < 0:
             outcome, row, step = CUT_OFF, leaving, reach
             break
@@ -72,6 +74,17 @@ def _leaving_row(s: State) -> int:
     if s.cells[levels + leaving] > 0:
         reflect(s, leaving)
     return leaving
+
+
+@inlined
+def _turn_idle_row(s: State, row: int) -> bool:
+    """An artificial variable at zero may leave in either direction. Try the other one, once."""
+    level = levels_at(s) + row
+    if option_in(s, row) != s.rows or not s.cells[level] > -_FEASIBLE:
+        return False
+    negate_row(s, row)
+    s.cells[level] = -_FEASIBLE
+    return True
 
 
 @inlined

@@ -64,6 +64,8 @@ class State(NamedTuple):
     height: int  # rows + 1, rounded up to whole vectors
     jobs: int
     has_options: bool
+    tight: bool  # whether constraints hold so few jobs that it pays to look for those that no longer fit
+    negligible: float  # a pivot skips a column with a smaller entry in its row
     demand: Floats  # by option and row; whole numbers whose sums stay below 2^53
     capacity: Floats
     value: NDArray[np.int64]  # by option

@@ -25,10 +25,10 @@ def pivot(s: State, row: int, slot: int) -> None:
     column = levels_at(s)
     while column < stop:
         entry = s.cells[column + row]
-        for i in range(0, height, LANES):
-            store(
-                s.cells, column + i, add(load(s.cells, column + i), multiply(spread(entry), load(s.spare, i)))
-            )
+        if not abs(entry) < s.negligible:
+            for i in range(0, height, LANES):
+                change = multiply(spread(entry), load(s.spare, i))
+                store(s.cells, column + i, add(load(s.cells, column + i), change))
         s.cells[column + row] = entry * inverse
         column += height
     for i in range(0, height, LANES):

@@ -5,6 +5,7 @@ from auctionhouse.solver.kernel.building import build, recount
 from auctionhouse.solver.kernel.certificate import certify, drop_hopeless_moves
 from auctionhouse.solver.kernel.choosing import choose_fractional, choose_largest
 from auctionhouse.solver.kernel.compiling import compiled, entry_point, inlined
+from auctionhouse.solver.kernel.fitting import drop_unfitting_moves
 from auctionhouse.solver.kernel.machine import copy_words, short_loops, with_pointers
 from auctionhouse.solver.kernel.rounding import NEW, UNFIT, pick_solution
 from auctionhouse.solver.kernel.simplex import CUT_OFF, optimise
@@ -53,6 +54,8 @@ def _explore(s: State, threshold: int, work_limit: int) -> int:
         if search.step >= RESUME:
             search.fresh = False
             enter_child(s)
+            if s.tight:
+                drop_unfitting_moves(s)
         if _visit(s):
             return FOUND
         if search.work >= work_limit:

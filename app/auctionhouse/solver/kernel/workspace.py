@@ -25,6 +25,7 @@ from auctionhouse.solver.kernel.tree import explore
 from auctionhouse.solver.problem import LARGEST, Mask
 
 ARENA_WORDS = 2**22
+_TALL = 24  # a shorter column takes less time to update than a wrong guess at a branch does
 
 
 class Subtree(NamedTuple):
@@ -54,6 +55,8 @@ class Workspace:
             height=height,
             jobs=layout.jobs,
             has_options=layout.has_options,
+            tight=layout.tight,
+            negligible=1e-12 if height > _TALL else 0.0,
             demand=layout.demand,
             capacity=layout.capacity,
             value=layout.value,
