@@ -196,11 +196,15 @@ def test_a_whole_round_as_all_three_roles(site, browse, tmp_path):
     hq, auditor, motor, life = map(browse, (HQ, AUDIT, MOTOR, LIFE))
     write_terms(hq)
     path = hq.url
+    # A round's page reloads itself when the round moves on, so each waits on the list for its next turn.
+    hq.goto("/")
     bid_from_a_file(motor, tmp_path)
     bid_from_the_clipboard(life, path)
     auditor.goto(path)
     look(auditor, "2 of 5")
     checkpoint = download(auditor, "Save a checkpoint", tmp_path)
+    for page in (auditor, motor, life):
+        page.goto("/")
 
     hq.goto(f"{path}/close")
     look(hq, "There is no sheet yet from life, motor, outsider")
@@ -208,7 +212,7 @@ def test_a_whole_round_as_all_three_roles(site, browse, tmp_path):
     look(hq, "Proven best", "22.00")  # by refreshing itself
     assert download(hq, "Grants and charges as CSV", tmp_path).read_text().count(",1,1,22.00") == 1
 
-    auditor.reload()
+    auditor.goto(path)
     look(auditor, "Payments in total", "22.00", MOTOR)
     for name in ("Download the signed report", "Public key", "Log", "Open the bids"):
         download(auditor, name, tmp_path)

@@ -222,6 +222,15 @@ def test_a_colleagues_newer_sheet_is_replaced_only_on_purpose(desk, firm):
     assert desk.stored() == ROWS
 
 
+def test_the_editor_says_whether_its_rows_are_the_submitted_ones(desk):
+    desk.submit(desk.upload())
+    page = desk.editor().press("Check the rows")
+    assert "This is your submitted sheet" in page.text and not page.offers("Submit")
+    page = page.press("Remove row 2").press("Check the rows")
+    assert "Not submitted yet" in page.text and page.offers("Submit")
+    assert "your submitted sheet stands" in page.press("Remove row 2").text
+
+
 def test_submitting_twice_is_harmless(desk):
     page = desk.upload()
     assert desk.submit(page) == desk.submit(page) == ROWS

@@ -28,7 +28,8 @@ def test_an_invitation_survives_looks_and_mistakes_but_works_only_once(firm, cap
     assert "no longer works" in late.press("Set the", new_password="x" * 12, repeated="x" * 12).text
     assert "no longer works" in scanner.get(path).text
     assert scanner.sign_in("motor").path == "/"
-    assert path.rpartition("_")[2] not in repr([vars(record) for record in caplog.records])
+    logged = repr([vars(record) for record in caplog.records])
+    assert "/invitation/{secret}" in logged and path.rpartition("_")[2] not in logged
 
 
 def test_signing_in_leads_back_to_the_page_but_never_to_another_site(firm):

@@ -27,6 +27,7 @@ class Draft:
     version: str  # of the stored sheet that the work began from
     columns: list[str]
     rows: list[list[str]]
+    edited: bool = False
     shown: list[int] = field(default_factory=list)  # the rows whose cells the form has, before any new ones
     following: int = 0  # the row that comes after them, if paging on would show it next
     reminders: list[str] = field(default_factory=list)  # faults of the file that its cells no longer show

@@ -1,7 +1,7 @@
 """The bid sheet's editor, and withdrawing a sheet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from starlette.responses import Response
 
@@ -38,7 +38,7 @@ class _Editing:
     preview: Preview
     pasted: str = ""
     loaded: bool = False
-    refusals: Sequence[Fault] = field(default_factory=tuple)
+    refusals: Sequence[Fault] = ()
 
 
 @pages.get("/rounds/{id}/sheet", BIDDER)
@@ -57,12 +57,14 @@ def use_editor(visit: Visit) -> Response:
     before = Draft.unpacked(visit)
     editing = _edit(before.with_cells(form.all("cell")), form, terms)
     preview = editing.preview
+    is_as_shown = preview.draft.rows == before.rows
+    preview.draft = replace(preview.draft, edited=before.edited or editing.loaded or not is_as_shown)
     if form["action"] == "download" and preview.sheet:
         return sheet_file(visit, preview.sheet, terms, "draft", "xlsx")
     if form["action"] == "download":
         return table_file([preview.draft.columns, *preview.draft.rows], visit.round(), "draft", "xlsx")
     # Only rows that the bidder has seen as they were read are ever submitted.
-    if form["commit"] and preview.is_ready and preview.draft.rows == before.rows and not editing.refusals:
+    if form["commit"] and preview.is_ready and is_as_shown and not editing.refusals:
         version = form["commit"].removeprefix("over:") if form["commit"] != "submit" else before.version
         try:
             bidding.submit_sheet(*visit.of_round, preview.sheet, terms, replacing=[version])
@@ -174,7 +176,7 @@ def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
         pasted=editing.pasted,
         refusals=editing.refusals,
         newer_version=stored if stored != draft.version else None,
-        unsaved=bool(form.fields and draft.rows),
+        unsaved=bool(draft.rows) and (draft.edited or stored != draft.version),
         tried_to_submit=bool(form["commit"]),
         leave_out=LEAVE_OUT,
         most_bytes=MAX_UPLOAD_BYTES,
