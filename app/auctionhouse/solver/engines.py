@@ -21,6 +21,7 @@ _FEW_ROWS = 32
 _MOST_ROWS = 400
 _MOST_CELLS = 2**24
 _LARGEST_LOAD = 2**52  # the kernel keeps whole numbers in doubles
+_SMALL_AMOUNT = 16
 _GROWTH = 4
 
 
@@ -40,7 +41,7 @@ class Engines:
         def other_turn(seconds: float) -> None:
             known = search.so_far()
             rest = replace(query, start=known.chosen, ceiling=known.bound)
-            search.learn(_maximise_by_cpsat(self._problem, rest, effort.within(seconds)))
+            search.learn(_maximise_by_cpsat(self._problem, rest, effort, seconds))
 
         return search.run(self._kernel_turns(other_turn))
 
@@ -56,7 +57,7 @@ class Engines:
         search, found = self._search(query, effort), []
 
         def other_turn(seconds: float) -> None:
-            candidates = _candidates_by_cpsat(problem, optimum, effort.within(seconds))
+            candidates = _candidates_by_cpsat(problem, optimum, effort, seconds)
             if candidates is not None:
                 found.append((optimum, candidates))
                 search.stop.request()
@@ -87,30 +88,33 @@ class Engines:
         return Layout(self._problem)
 
 
-def _maximise_by_cpsat(problem: Problem, query: Query, effort: Effort) -> Answer:
+def _maximise_by_cpsat(problem: Problem, query: Query, effort: Effort, seconds: float = math.inf) -> Answer:
     from auctionhouse.solver import cpsat
 
     effort.crew.recruit()
-    return cpsat.maximise(problem, query, effort)
+    return cpsat.maximise(problem, query, effort.within(seconds))
 
 
-def _candidates_by_cpsat(problem: Problem, optimum: Mask, effort: Effort) -> Mask | None:
+def _candidates_by_cpsat(
+    problem: Problem, optimum: Mask, effort: Effort, seconds: float = math.inf
+) -> Mask | None:
     from auctionhouse.solver import cpsat
 
-    return cpsat.tie_candidates(problem, optimum, effort)
+    return cpsat.tie_candidates(problem, optimum, effort.within(seconds))
 
 
 def _first_turns(problem: Problem) -> tuple[float, float]:
-    """Seconds for the kernel and then for CP-SAT, whose cuts pay when constraints are many and sparse."""
+    """Seconds for the kernel and then for CP-SAT, whose cuts pay on sparse rows and small amounts."""
     rows = len(problem.capacities)
     density = len(problem.amounts) / (problem.size * rows)
     too_large = rows > _MOST_ROWS or problem.size * (rows + 8) > _MOST_CELLS
     if too_large or problem.load(problem.everything).max() >= _LARGEST_LOAD:
         return 0, math.inf
+    coarse = problem.amounts.max() <= _SMALL_AMOUNT
     if density >= 0.8:
-        return math.inf, 0
-    if rows <= _FEW_ROWS or density >= 0.3:
-        return 8, 2
-    if rows <= 160 and problem.amounts.max() == 1:  # a small combinatorial auction
-        return 3, 6
-    return 0.1, 4
+        return (1, 0.25) if coarse else (math.inf, 0)
+    if rows <= 160 and problem.capacities.max() == 1:  # a small combinatorial auction
+        return 1, 1
+    if coarse or rows > _FEW_ROWS:
+        return 0.05, 0.3
+    return (2, 0.25) if density >= 0.3 else (0.25, 0.25)

@@ -49,7 +49,7 @@ class Slices:
     def refine(self, threshold: int) -> None:
         """Give each count that may reach the threshold a root of its own, which pays in a long search."""
         with borrowed_workspace(self._layout) as workspace:
-            while self._layout.values_differ:
+            for _ in range(2 * MANY_COUNTS if self._layout.values_differ else 0):
                 promising = [(bound, root) for bound, root in self._roots if bound >= threshold]
                 ranges = [(bound, root) for bound, root in promising if root.sense != EXACTLY]
                 if not ranges or len(promising) >= MANY_COUNTS:
