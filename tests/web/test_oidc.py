@@ -6,6 +6,7 @@ from urllib.parse import parse_qs
 
 import httpx
 import pytest
+from joserfc import jwt
 from oidc_provider_mock import run_server_in_thread
 
 from auctionhouse.house import accounts
@@ -86,6 +87,13 @@ def test_the_answer_must_belong_to_this_browser_and_attempt(user):
     callback = authorize(begin(user))
     user.http.cookies.clear()
     assert is_refused(user, callback, "not begun in this")
+
+
+@pytest.mark.parametrize("claim", [{"iss": "http://localhost/other"}, {"aud": "other"}, {"exp": 1}])
+def test_a_signed_token_must_be_current_and_from_this_issuer_for_this_service(user, monkeypatch, claim):
+    encode = jwt.encode
+    monkeypatch.setattr(jwt, "encode", lambda head, claims, *a, **k: encode(head, claims | claim, *a, **k))
+    assert is_refused(user, authorize(begin(user)), "not be confirmed")
 
 
 def test_a_refusal_at_the_provider_is_explained(user):
