@@ -90,7 +90,7 @@ def test_the_bound_survives_rounding():
         )
         problem = Case(values, [{0: amount} for amount in amounts], [capacity], range(8)).problem()
         space = workspace.Workspace(Layout(problem))
-        space.start(problem.everything)
+        space.start(problem.everything, ~problem.everything)
         assert int(exact) <= space.relax(0) <= exact * (1 + 1e-8)
 
 

@@ -12,6 +12,7 @@ from auctionhouse.solver.kernel.workspace import Subtree, Workspace, borrowed_wo
 from auctionhouse.solver.problem import Mask
 
 MANY_COUNTS = 7
+_MOST_GIANTS = 3
 _SLIGHT_GAIN = 0.1  # of the distance from the bound to the threshold
 
 Root = tuple[int, Subtree]  # with its bound
@@ -23,16 +24,29 @@ class Slices:
     def __init__(self, layout: Layout, allowed: Mask, wanted: int) -> None:
         self._layout, self._wanted = layout, wanted
         self._roots: list[Root] = []
+        self._unsplit: list[Root] = []  # the same solutions, whatever their count
         with borrowed_workspace(layout) as workspace:
-            workspace.start(allowed)
-            self._keep(workspace)
+            self._begin(workspace, allowed, np.zeros_like(allowed), _MOST_GIANTS)
             self.prices = workspace.prices()
-            self._whole = list(self._roots)
-            if self._roots and layout.values_differ:  # else the value is the count
-                count = workspace.accepted_count()
-                _, whole = self._roots.pop()
-                self._add(workspace, whole, count, AT_MOST)
-                self._add(workspace, whole, count + 1, AT_LEAST)
+
+    def _begin(self, workspace: Workspace, allowed: Mask, taken: Mask, giants_left: int) -> None:
+        """A giant job that is accepted in part blurs the count, so it is decided first."""
+        workspace.start(allowed, taken)
+        bound = workspace.relax(self._wanted)
+        if bound < self._wanted:
+            return
+        if giants_left and (giant := workspace.undecided_giant()) is not None:
+            self._begin(workspace, allowed, taken | giant, giants_left - 1)
+            self._begin(workspace, allowed & ~giant, taken, giants_left - 1)
+            return
+        whole = workspace.snapshot()
+        self._unsplit.append((bound, whole))
+        if self._layout.values_differ:
+            count = workspace.accepted_count()
+            self._add(workspace, whole, count, AT_MOST)
+            self._add(workspace, whole, count + 1, AT_LEAST)
+        else:  # the value is the count
+            self._roots.append((bound, whole))
 
     def bound(self) -> int:
         return max((bound for bound, _ in self._roots), default=-1)
@@ -41,9 +55,9 @@ class Slices:
         """Roots that hold every solution worth `threshold`, the most promising first."""
         roots = sorted((root for root in self._roots if root[0] >= threshold), key=lambda root: -root[0])
         if len(roots) >= MANY_COUNTS:
-            unsplit = self._whole[0][0]
+            unsplit = max(bound for bound, _ in self._unsplit)
             if unsplit - self.bound() <= _SLIGHT_GAIN * (unsplit - threshold):
-                return self._whole
+                return sorted(self._unsplit, key=lambda root: -root[0])
         return roots
 
     def refine(self, threshold: int) -> None:
@@ -73,9 +87,6 @@ class Slices:
     def _add(self, workspace: Workspace, parent: Subtree, count: int, sense: int) -> None:
         workspace.resume(parent, 1.0)
         workspace.recount(count, sense)
-        self._keep(workspace)
-
-    def _keep(self, workspace: Workspace) -> None:
         bound = workspace.relax(self._wanted)
         if bound >= self._wanted:
             self._roots.append((bound, workspace.snapshot()))

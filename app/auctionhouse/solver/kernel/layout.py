@@ -9,6 +9,7 @@ from auctionhouse.solver.kernel.state import Floats, Indices
 from auctionhouse.solver.problem import Ints, Mask, Problem
 
 _FEW_JOBS = 8
+_GIANT_SHARE, _GIANT_RATIO = 0.15, 10  # of a capacity, and to the median job
 
 
 class Layout:
@@ -21,6 +22,10 @@ class Layout:
         self.values_differ = bool(problem.values.min() < problem.values.max())
         shares = problem.load(problem.everything) / np.bincount(problem.rows) / problem.capacities
         self.tight = 2 * int(np.count_nonzero(shares * _FEW_JOBS >= 1)) >= len(shares)
+        sizes = (problem.table / problem.capacities).max(axis=1)
+        self.giants: Mask = sizes >= max(
+            _GIANT_SHARE, _GIANT_RATIO * np.partition(sizes, self.size // 2)[self.size // 2]
+        )
         self.idle_workspaces: list[Any] = []
 
         # Twins and the options of a job end up side by side, the most valuable first.

@@ -105,9 +105,13 @@ class Workspace:
         surplus = self._search["surplus"]
         return threshold + math.floor(max(-1, surplus) if surplus < LARGEST else LARGEST)
 
-    def start(self, allowed: Mask) -> None:
-        """Begin on the whole problem."""
-        banned = self._layout.option_of[~allowed]
+    def start(self, allowed: Mask, taken: Mask) -> None:
+        """Begin on the whole problem, with some items left out and some, of different jobs, accepted."""
+        layout = self._layout
+        banned = layout.option_of[~allowed]
+        for option in layout.option_of[taken]:
+            others = np.flatnonzero(layout.job == layout.job[option])
+            banned = np.union1d(banned, others[others != option])
         node = np.zeros(1, NODE)[0]
         node["banned"] = len(banned)
         self.resume(Subtree(self._layout.jobs + 1, AT_MOST, node, banned, 0.0, None), 1.0)
@@ -161,6 +165,14 @@ class Workspace:
 
     def allowed_items(self) -> Mask:
         return ~self._items_among(self._state.trail[: self._state.node["banned"]])
+
+    def undecided_giant(self) -> Mask | None:
+        """One giant item that the relaxation just solved accepts in part, if there is one."""
+        if not self._layout.giants.any():
+            return None
+        in_part = self._items_among(self._state.moves[: 2 * self._layout.rows]) & self._layout.giants
+        first: Mask = in_part & (np.cumsum(in_part) == 1)
+        return first if first.any() else None
 
     def _items_among(self, options: Indices) -> Mask:
         among = np.zeros(len(self._layout.value), np.bool_)
