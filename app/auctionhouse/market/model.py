@@ -40,7 +40,7 @@ class Model:
         self.items_of: list[list[int]] = [[] for _ in self.bidders]
         for item, owner in enumerate(self.owners):
             self.items_of[owner].append(item)
-        self._shares: dict[Allocation, Mapping[int, int]] = {}
+        self._shares: dict[Allocation, dict[int, int]] = {}
 
         self.capacities = [resource.capacity for resource in round.terms.resources]
         self.demands: list[Mapping[int, int]] = [row.demand for _, row in self.entries]
@@ -70,13 +70,13 @@ class Model:
 
     def shares(self, allocation: Allocation) -> Mapping[int, int]:
         """The value of the accepted items of each bidder that has one."""
-        if allocation not in self._shares:  # every step asks again about every earlier solution
-            shares: dict[int, int] = {}
+        if (shares := self._shares.get(allocation)) is None:  # each step asks again about the earlier ones
+            shares, owners, values = {}, self.owners, self.values
             for item in allocation:
-                owner = self.owners[item]
-                shares[owner] = shares.get(owner, 0) + self.values[item]
+                owner = owners[item]
+                shares[owner] = shares.get(owner, 0) + values[item]
             self._shares[allocation] = shares
-        return self._shares[allocation]
+        return shares
 
     def fits(self, allocation: Allocation) -> bool:
         return self.problem.fits(self.problem.mask(allocation))

@@ -40,8 +40,10 @@ class Pool:
 
     def best_without(self, bidder: int) -> tuple[Allocation, int]:
         """The solution that is worth most once the bidder's rows are taken out, and that worth."""
-        worth = {found: total - self.shares[found].get(bidder, 0) for found, total in self.totals.items()}
-        return max(worth.items(), key=lambda entry: entry[1])
+        # Both dicts are in the same order, and a look-up would hash a whole allocation.
+        solutions = zip(self.totals.items(), self.shares.values(), strict=True)
+        worths = ((found, total - shares.get(bidder, 0)) for (found, total), shares in solutions)
+        return max(worths, key=lambda entry: entry[1])
 
     def bound_without(self, bidder: int) -> int:
         rerun = self.solves.get(rerun_step(bidder))

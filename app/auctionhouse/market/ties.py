@@ -7,7 +7,7 @@ from auctionhouse.market.bids import Round, Row
 
 
 def digest(seed: str, *names: str) -> bytes:
-    return sha256("\n".join([seed, *(normalize("NFC", name) for name in names)]).encode()).digest()
+    return sha256((seed + "\n" + normalize("NFC", "\n".join(names))).encode()).digest()
 
 
 def rows_in_tie_order(round: Round) -> list[tuple[str, Row]]:
