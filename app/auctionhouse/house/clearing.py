@@ -17,7 +17,7 @@ from auctionhouse.house.sheets import StoredSheet
 from auctionhouse.market import steps
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import Clearing
-from auctionhouse.store.database import clock
+from auctionhouse.store.database import allow_idling, clock
 from auctionhouse.store.tables import rounds
 from auctionhouse.trust import figures
 from auctionhouse.trust.history import replay
@@ -27,6 +27,7 @@ logger = logging.getLogger(__name__)
 
 MAX_FAILURES = 3
 OUT_OF_TIME = "Time ran out before every solve was proven. Headquarters may grant more."
+_ENTRIES_A_SECOND = 500
 _OPEN_ATTEMPTS = (
     select(rounds.c.id, rounds.c.attempt).where(rounds.c.state == "clearing").order_by(rounds.c.closed_at)
 )
@@ -204,6 +205,8 @@ def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any])
         if not attempt.is_current(record):
             return
         keys = house.keys
+        # The report proves every entry of the round, however often its sheets were replaced.
+        allow_idling(tx, log.count_of_round(tx, record.id) // _ENTRIES_A_SECOND)
         _check_against_log(tx, keys, case.frozen, case.counted)
         # The evidence must hold the very solves that the outcome came from.
         solves.keep_only(tx, case.bids_key, record.id, done)

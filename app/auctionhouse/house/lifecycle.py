@@ -22,9 +22,9 @@ def blockers(terms: Terms, now: datetime) -> list[str]:
     """What keeps a draft from opening."""
     reasons = []
     if not terms.bidders:
-        reasons.append("No profit center is invited: name at least one in bidders.")
+        reasons.append("No profit center is invited.")
     if terms.closes_at is not None and terms.closes_at <= now:
-        reasons.append("The closing time (closes_at) has already passed.")
+        reasons.append("The closing time has already passed.")
     return reasons
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from auctionhouse.errors import SetupError, Tampered
 from auctionhouse.store.database import clock
@@ -187,6 +187,10 @@ class Snapshot:
         if height >= len(self._subtrees[last]):
             raise Tampered(f"Log entry {last} is missing from the database.")
         return self._subtrees[last][height]
+
+
+def count_of_round(tx: Connection, round_id: str) -> int:
+    return tx.execute(select(func.count()).where(log_entries.c.round_id == round_id)).scalar_one()
 
 
 def read_entries(proven: Iterable[ProvenEntry]) -> list[tuple[int, Entry]]:

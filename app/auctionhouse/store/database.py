@@ -18,10 +18,11 @@ from auctionhouse.errors import SetupError, Unavailable
 logger = logging.getLogger(__name__)
 
 _WAIT_SECONDS = 20
+_IDLE_SECONDS = 15
 # A paused process must not keep its locks for ever, and a receipt must not outrun the disk.
 _POSTGRES_SESSION = (
-    "SET idle_in_transaction_session_timeout = '15s'; SET lock_timeout = '30s'; SET synchronous_commit = on; "
-    "SET application_name = 'auctionhouse'"
+    f"SET idle_in_transaction_session_timeout = '{_IDLE_SECONDS}s'; SET lock_timeout = '30s'; "
+    "SET synchronous_commit = on; SET application_name = 'auctionhouse'"
 )
 # A host that vanishes closes no connection.
 _POSTGRES_NETWORK = {
@@ -164,12 +165,19 @@ def clock(tx: Connection) -> datetime:
     return now.astimezone(UTC)
 
 
+def allow_idling(tx: Connection, extra_seconds: int) -> None:
+    """For a transaction that computes for so long between statements that it would seem paused."""
+    if extra_seconds and tx.dialect.name == "postgresql":
+        tx.exec_driver_sql(
+            f"SET LOCAL idle_in_transaction_session_timeout = '{_IDLE_SECONDS + extra_seconds}s'"
+        )
+
+
 def lock_setup(tx: Connection) -> None:
     """Lets one starting process at a time migrate and create keys."""
     if tx.dialect.name == "postgresql":
-        tx.exec_driver_sql(
-            "SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '5min'"
-        )
+        allow_idling(tx, 300)
+        tx.exec_driver_sql("SET LOCAL lock_timeout = 0")
         tx.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_SETUP_LOCK})")
 
 

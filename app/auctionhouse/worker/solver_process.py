@@ -17,7 +17,7 @@ from auctionhouse.worker.orders import Order
 
 _POLL_SECONDS = 0.25
 _GRACE_SECONDS = 60
-_NICENESS = 10  # bids and heartbeats come before solves
+_NICENESS = 5  # bids and heartbeats come before solves
 
 
 class SolverFailed(Exception):
@@ -96,13 +96,13 @@ def _serve(pipe: "Connection[Any, Any]", engine: Engine) -> None:
     # Signals to the whole process group are for the worker, which then ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     clearing = None
     try:
         if engine == "auto":
             warm_up()
+        if hasattr(os, "nice"):
+            os.nice(_NICENESS)
         pipe.send((None, None))
         while True:
             order = pipe.recv()

@@ -48,7 +48,7 @@ class Worker:
             DBOS.destroy()
             if self._stopping.wait(2):
                 return
-        repeat(self._supervisor.take_up_rounds, queue.POLL_SECONDS, self._stopping)
+        repeat(self._supervisor.take_up_rounds, 0.1, self._stopping)
         for task in (self._supervisor.repair, self._supervisor.fit_queue):
             repeat(task, min(self._heartbeat.interval, 1), self._stopping)
         logger.info("worker ready", extra={"worker": self.id})

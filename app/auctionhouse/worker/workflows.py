@@ -1,6 +1,7 @@
 """A clearing as DBOS workflows. DBOS stores arguments, results and errors in the clear: pass ids only."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -23,10 +24,19 @@ T = TypeVar("T")
 
 MAX_TAKEOVERS = 10
 WORKERS_DIED = "Workers died again and again while clearing this round."
+_BUNDLE_SECONDS = 0.25
+_FEWEST_BUNDLES = 4
 
 
 def workflow_id(attempt: Attempt) -> str:
     return f"clear-{attempt.round_id}-{attempt.number}"
+
+
+def bundles(step_ids: list[str], seconds_each: float) -> list[list[str]]:
+    """Quick solves travel together, since the trip through the queue would take longer than they do."""
+    size = max(1, int(_BUNDLE_SECONDS / seconds_each)) if seconds_each else 1
+    count = max(_FEWEST_BUNDLES, math.ceil(len(step_ids) / size))
+    return [step_ids[start::count] for start in range(min(count, len(step_ids)))]
 
 
 class Workflows:
@@ -39,21 +49,24 @@ class Workflows:
         self.running: list[str | None] = []
 
         @DBOS.workflow(name="solve", max_recovery_attempts=MAX_TAKEOVERS)
-        def solve(round_id: str, number: int, step_id: str) -> None:
+        def solve(round_id: str, number: int, step_ids: list[str]) -> float:
             with self._noted():
-                DBOS.run_step({"name": "solve"}, self._solve, Attempt(round_id, number), step_id)
+                return DBOS.run_step({"name": "solve"}, self._solve_some, Attempt(round_id, number), step_ids)
 
         @DBOS.workflow(name="clear", max_recovery_attempts=MAX_TAKEOVERS)
         def clear(round_id: str, number: int) -> None:
-            attempt = Attempt(round_id, number)
+            attempt, slowest = Attempt(round_id, number), 0.0
             logger.info("round taken up", extra={"round": round_id})
             with self._noted():
                 while step_ids := DBOS.run_step({"name": "plan"}, self._plan, attempt):
                     with SetEnqueueOptions(queue_partition_key=round_id):
-                        handles = [DBOS.enqueue_workflow(QUEUE, solve, round_id, number, s) for s in step_ids]
+                        handles = [
+                            DBOS.enqueue_workflow(QUEUE, solve, round_id, number, bundle)
+                            for bundle in bundles(step_ids, slowest)
+                        ]
                     try:
                         for handle in handles:
-                            handle.get_result(polling_interval_sec=POLL_SECONDS)
+                            slowest = max(slowest, handle.get_result(polling_interval_sec=POLL_SECONDS))
                     except dbos_errors.DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded:
                         DBOS.run_step({"name": "stall"}, self._stall, attempt, WORKERS_DIED)
 
@@ -85,8 +98,16 @@ class Workflows:
             return self._patiently(lambda: clearing.next_steps(self._house, attempt))
         return []
 
+    def _solve_some(self, attempt: Attempt, step_ids: list[str]) -> float:
+        """Returns the seconds a solve took. The next plan finds out from the database what is left to do."""
+        started, count = time.monotonic(), 0
+        # Should they not be quick after all, the rest goes back to be spread over the workers.
+        while count < len(step_ids) and time.monotonic() - started < 4 * _BUNDLE_SECONDS:
+            self._solve(attempt, step_ids[count])
+            count += 1
+        return (time.monotonic() - started) / max(1, count)
+
     def _solve(self, attempt: Attempt, step_id: str) -> None:
-        """Whatever becomes of it, the next plan finds out from the database what is left to do."""
         with self._failures_recorded(attempt):
             task = self._patiently(lambda: clearing.task_for(self._house, attempt, step_id))
             if task is None:
