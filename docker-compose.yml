@@ -1,0 +1,77 @@
+# Settings come from a file .env beside this one. docs/operations.md has the steps.
+name: auctionhouse
+
+x-environment: &environment
+  AUCTIONHOUSE_DATABASE_URL: postgresql://auctionhouse@database/auctionhouse
+  PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
+  AUCTIONHOUSE_KEYS_DIR: /keys
+  AUCTIONHOUSE_PUBLIC_URL: ${AUCTIONHOUSE_PUBLIC_URL:-}
+  AUCTIONHOUSE_TRUSTED_PROXIES: ${AUCTIONHOUSE_TRUSTED_PROXIES:-}
+  AUCTIONHOUSE_RATE_LIMIT: ${AUCTIONHOUSE_RATE_LIMIT:-}
+  AUCTIONHOUSE_METRICS_PORT: "9100"
+  AUCTIONHOUSE_LOG_LEVEL: ${AUCTIONHOUSE_LOG_LEVEL:-}
+  AUCTIONHOUSE_SOLVER: ${AUCTIONHOUSE_SOLVER:-}
+  AUCTIONHOUSE_WORKER_CORES: ${AUCTIONHOUSE_WORKER_CORES:-}
+  AUCTIONHOUSE_WORKER_TIMEOUT: ${AUCTIONHOUSE_WORKER_TIMEOUT:-}
+  AUCTIONHOUSE_RETENTION_DAYS: ${AUCTIONHOUSE_RETENTION_DAYS:-}
+  AUCTIONHOUSE_OIDC_ISSUER: ${AUCTIONHOUSE_OIDC_ISSUER:-}
+  AUCTIONHOUSE_OIDC_CLIENT_ID: ${AUCTIONHOUSE_OIDC_CLIENT_ID:-}
+  AUCTIONHOUSE_OIDC_CLIENT_SECRET: ${AUCTIONHOUSE_OIDC_CLIENT_SECRET:-}
+
+x-auctionhouse: &auctionhouse
+  build: .
+  environment: *environment
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+x-running: &running
+  <<: *auctionhouse
+  restart: unless-stopped
+  stop_grace_period: 30s
+  volumes: ["keys:/keys:ro"]
+  depends_on:
+    migrate:
+      condition: service_completed_successfully
+
+services:
+  database:
+    image: postgres:16
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: auctionhouse
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
+    volumes: ["database:/var/lib/postgresql/data"]
+    healthcheck:
+      # Over TCP, because the server that runs during the first set-up listens only on a socket.
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=auctionhouse]
+      interval: 2s
+      retries: 30
+
+  # Alone may write the keys, so it also runs the operator's commands.
+  migrate:
+    <<: *auctionhouse
+    command: [migrate]
+    volumes: ["keys:/keys"]
+    healthcheck:
+      disable: true
+    depends_on:
+      database:
+        condition: service_healthy
+
+  api:
+    <<: *running
+    command: [serve, --no-worker]
+    ports: ["127.0.0.1:8000:8000"]
+
+  worker:
+    <<: *running
+    command: [worker]
+    healthcheck:
+      test: [CMD, python, -c, "import socket; socket.create_connection(('127.0.0.1', 9100))"]
+
+volumes:
+  database:
+  keys:
