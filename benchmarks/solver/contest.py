@@ -1,5 +1,6 @@
 """Timing solvers, each in a process of its own and one at a time, and comparing their answers."""
 
+import gc
 import resource
 import sys
 import time
@@ -92,6 +93,7 @@ def _load(name: str) -> None:
         import auctionhouse.solver.cpsat  # noqa: F401
 
         warm_up()
+    gc.freeze()  # else one instance pays for a sweep over all the libraries just loaded
 
 
 def _run(name: str, round: Round, payments: bool, threads: int, cap: float) -> Run:

@@ -44,7 +44,7 @@ def compiling(options: Namespace) -> None:
 
 def rounds(options: Namespace) -> None:
     """Whole rounds over the paper's grid."""
-    with Contest(_caps(options, {"CPLEX": 15, "CP-SAT": 2, "HiGHS": 2, "SCIP": 2}), threads=1) as contest:
+    with Contest(_caps(options, {"CPLEX": 45, "CP-SAT": 2, "HiGHS": 2, "SCIP": 2}), threads=1) as contest:
         results = [contest.enter(round, payments=True) for round in paper_rounds(options.seed)]
     contest.print_table()
     for name in list(contest.runs)[1:]:

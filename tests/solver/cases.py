@@ -119,6 +119,19 @@ def knapsack_case(seed, size, rows, options=1):
     return Case(values, demands, capacities, [item // options for item in range(size)])
 
 
+def quota_case(seed):
+    """Four bidders with quotas on two resources, whose shared capacities may bind or not."""
+    dice = random.Random(seed)
+    highest, quota = dice.choice([2, 50]), dice.randint(6, 14)
+    demands = []
+    for item in range(16):
+        first, second, own = dice.randint(1, 6), dice.randint(1, 6), 2 + item % 4 * 2
+        demands.append({0: first, 1: second, own: first, own + 1: second})
+    capacities = [dice.randint(3 * quota - 2, 4 * quota) for _ in range(2)] + [quota] * 8
+    groups = [item - 4 if item >= 12 and dice.random() < 0.3 else item for item in range(16)]
+    return Case([dice.randint(0, highest) for _ in demands], demands, capacities, groups)
+
+
 def repeated_bundles_case(seed, size, bundles=5, rows=3, options=1):
     """Equal bids on a few bundles."""
     dice = random.Random(seed)

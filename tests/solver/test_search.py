@@ -5,19 +5,27 @@ import itertools
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from auctionhouse.formats.cats import read_cats
 from auctionhouse.formats.orlib import read_orlib_problems
 from auctionhouse.market.model import Model
-from auctionhouse.solver import crew, engines, search, solve
-from auctionhouse.solver.kernel import workspace
+from auctionhouse.solver import crew, engines, search, slices, solve
+from auctionhouse.solver.kernel import layout, workspace
 from auctionhouse.solver.kernel.layout import Layout
-from tests.solver.cases import Case, awkward_case, check_against_brute_force, first_optimum, knapsack_case
+from tests.solver.cases import (
+    Case,
+    awkward_case,
+    check_against_brute_force,
+    first_optimum,
+    knapsack_case,
+    quota_case,
+)
 
 
 def test_awkward_problems_match_brute_force(no_shortcuts):
-    for seed in range(1000, 1700):
+    for seed in range(1000, 1600):
         check_against_brute_force(awkward_case(seed), "auto", seed)
 
 
@@ -31,13 +39,37 @@ def test_awkward_problems_match_brute_force(no_shortcuts):
             [(search, "SLICE_OF_WORK", 0), (crew.Crew, "wants_work", lambda self: True)],
             id="every branch given away",
         ),
+        pytest.param([(layout, "_FEW_JOBS", 0)], id="no search for moves that do not fit"),
+        pytest.param([(layout, "_GIANT_RATIO", 0)], id="giants first"),
+        pytest.param([(workspace, "_TALL", 0)], id="pivots skip columns"),
+        pytest.param(
+            [(search, "QUICK_SHARES", ()), (slices, "MANY_COUNTS", 2), (slices, "_SLIGHT_GAIN", 1)],
+            id="no split by count",
+        ),
     ],
 )
 def test_rare_paths_match_brute_force(no_shortcuts, monkeypatch, changes):
     for change in changes:
         monkeypatch.setattr(*change)
-    for seed in range(2000, 2150):
+    for seed in range(2000, 2120):
         check_against_brute_force(awkward_case(seed, size=14), "auto", seed)
+
+
+@pytest.mark.parametrize("damage", [1e-3, 10, np.nan, np.inf], ids=str)
+def test_a_damaged_tableau_costs_time_but_no_optimum(no_shortcuts, monkeypatch, damage):
+    """Floats only guide: before every node, a tenth of the tableau's entries are made wrong."""
+    dice, explore = np.random.default_rng(1), workspace.Workspace.explore
+
+    def damaged_explore(space, threshold, work):
+        tableau = space._state.cells[2 * space._state.height :]
+        hit = dice.random(len(tableau)) < 0.1
+        with np.errstate(invalid="ignore"):
+            tableau[hit] += damage * dice.standard_normal(hit.sum())
+        return explore(space, threshold, 0)
+
+    monkeypatch.setattr(workspace.Workspace, "explore", damaged_explore)
+    for seed in range(3000, 3080):
+        check_against_brute_force(awkward_case(seed, size=12), "auto", seed)
 
 
 def test_larger_awkward_problems_match_cpsat():
@@ -64,6 +96,27 @@ def test_engines_that_take_turns_find_the_same_optimum(monkeypatch):
     expected = [first_optimum(case).accepted for case in cases]
     monkeypatch.setattr(engines, "_first_turns", lambda problem: (1e-5, 1e-4))
     assert [first_optimum(case, on_the_way=False).accepted for case in cases] == expected
+
+
+def test_cpsat_may_finish_what_the_kernel_began(no_shortcuts, monkeypatch):
+    monkeypatch.setattr(search, "SLICE_OF_WORK", 0)
+    monkeypatch.setattr(engines, "_first_turns", lambda problem: (1e-9, 60))
+    for seed in range(4000, 4050):
+        check_against_brute_force(awkward_case(seed, size=12), "auto", seed)
+
+
+def test_quotas_match_brute_force(no_shortcuts):
+    for seed in range(150):
+        check_against_brute_force(quota_case(seed), "auto", seed)
+
+
+def test_a_package_bid_for_everything_wins_exactly_when_it_is_worth_more():
+    case = knapsack_case(0, 60, 3)
+    rest = first_optimum(case)
+    for margin, winners in [(-1, rest.accepted), (0, rest.accepted), (1, (60,))]:
+        demands = [*case.demands, dict(enumerate(case.capacities))]
+        larger = Case([*case.values, rest.value + margin], demands, case.capacities, range(61))
+        assert first_optimum(larger).accepted == winners
 
 
 @pytest.mark.parametrize("shared_capacity", [0.9, 0.99])

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from auctionhouse.errors import ClearingFault, InvalidInput
-from auctionhouse.solver import Problem, Solution, Stop, break_ties, solve, solve_each
+from auctionhouse.solver import Problem, Solution, Stop, break_ties, planning, solve, solve_each
 from tests.solver.cases import Case, awkward_case, check_against_brute_force, knapsack_case
 
 ENGINES = ["auto", "cpsat"]
@@ -97,6 +97,27 @@ def test_a_request_ends_hopeless_reruns(engine):
     reruns = solve_each(case.problem(), [[0], [1], [2]], engine=engine, stop=stop, threads=2)
     assert stop.reached
     assert all(case.fits(rerun.accepted) and 0 < rerun.value < rerun.bound for rerun in reruns)
+
+
+def test_a_hopeless_part_leaves_time_for_the_others(monkeypatch):
+    monkeypatch.setattr(planning, "_TRIAL_SECONDS", 0.1)
+    hopeless, easy = knapsack_case(4, 150, 30), knapsack_case(4, 160, 2)
+    moved = [{30 + row: amount for row, amount in demand.items()} for demand in easy.demands]
+    both = Problem.build(
+        hopeless.values + easy.values, hopeless.demands + moved, hopeless.capacities + easy.capacities
+    )
+    stop, maximise = Stop(), planning._PartPlan.maximise
+
+    def stop_when_the_hopeless_part_comes_again(plan, query, effort):
+        if query.start.any():
+            stop.request()
+        return maximise(plan, query, effort)
+
+    expected = solve(easy.problem()).value
+    monkeypatch.setattr(planning._PartPlan, "maximise", stop_when_the_hopeless_part_comes_again)
+    stopped = solve(both, stop=stop)
+    assert not stopped.proven
+    assert sum(easy.values[item - 150] for item in stopped.accepted if item >= 150) == expected
 
 
 @pytest.mark.parametrize("engine", ENGINES)

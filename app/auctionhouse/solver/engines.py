@@ -31,6 +31,12 @@ class Engines:
         self._first_turns = _first_turns(problem) if engine == "auto" else (0, math.inf)
         self.kernel_only = self._first_turns[0] == math.inf
 
+    def on(self, problem: Problem) -> "Engines":
+        """The same turns for a problem with a few more constraints."""
+        engines = Engines(problem, "auto")
+        engines._first_turns = self._first_turns
+        return engines
+
     def maximise(self, query: Query, effort: Effort) -> Answer:
         """Only the kernel can search with items removed."""
         if not self._first_turns[0]:

@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from auctionhouse.solver.blocks import Blocks
 from auctionhouse.solver.crew import Effort
 from auctionhouse.solver.direct import solve_directly
 from auctionhouse.solver.engines import Engine, Engines
-from auctionhouse.solver.estimates import estimate, greedy
+from auctionhouse.solver.estimates import estimate
 from auctionhouse.solver.problem import Mask, Problem
 from auctionhouse.solver.query import Answer, Query
-from auctionhouse.solver.reduction import Part, split, without_wide_rows
+from auctionhouse.solver.reduction import Part, split
 from auctionhouse.solver.ties import first_optimum
 from auctionhouse.solver.twins import Pooled
 
@@ -101,7 +102,7 @@ class _PartPlan:
             return self._direct
         if self._whole is not None and self._whole.ties_broken:
             return self._whole.chosen
-        if (first := self._first_in_blocks(optimum, effort)) is not None:
+        if self._blocks and (first := self._blocks.break_ties(optimum, effort)) is not None:
             return first
         candidates = self._problem.everything
         if self._pooled is None:
@@ -122,8 +123,11 @@ class _PartPlan:
             binding = problem.load(query.allowed) > problem.capacities
             if np.count_nonzero(binding) > max(1, len(binding) // 2):  # else a smaller problem pays
                 return self._engines.maximise(query, effort)
-        relaxed = self._in_blocks(query, effort)
-        if relaxed is not None and problem.fits(relaxed.chosen):
+        if (
+            self._blocks
+            and (relaxed := self._blocks.maximise(query, effort))
+            and problem.fits(relaxed.chosen)
+        ):
             return relaxed
         return self._replan(problem, query, effort)
 
@@ -136,42 +140,21 @@ class _PartPlan:
         if self._pooled is not None:
             answer = self._replan(self._pooled.problem, replace(query, watch_ties=False), effort)
             return Answer(self._pooled.deal(answer.chosen), answer.bound)
-        if (relaxed := self._in_blocks(query, effort)) is not None:
+        if self._blocks is None:
+            return self._engines.maximise(query, effort)
+        if relaxed := self._blocks.maximise(query, effort):
             if problem.fits(relaxed.chosen):
                 return relaxed
             query = replace(query, ceiling=min(query.ceiling, relaxed.bound))
-        return self._engines.maximise(query, effort)
-
-    def _in_blocks(self, query: Query, effort: Effort) -> Answer | None:
-        """Tight quotas can leave the shared constraints slack. Without those, each bidder is a small part.
-
-        The answer is that of the relaxation, so it may not fit. None if it is unlikely to.
-        """
-        if self._blocks is None:
-            return None
-        relaxed, plan = self._blocks
-        if not (plan.covers(query.allowed) and self._problem.fits(greedy(relaxed, query.allowed))):
-            return None
-        return plan.maximise(Query(query.allowed, query.start, watch_ties=query.watch_ties), effort)
-
-    def _first_in_blocks(self, optimum: Mask, effort: Effort) -> Mask | None:
-        """The relaxation's first optimum, if that fits: every optimum is then one of the relaxation."""
-        relaxed = self._in_blocks(Query(self._problem.everything, optimum), effort)
-        if self._blocks is None or relaxed is None or relaxed.bound != self._problem.value_of(optimum):
-            return None
-        first = self._blocks[1].break_ties(optimum, effort)
-        return first if first is not None and self._problem.fits(first) else None
+        if query.floor:  # one of the tie rule's many short searches
+            return self._engines.maximise(query, effort)
+        return self._engines.on(self._blocks.counted(effort)).maximise(query, effort)
 
     @cached_property
-    def _blocks(self) -> tuple[Problem, Plan] | None:
+    def _blocks(self) -> Blocks | None:
         if self._engine != "auto" or self._engines.kernel_only:
             return None
-        relaxed = without_wide_rows(self._problem)
-        if len(relaxed.amounts) in (0, len(self._problem.amounts)):
-            return None
-        plan = Plan(relaxed, relaxed.everything, self._engine)
-        falls_apart = plan.parts and 4 * plan.parts[-1].part.problem.size <= 3 * relaxed.size
-        return (relaxed, plan) if falls_apart else None
+        return Blocks.of(self._problem, lambda problem: Plan(problem, problem.everything, "auto"))
 
     def _replan(self, problem: Problem, query: Query, effort: Effort) -> Answer:
         return Plan(problem, query.allowed, self._engine).maximise(query, effort)

@@ -43,6 +43,22 @@ def without_wide_rows(problem: Problem) -> Problem:
     return replace(problem, items=problem.items[kept], rows=problem.rows[kept], amounts=problem.amounts[kept])
 
 
+def with_count_limits(problem: Problem, limits: list[tuple[Ints, int]]) -> Problem:
+    """One more constraint for each set of items: at most so many of them."""
+    members = np.concatenate([items for items, _ in limits])
+    sizes = [len(items) for items, _ in limits]
+    new_rows = len(problem.capacities) + np.repeat(np.arange(len(limits)), sizes)
+    items = np.concatenate([problem.items, members])
+    order = np.argsort(items, kind="stable")
+    return replace(
+        problem,
+        capacities=np.append(problem.capacities, [most for _, most in limits]),
+        items=items[order],
+        rows=np.concatenate([problem.rows, new_rows])[order],
+        amounts=np.concatenate([problem.amounts, np.ones_like(members)])[order],
+    )
+
+
 def best_of_each_job(problem: Problem, allowed: Mask) -> Mask:
     """Each job's most valuable allowed item, and the first of equals."""
     if not problem.has_options:

@@ -19,8 +19,8 @@ from auctionhouse.solver.slices import Slices
 from auctionhouse.solver.stop import InnerStop
 
 SLICE_OF_WORK = 2_000_000  # tableau cells between returns to Python: about a millisecond
-QUICK_WORK = 4_000_000
-QUICK_SHARES = (0.3, 1.0)
+QUICK_WORK = 2_000_000
+QUICK_SHARES = (0.05, 0.2, 1.0)
 PATIENT_SHARES = (0.02, 0.05, 0.1, 0.18, 0.3, 0.45, 1.0)
 _DEAR_SHARE = 0.4  # a guess this wide is only made while guesses still find better solutions
 MOST_TIES = 24

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from auctionhouse.solver.problem import Ints, Mask, Problem
+from auctionhouse.solver.reduction import with_count_limits
 
 _FEWEST_POOLED = 4
 _MOST_POOLS = 40
@@ -47,19 +48,10 @@ class Pooled:
         if not pools:
             return None
         members = np.concatenate([pool.ravel() for pool in pools])
-        new_rows = len(problem.capacities) + np.repeat(np.arange(len(pools)), [pool.size for pool in pools])
         jobs = problem.jobs.copy()
         jobs[members] = problem.size + members
-        items = np.concatenate([problem.items, members])
-        order = np.argsort(items, kind="stable")
-        pooled = replace(
-            problem,
-            jobs=np.unique(jobs, return_inverse=True)[1],
-            capacities=np.append(problem.capacities, [len(pool) for pool in pools]),
-            items=items[order],
-            rows=np.concatenate([problem.rows, new_rows])[order],
-            amounts=np.concatenate([problem.amounts, np.ones_like(members)])[order],
-        )
+        apart = replace(problem, jobs=np.unique(jobs, return_inverse=True)[1])
+        pooled = with_count_limits(apart, [(pool.ravel(), len(pool)) for pool in pools])
         return cls(pooled, pools)
 
     def deal(self, chosen: Mask) -> Mask:
