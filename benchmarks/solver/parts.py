@@ -90,7 +90,7 @@ def cats(options: Namespace) -> None:
 
 def large(options: Namespace) -> None:
     """The allocation at ten times the paper's size."""
-    with Contest(_caps(options, {"CP-SAT": 15, "HiGHS": 15}), threads=1) as contest:
+    with Contest(_caps(options, {"CP-SAT": 10, "HiGHS": 10}), threads=1) as contest:
         for round in large_rounds(options.seed, options.resources):
             contest.enter(round, payments=False)
     contest.print_table()

@@ -1,6 +1,6 @@
 import pytest
 
-from auctionhouse.solver import planning, warm_up
+from auctionhouse.solver import planning, reduction, warm_up
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -10,5 +10,6 @@ def compiled_kernel():
 
 @pytest.fixture
 def no_shortcuts(monkeypatch):
-    """Send even the special cases and tiny problems to the kernel."""
+    """Send even the special cases and tiny problems to the kernel, with their values as they are."""
+    monkeypatch.setattr(reduction.Scale, "of", lambda values: reduction.Scale(1))
     monkeypatch.setattr(planning, "solve_directly", lambda problem: None)

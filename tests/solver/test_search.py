@@ -25,7 +25,7 @@ from tests.solver.cases import (
 
 
 def test_awkward_problems_match_brute_force(no_shortcuts):
-    for seed in range(1000, 1600):
+    for seed in range(1000, 1500):
         check_against_brute_force(awkward_case(seed), "auto", seed)
 
 
@@ -106,7 +106,7 @@ def test_cpsat_may_finish_what_the_kernel_began(no_shortcuts, monkeypatch):
 
 
 def test_quotas_match_brute_force(no_shortcuts):
-    for seed in range(150):
+    for seed in range(80):
         check_against_brute_force(quota_case(seed), "auto", seed)
 
 

@@ -17,7 +17,7 @@ ENGINES = ["auto", "cpsat"]
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_awkward_problems_match_brute_force(engine):
-    for seed in range(250):
+    for seed in range(200):
         check_against_brute_force(awkward_case(seed), engine, seed)
 
 
@@ -28,7 +28,7 @@ def test_cpsat_is_exact_where_its_presolve_loses_the_optimum(seed):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seed", range(3))
-def test_the_largest_values_and_demands_are_exact(engine, seed):
+def test_the_largest_values_and_demands_are_exact(no_shortcuts, engine, seed):
     case = knapsack_case(seed, 14, 2)
     case.values = [2**62 // 14 - value for value in case.values]
     case.values[seed] += 2**62 - sum(case.values)

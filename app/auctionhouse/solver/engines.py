@@ -22,6 +22,7 @@ _MOST_ROWS = 400
 _MOST_CELLS = 2**24
 _LARGEST_LOAD = 2**52  # the kernel keeps whole numbers in doubles
 _SMALL_AMOUNT = 16
+_FINE_VALUE = 2**33  # above it, the kernel's prices may be too rough to tell near ties apart
 _GROWTH = 4
 
 
@@ -118,7 +119,7 @@ def _first_turns(problem: Problem) -> tuple[float, float]:
         return 0, math.inf
     coarse = problem.amounts.max() <= _SMALL_AMOUNT
     if density >= 0.8:
-        return (1, 0.25) if coarse else (math.inf, 0)
+        return (1, 0.25) if coarse or problem.values.max() > _FINE_VALUE else (math.inf, 0)
     if rows <= 160 and problem.capacities.max() == 1:  # a small combinatorial auction
         return 1, 1
     if coarse or rows > _FEW_ROWS:

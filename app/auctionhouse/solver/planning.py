@@ -37,18 +37,18 @@ class Plan:
         value = bound = int(self._values @ chosen)
         ties_broken = True
         for plan, answer in zip(self.parts, self._trials(query, effort), strict=True):
-            items, unit = plan.part.items, plan.part.unit
+            items, scale = plan.part.items, plan.part.scale
             if answer is None or not plan.is_proven(answer):
                 inner = _within(plan.part, query)
                 if plan is self.parts[-1]:  # the largest part has to make up what the others leave
-                    floor = max(0, -((bound - query.floor) // unit))
-                    inner = replace(inner, floor=floor, ceiling=(query.ceiling - value) // unit)
+                    floor = max(0, scale.at_least(query.floor - bound))
+                    inner = replace(inner, floor=floor, ceiling=scale.at_most(query.ceiling - value))
                 if answer is not None:
                     inner = replace(inner, start=answer.chosen, ceiling=min(inner.ceiling, answer.bound))
                 answer = plan.maximise(inner, effort)
             chosen[items] = answer.chosen
-            value += plan.part.problem.value_of(answer.chosen) * unit
-            bound += answer.bound * unit
+            value += scale.original(plan.part.problem.value_of(answer.chosen))
+            bound += scale.original(answer.bound)
             ties_broken &= answer.ties_broken
         return Answer(chosen, bound, ties_broken and bound == value)
 

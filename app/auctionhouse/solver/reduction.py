@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from auctionhouse.solver.problem import Ints, Mask, Problem
+from auctionhouse.solver.scaling import Scale
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Part:
     items: Ints  # its items' numbers in the whole
     problem: Problem  # every item fits, every constraint can bind, and common factors are divided out
-    unit: int  # the factor taken out of the values
+    scale: Scale  # how its values relate to those of the whole
 
 
 def split(problem: Problem, allowed: Mask) -> tuple[Mask, list[Part]]:
@@ -111,9 +112,9 @@ def _part(problem: Problem, items: Ints, entries: Ints) -> Part:
     np.gcd.at(factors, rows, amounts)
     position = np.empty(problem.size, np.int64)
     position[items] = np.arange(len(items))
-    unit = max(1, int(np.gcd.reduce(problem.values[items])))
+    scale = Scale.of(problem.values[items])
     reduced = Problem(
-        values=problem.values[items] // unit,
+        values=scale.shrink(problem.values[items]),
         jobs=np.unique(problem.jobs[items], return_inverse=True)[1]
         if problem.has_options
         else position[items],
@@ -122,4 +123,4 @@ def _part(problem: Problem, items: Ints, entries: Ints) -> Part:
         rows=rows,
         amounts=amounts // factors[rows],
     )
-    return Part(items, reduced, unit)
+    return Part(items, reduced, scale)

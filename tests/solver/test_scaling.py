@@ -1,0 +1,33 @@
+import itertools
+import random
+
+import numpy as np
+
+from auctionhouse.solver import solve
+from auctionhouse.solver.scaling import Scale
+from tests.solver.cases import first_optimum, knapsack_case
+
+
+def test_small_totals_rank_and_bound_like_the_original_ones():
+    for seed in range(100):
+        dice = random.Random(seed)
+        base, unit = dice.choice([0, 3, 12, 40]), dice.choice([1, 3])
+        values = np.array([unit * (base + dice.randint(0, 3)) for _ in range(5)])
+        scale = Scale.of(values)
+        subsets = np.array(list(itertools.product([0, 1], repeat=5)))
+        totals, small = subsets @ values, subsets @ scale.shrink(values)
+        assert [scale.original(total) for total in small] == totals.tolist()
+        for limit in range(-2, totals.max() + 3):
+            assert np.array_equal(small <= scale.at_most(limit), totals <= limit)
+            assert np.array_equal(small >= scale.at_least(limit), totals >= limit)
+
+
+def test_bids_that_differ_by_cents_in_billions_rank_like_small_ones():
+    case = knapsack_case(1, 50, 6)
+    cents = [value % 4 for value in case.values]
+    case.values = [1000 + extra for extra in cents]
+    expected = first_optimum(case).accepted
+    case.values = [10**12 + extra for extra in cents]
+    assert Scale.of(np.array(case.values)).shrink(np.array(case.values)).max() < 200
+    assert first_optimum(case).accepted == expected
+    assert solve(case.problem()).bound == sum(case.values[item] for item in expected)
