@@ -19,7 +19,7 @@ def staged(database: str, **settings: object) -> Iterator[Deployment]:
         yield stack.enter_context(Deployment(folder, url, **settings))
 
 
-def seconds_to_result(firm: Firm, round_id: str, bidder: str, pause: float = 0.03) -> float:
+def seconds_to_result(firm: Firm, round_id: str, bidder: str, pause: float = 0.05) -> float:
     """From sending the close until the bidder holds its result."""
 
     def has_result() -> bool:

@@ -5,16 +5,15 @@ import signal
 import statistics
 from functools import partial
 
-from auctionhouse.study.generator import Setting
 from benchmarks.service.stage import seconds_to_result, staged
+from benchmarks.solver.instances import large_rounds
 from tests.support import rounds
 
-SETTING = Setting(bidders=20, resources=10, jobs=5000)
 RUNS = 3
 
 
 def measure(database: str) -> None:
-    terms, sheets = rounds.generated(SETTING)
+    terms, sheets = rounds.as_documents(large_rounds(seed=1, resources=10)[0])
     seconds: dict[int, list[float]] = {1: [], 2: []}
     with staged(database) as deployment:
         deployment.serve("--no-worker")
@@ -37,5 +36,5 @@ def measure(database: str) -> None:
             second.send(signal.SIGTERM)
             second.popen.wait()
     one, two = map(statistics.median, seconds.values())
-    print(f"  {SETTING.label}:", {count: [round(s, 1) for s in runs] for count, runs in seconds.items()})
+    print(f"  {terms['name']}:", {count: [round(s, 1) for s in runs] for count, runs in seconds.items()})
     print(f"{database}: one worker {one:.1f} s, two workers {two:.1f} s, {one / two:.2f} times as fast")

@@ -11,7 +11,10 @@ _TERMS_TAKEN = ("name", "decimals", "resources")
 
 def generated(setting, seed=1):
     """The terms and the sheets of one of the paper's rounds."""
-    made = generate_round(setting, seed)
+    return as_documents(generate_round(setting, seed))
+
+
+def as_documents(made):
     written = write_terms(made.terms)
     sheets = {bidder: write_sheet(sheet, made.terms)["jobs"] for bidder, sheet in made.sheets.items()}
     return {name: written[name] for name in _TERMS_TAKEN} | {"bidders": list(sheets)}, sheets

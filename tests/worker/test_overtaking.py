@@ -4,6 +4,7 @@ import pytest
 
 from auctionhouse.house import clearing
 from auctionhouse.house.house import House
+from auctionhouse.market.steps import Solved
 from auctionhouse.worker import heartbeat
 from auctionhouse.worker.heartbeat import Heartbeat
 
@@ -58,3 +59,11 @@ def test_after_an_outage_the_others_get_time_to_return(house, monkeypatch):
         assert "silent" in own.living()
         now[0] += own.interval
     assert own.living() == {"own": 2}
+
+
+def test_a_solve_that_ran_out_of_time_is_replaced_by_its_continuation(firm, attempt):
+    [step_id] = clearing.next_steps(firm.house, attempt)
+    task = clearing.task_for(firm.house, attempt, step_id)
+    clearing.save_result(firm.house, attempt, task, Solved(accepted=(), bound=10**6).stored())
+    assert firm.cleared(attempt.round_id) == "settled"
+    assert firm.get("motor", attempt.round_id, "/result").json()["payment"] == "22.00"

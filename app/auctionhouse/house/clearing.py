@@ -101,18 +101,19 @@ def next_steps(house: House, attempt: Attempt) -> list[str]:
 
 def task_for(house: House, attempt: Attempt, step_id: str) -> Task | None:
     """None if the step is finished, or no longer wanted."""
-    if not is_wanted(house, attempt):
+    with house.database.read() as tx:
+        record, now = records.load(tx, attempt.round_id), clock(tx)
+    if not attempt.is_current(record) or record.deadline is None or record.deadline <= now:
         return None
+    left = (record.deadline - now).total_seconds()
     case = _case(house, attempt)
     # An exact rerun needs no other rerun. Reading them all for each would take quadratic time.
     basis = [step_id, *(solves.step_id(case.bids_key, step) for step in (steps.ALLOCATE, steps.TIES))]
     for only in [[]] if case.frozen.terms.max_gap else [basis, []]:
         with house.database.read() as tx:
             done = solves.load(tx, case.bids_key, attempt.round_id, *only)
-            deadline, now = records.load(tx, attempt.round_id).deadline, clock(tx)
         pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done)}
-        if step_id in pending and deadline is not None and now < deadline:
-            left = (deadline - now).total_seconds()
+        if step_id in pending:
             return Task(
                 attempt.round_id, case.clearing.round, pending[step_id], done, left, len(pending) == 1
             )
@@ -123,7 +124,8 @@ def save_result(house: House, attempt: Attempt, task: Task, result: object) -> N
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
         if record.state == "clearing" and not _is_overtaken(tx, house.keys, record, task):
-            solves.save(tx, records.bids_key(house.keys, record), record.id, task.step, result)
+            bids_key = records.bids_key(house.keys, record)
+            solves.save(tx, bids_key, record.id, task.step, result, replacing=task.step in task.done)
 
 
 def start_over(house: House, attempt: Attempt, failure: str | None = None) -> None:

@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 MAX_TAKEOVERS = 10
 WORKERS_DIED = "Workers died again and again while clearing this round."
-_BUNDLE_SECONDS = 0.25
+_BUNDLE_SECONDS = 0.5
 _FEWEST_BUNDLES = 4
 
 
@@ -102,7 +102,7 @@ class Workflows:
         """Returns the seconds a solve took. The next plan finds out from the database what is left to do."""
         started, count = time.monotonic(), 0
         # Should they not be quick after all, the rest goes back to be spread over the workers.
-        while count < len(step_ids) and time.monotonic() - started < 4 * _BUNDLE_SECONDS:
+        while count < len(step_ids) and time.monotonic() - started < 2 * _BUNDLE_SECONDS:
             self._solve(attempt, step_ids[count])
             count += 1
         return (time.monotonic() - started) / max(1, count)
