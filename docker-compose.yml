@@ -50,7 +50,7 @@ services:
       interval: 2s
       retries: 30
 
-  # Alone may write the keys, so it also runs the operator's commands.
+  # The only one that may write the keys, so it also runs the operator's commands.
   migrate:
     <<: *auctionhouse
     command: [migrate]
