@@ -21,8 +21,8 @@ def with_mechanism(round: Round, mechanism: str) -> Round:
 
 
 def with_reserves(round: Round) -> Round:
-    """Ten a unit, which shuts out most of the large jobs."""
-    resources = tuple(replace(resource, reserve_price=10) for resource in round.terms.resources)
+    """Forty a unit, which puts all large and most medium jobs below their floors."""
+    resources = tuple(replace(resource, reserve_price=40) for resource in round.terms.resources)
     return replace(round, terms=replace(round.terms, resources=resources))
 
 

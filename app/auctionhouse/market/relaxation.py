@@ -41,7 +41,8 @@ class Relaxation:
 
         self._lp = pywraplp.Solver.CreateSolver("GLOP")
         self._lp.SetSolverSpecificParametersAsString("use_dual_simplex: true use_preprocessing: false")
-        self._shares = [self._lp.NumVar(0, 1, "") for _ in model.values]
+        self._shares = [self._lp.NumVar(0, float(fits), "") for fits in self._fitting.tolist()]
+        self._absent: frozenset[int] = frozenset()
         self._limits = [self._lp.Constraint(-math.inf, 1) for _ in problem.capacities]
         entries = zip(problem.items.tolist(), problem.rows.tolist(), self._loads.tolist(), strict=True)
         for item, row, load in entries:
@@ -53,8 +54,10 @@ class Relaxation:
 
     def estimates(self, absent: frozenset[int]) -> list[Estimate]:
         """Cases that together cover every coalition without the `absent` bidders."""
-        for share, owner, fits in zip(self._shares, self._model.owners, self._fitting.tolist(), strict=True):
-            share.SetUb(float(fits and owner not in absent))
+        for bidder in absent ^ self._absent:
+            for item in self._model.items_of[bidder]:
+                self._shares[item].SetUb(float(bidder not in absent and self._fitting[item]))
+        self._absent = absent
         return list(self._cases(taken=(), refused=()))
 
     def _cases(self, taken: Allocation, refused: Allocation) -> Iterator[Estimate]:

@@ -1,9 +1,9 @@
 """The names of a clearing's steps, and their results as they are stored."""
 
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, Self
 
 from auctionhouse.errors import ClearingFault
@@ -102,5 +102,5 @@ def _fields(result: object, **kinds: type) -> list[Any]:
 def _numbers(numbers: Any, count: int) -> tuple[int, ...]:
     """Distinct numbers below `count`, in ascending order."""
     _expect(type(numbers) is list and set(map(type, numbers)) <= {int})
-    _expect(all(low < high for low, high in pairwise([-1, *numbers, count])))
+    _expect(all(map(operator.lt, [-1, *numbers], [*numbers, count])))
     return tuple(numbers)
