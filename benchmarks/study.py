@@ -1,7 +1,7 @@
 """Sets the whole study, payments included, against CP-SAT on twenty of its 500-job rounds.
 
 python -m benchmarks.study whole --out study --plot docs/study-gain.svg
-python -m benchmarks.study cpsat --cap 15
+python -m benchmarks.study cpsat
 """
 
 import argparse
@@ -56,7 +56,7 @@ def main() -> None:
     parser.add_argument("part", choices=["whole", "cpsat"])
     parser.add_argument("--out", type=Path, default=Path("study"), help="the study's folder")
     parser.add_argument("--plot", type=Path, help="write the plot of gains here")
-    parser.add_argument("--cap", type=float, default=15, help="seconds that CP-SAT gets for each round")
+    parser.add_argument("--cap", type=float, default=30, help="seconds that CP-SAT gets for each round")
     options = parser.parse_args()
     if options.part == "whole":
         whole(options.out, options.plot)

@@ -92,9 +92,7 @@ def play_round(demo: Demo, headquarters: Client, auditor: Client, bidders: dict[
         ]
         print(f"{name} submits {len(sheets[name])} jobs and gets a signed receipt")
     headquarters.close_round(round_id)
-    heading(
-        "Headquarters closes it. (On its first start, the worker compiles the solver. That takes a while.)"
-    )
+    heading("Headquarters closes it, and the worker clears it")
     if (ended := headquarters.wait(round_id, timeout=900)).state != "settled":
         sys.exit(f"The round is {ended.state}: {ended.stall_reason}")
 
