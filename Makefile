@@ -11,7 +11,9 @@ demo: .venv/installed
 	$(BIN)/python examples/demo.py $(if $(EXIT),--exit)
 
 # SHARED_DATA=FOLDER adds the tests on instances with known answers.
+# The tests start many processes, so the source is byte-compiled even where Python is told not to.
 test: .venv/installed-dev
+	@$(BIN)/python -m compileall -q app migrations
 	@echo "Compiling the solver, if it is not cached yet"
 	@$(BIN)/python -c "from auctionhouse.solver import warm_up; warm_up()"
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(if $(SHARED_DATA),--shared-data=$(SHARED_DATA))

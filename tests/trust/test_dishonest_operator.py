@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import delete
 
-from auctionhouse.house import bidding, clearing, log, records
+from auctionhouse.house import clearing, intake, log, records
 from auctionhouse.market.clearing import Clearing, clear_round
 from auctionhouse.store.tables import sheets
 from auctionhouse.trust.verifier.verify import verify
@@ -114,7 +114,7 @@ def test_swaps_in_an_older_sheet(scene):
 def test_adds_a_sheet_after_the_close(scene, hidden, message):
     scene.bid()
     scene.firm.steer(scene.id, "close")
-    scene.patch(bidding, "_require_open", lambda *_: None)
+    scene.patch(intake, "_require_open", lambda *_: None)
     with scene.undone(*hidden):
         scene.bid({"outsider": OLDER["life"]})
     scene.firm.cleared(scene.id)
