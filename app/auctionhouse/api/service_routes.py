@@ -32,4 +32,4 @@ def get_signing_key(house: TheHouse) -> str:
 @router.get("/v1/signing-keys", response_class=PlainTextResponse)
 def get_all_signing_keys(house: TheHouse) -> str:
     """The current public key and every earlier one, as one PEM file that verifies documents of any age."""
-    return "".join(key.pem for key in house.keys.public)
+    return house.keys.public_pem

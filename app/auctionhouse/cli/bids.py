@@ -3,9 +3,8 @@
 import json
 import os
 from datetime import UTC, datetime
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -17,23 +16,21 @@ from auctionhouse.cli.connection import (
     Url,
     Wait,
     connect,
+    grant_text,
     save,
+    say_if_unproven,
     wait_until_settled,
 )
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
 from auctionhouse.errors import InvalidInput
+from auctionhouse.formats.written_numbers import DecimalMark
 
 commands = typer.Typer()
 bids = typer.Typer(no_args_is_help=True, help="Submit a bid sheet, and get your result.")
 commands.add_typer(bids, name="bid", rich_help_panel=REMOTE)
 
 IfMatch = Annotated[str | None, typer.Option(help="Act only if the stored sheet has this ETag.")]
-
-
-class DecimalMark(StrEnum):
-    point = "."
-    comma = ","
 
 
 def _receipt_path(given: Path | None) -> Path:
@@ -58,8 +55,7 @@ def submit(
 ) -> None:
     """Replace your profit center's whole sheet, and save the receipt."""
     path = _receipt_path(out)
-    mark: Literal[".", ","] | None = decimal_mark.value if decimal_mark else None
-    receipt = connect(url, token).submit(round_id, sheet, if_match=if_match, decimal_mark=mark)
+    receipt = connect(url, token).submit(round_id, sheet, if_match=if_match, decimal_mark=decimal_mark)
     say("Your sheet is stored.")
     save(receipt.content, path, "the receipt")
 
@@ -114,9 +110,7 @@ def result(
         say_table(
             [{"accepted job": j.job, "option": j.option} for j in found.accepted], "No job was accepted."
         )
-        granted = ", ".join(f"{name} {quantity}" for name, quantity in found.granted.items() if quantity)
-        say(f"Granted: {granted or 'nothing'}\nPayment: {found.payment} {found.currency}")
-        if not found.optimal:
-            say(f"Not proven optimal: settled within a gap of {found.gap:f}.")
+        say(f"Granted: {grant_text(found.granted)}\nPayment: {found.payment} {found.currency}")
+        say_if_unproven(found)
     if out is not None:
         save(json.dumps(found.statement).encode(), out, "the statement")

@@ -17,7 +17,7 @@ _COPY = "Back up the key ring, and copy it to every machine that has its own."
 @keys.command()
 def public(data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None) -> None:
     """Print the public signing keys as PEM, the current one first."""
-    say("".join(key.pem for key in house_at(data_dir, keys_dir, database_url).keys.public).rstrip())
+    say(house_at(data_dir, keys_dir, database_url).keys.public_pem.rstrip())
 
 
 @keys.command()

@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from auctionhouse.cli.connection import REMOTE, RoundId, Token, Url, Wait, connect, wait_until_settled
+from auctionhouse.cli.connection import (
+    REMOTE,
+    RoundId,
+    Token,
+    Url,
+    Wait,
+    connect,
+    grant_text,
+    say_if_unproven,
+    wait_until_settled,
+)
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
 from auctionhouse.errors import InvalidInput
@@ -151,8 +161,6 @@ def summary(
         return
     say_table([usage.model_dump() for usage in found.usage])
     for grant in found.bidders:
-        granted = ", ".join(f"{name} {quantity}" for name, quantity in grant.granted.items() if quantity)
         charge = "" if grant.payment is None else f"; pays {grant.payment} {found.currency}"
-        say(f"{grant.bidder}: {granted or 'nothing'}{charge}")
-    if not found.optimal:
-        say(f"Not proven optimal: settled within a gap of {found.gap:f}.")
+        say(f"{grant.bidder}: {grant_text(grant.granted)}{charge}")
+    say_if_unproven(found)

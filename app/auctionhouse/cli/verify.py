@@ -1,7 +1,6 @@
 """`verify`."""
 
 from dataclasses import asdict
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 
 from auctionhouse.cli.console import err, out, say, say_json
 from auctionhouse.cli.options import AsJson
+from auctionhouse.cli.round_files import Solver
 
 commands = typer.Typer()
 
@@ -17,11 +17,6 @@ _MARKS = {
     "failed": ("FAILED     ", "bold red"),
     "not checked": ("not checked", "yellow"),
 }
-
-
-class SolverChoice(StrEnum):
-    auto = "auto"
-    cpsat = "cpsat"
 
 
 def _content(path: Path | None) -> bytes | None:
@@ -43,9 +38,7 @@ def verify(
     ] = None,
     log: Annotated[Path | None, typer.Option(help="A copy of the whole log.")] = None,
     checkpoint: Annotated[Path | None, typer.Option(help="One that you saved earlier. Needs --log.")] = None,
-    solver: Annotated[
-        SolverChoice, typer.Option(help="cpsat is independent of the service's.")
-    ] = SolverChoice.auto,
+    solver: Annotated[Solver, typer.Option(help="cpsat is independent of the service's.")] = "auto",
     as_json: AsJson = False,
 ) -> None:
     """Check signed documents offline. Exits with 0 only if everything given holds."""
@@ -60,7 +53,7 @@ def verify(
             sheet=_content(sheet),
             log=_content(log),
             checkpoint=_content(checkpoint),
-            solver=solver.value,
+            solver=solver,
         )
     if as_json:
         say_json({"ok": found.ok, "checks": [asdict(each) for each in found.checks]})

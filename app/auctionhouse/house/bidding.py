@@ -91,7 +91,7 @@ def _acknowledge(keys: Keys, bidder: str, taken: Taken) -> Acknowledged:
         raise no_sheet()
     receipt = Receipt(
         round=frozen.id,
-        earlier_keys=[key.pem for key in keys.earlier_public],
+        earlier_keys=keys.earlier_pems,
         bidder=bidder,
         terms=frozen.shown_to(bidder),
         commitment=entry.commitment,

@@ -12,6 +12,8 @@ from auctionhouse.store.tables import invitations
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.sealing import new_key
 
+CANCELLABLE: tuple[State, ...] = ("draft", "open", "clearing", "stalled")
+
 
 def require_state(record: RoundRecord, doing: str, *states: State) -> None:
     if record.state not in states:

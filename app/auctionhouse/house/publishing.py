@@ -58,11 +58,12 @@ class Publication:
         log.append(tx, keys, "round_settled", now, round=record.id, outcome_digest=digest)
         snapshot = log.Snapshot(tx, keys)
         history = snapshot.of_round(record.id)
-        milestones = [proven for proven in history if proven.read().bidder is None]
-        last_of = {proven.read().bidder: proven for proven in history}
+        by_bidder = [(proven.read().bidder, proven) for proven in history]
+        milestones = [proven for bidder, proven in by_bidder if bidder is None]
+        last_of = dict(by_bidder)
         shared: dict[str, Any] = {
             "round": record.id,
-            "earlier_keys": [key.pem for key in keys.earlier_public],
+            "earlier_keys": keys.earlier_pems,
             "seed": self._frozen.seed,
             "optimal": self._optimal,
             "gap": self._gap,

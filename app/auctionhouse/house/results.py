@@ -51,7 +51,7 @@ def evidence(house: House, caller: Caller, round_id: str) -> Envelope:
     told = {bidder: Statement.model_validate_json(envelope.content()) for bidder, envelope in signed.items()}
     return Evidence(
         round=round_id,
-        earlier_keys=[key.pem for key in keys.earlier_public],
+        earlier_keys=keys.earlier_pems,
         sheets=[
             OpenedSheet(bidder=bidder, salt=sheet.salt, jobs=sheet.jobs(), accepted=told[bidder].accepted)
             for bidder, sheet in sorted(counted.items())

@@ -74,7 +74,7 @@ def close_round(house: House, caller: Caller, round_id: str, once: Once | None =
 
 def cancel_round(house: House, caller: Caller, round_id: str, once: Once | None = None) -> RoundView:
     def cancel(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
-        lifecycle.require_state(record, "be cancelled", "draft", "open", "clearing", "stalled")
+        lifecycle.require_state(record, "be cancelled", *lifecycle.CANCELLABLE)
         return lifecycle.cancel_round(tx, house.keys, record, now)
 
     return _steer(house, caller, round_id, cancel, once)

@@ -51,8 +51,6 @@ class Runner:
         pool, problem = self.pool, self.pool.model.problem
         if step == TIES:
             best = Solution(pool.allocation, pool.welfare, pool.bound, pool.ties_broken)
-            if not best.proven:
-                raise ClearingFault("the tie rule needs a proven optimum")
             return break_ties(problem, best, engine=self.engine, stop=stop, threads=self.threads) or best
         without: list[int] = []
         hints = {pool.allocation}

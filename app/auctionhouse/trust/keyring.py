@@ -44,6 +44,15 @@ class Keys:
         self._masters = {_master_id(key): key for key in stored.master_keys}
         self.master_ids = [key_id.hex() for key_id in self._masters]
 
+    @property
+    def earlier_pems(self) -> list[str]:
+        return [key.pem for key in self.earlier_public]
+
+    @property
+    def public_pem(self) -> str:
+        """Every public key as one file, the current one first."""
+        return "".join(key.pem for key in self.public)
+
     def wrap(self, key: bytes, place: Place) -> bytes:
         master_id = bytes.fromhex(self.master_ids[-1])
         return master_id + seal(self._masters[master_id], key, place)

@@ -7,9 +7,9 @@ from functools import partial
 
 from starlette.responses import Response
 
-from auctionhouse.errors import NotFound
 from auctionhouse.formats.exports import Value, sheet_csv, sheet_xlsx
 from auctionhouse.house import bidding, proofs, results
+from auctionhouse.house.intake import no_sheet
 from auctionhouse.house.views import ChargedGrant
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
@@ -51,7 +51,7 @@ def own_bids(visit: Visit, kind: str) -> Response:
     terms = bidding.bidding_terms(*visit.of_round)
     sheet, _ = stored_sheet(visit, terms)
     if not sheet:
-        raise NotFound("Your profit center has no sheet in this round.")
+        raise no_sheet()
     return sheet_file(visit, sheet, terms, "bids", kind)
 
 

@@ -8,6 +8,7 @@ from auctionhouse.formats.terms_json import read_time_limit
 from auctionhouse.house import rounds
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
+from auctionhouse.house.lifecycle import CANCELLABLE
 from auctionhouse.house.records import State
 from auctionhouse.house.views import RoundOverview
 from auctionhouse.web.routing import HEADQUARTERS, Pages
@@ -33,7 +34,7 @@ def _confirmed(action: str, act: Callable[[House, Caller, str], object], *states
 
 _confirmed("open", rounds.open_round, "draft")
 _confirmed("close", rounds.close_round, "open")
-_confirmed("cancel", rounds.cancel_round, "draft", "open", "clearing", "stalled")
+_confirmed("cancel", rounds.cancel_round, *CANCELLABLE)
 
 
 @pages.post("/rounds/{id}/extend", HEADQUARTERS)

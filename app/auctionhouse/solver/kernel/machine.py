@@ -77,7 +77,6 @@ def _smaller(builder: Any, left: Any, right: Any) -> Any:
 add = _lanewise(_add)
 subtract = _lanewise(lambda builder, left, right: builder.fsub(left, right, flags=["contract"]))
 multiply = _lanewise(lambda builder, left, right: builder.fmul(left, right, flags=["contract"]))
-divide = _lanewise(lambda builder, left, right: builder.fdiv(left, right))
 smaller = _lanewise(_smaller)
 larger = _lanewise(
     lambda builder, left, right: builder.select(builder.fcmp_ordered(">", left, right), left, right)
