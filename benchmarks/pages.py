@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from auctionhouse.house import accounts
+from auctionhouse.house.accounts import service as accounts
 from auctionhouse.market.limits import MAX_ROWS
 from tests.support.deployment import Deployment
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.formats.round_file import read_round, read_round_file
+from auctionhouse.formats.rounds.round_file import read_round, read_round_file
 from auctionhouse.market.amounts import money_text, quantity_text
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round

@@ -4,7 +4,7 @@ import statistics
 import time
 from itertools import product
 
-from auctionhouse.formats.round_file import read_round
+from auctionhouse.formats.rounds.round_file import read_round
 from auctionhouse.market.clearing import clear_round
 from auctionhouse.solver import warm_up
 from auctionhouse.study.generator import Setting

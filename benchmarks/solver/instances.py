@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
-from auctionhouse.formats.cats import read_cats
-from auctionhouse.formats.orlib import read_orlib_problems
+from auctionhouse.formats.benchmarks.cats import read_cats
+from auctionhouse.formats.benchmarks.orlib import read_orlib_problems
 from auctionhouse.market.bids import Round
 from auctionhouse.study.generator import Setting, generate_round
 

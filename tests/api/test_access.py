@@ -4,7 +4,7 @@ import logging
 
 import pytest
 
-from auctionhouse.house import custody
+from auctionhouse.house.operations import key_management
 from tests.support import markers
 from tests.support.firm import TERMS, payload
 
@@ -57,7 +57,7 @@ def round_in(firm, state):
     if state in ("stalled", *ENDED):
         assert firm.cleared(round_id) == state.replace("erased", "settled")
     if state == "erased":
-        custody.erase_round(firm.house, round_id)
+        key_management.erase_round(firm.house, round_id)
     return round_id
 
 

@@ -4,10 +4,10 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from auctionhouse.house import upkeep
 from auctionhouse.house.house import open_house
+from auctionhouse.house.operations import scheduler
+from auctionhouse.house.operations.telemetry import JsonLines
 from auctionhouse.house.settings import Settings
-from auctionhouse.house.telemetry import JsonLines
 from auctionhouse.trust.verifier.verify import verify
 from tests.support.firm import SHEETS, TERMS, LocalFirm
 
@@ -47,7 +47,7 @@ def test_a_due_opening_needs_no_background_thread(firm):
     past = (datetime.now(UTC) - timedelta(seconds=1)).isoformat()
     blocked, due = firm.draft(opens_at=past, bidders=[]), firm.draft(opens_at=past)
     assert firm.submit("motor", due, SHEETS["motor"]).status_code == 201
-    upkeep.advance_due_rounds(firm.house)
+    scheduler.advance_due_rounds(firm.house)
     assert firm.state(blocked) == "draft"
 
 
@@ -139,7 +139,7 @@ def test_an_unexpected_error_shows_no_value(sqlite_firm, monkeypatch, caplog):
         raise ValueError(sheet[0].bid)
 
     round_id = sqlite_firm.open()
-    monkeypatch.setattr("auctionhouse.house.bidding.write_sheet", fail)
+    monkeypatch.setattr("auctionhouse.house.bidding.service.write_sheet", fail)
     response = sqlite_firm.submit("motor", round_id, single(73519046, dev=1))
     assert (response.status_code, response.json()["request_id"]) == (500, response.headers["X-Request-ID"])
     logged = "".join(map(JsonLines().format, caplog.records))

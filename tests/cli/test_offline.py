@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import auctionhouse
-from auctionhouse.formats.round_file import write_round
+from auctionhouse.formats.rounds.round_file import write_round
 from tests.cli.in_process import run
 from tests.market.rounds import hard_round
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from auctionhouse.formats.json_text import parse_json
-from auctionhouse.formats.round_file import read_round_file, write_round
-from auctionhouse.formats.terms_json import read_terms
-from auctionhouse.formats.uploads import read_upload
+from auctionhouse.formats.rounds.round_file import read_round_file, write_round
+from auctionhouse.formats.rounds.terms_json import read_terms
+from auctionhouse.formats.sheets.uploads import read_upload
 from auctionhouse.study.generator import Setting, generate_round
 from tests.cli.in_process import run
 from tests.market.rounds import make_round, row

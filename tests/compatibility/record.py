@@ -9,8 +9,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from auctionhouse.house import accounts, backup, clearing, custody, sign_in
+from auctionhouse.house.accounts import service as accounts
+from auctionhouse.house.accounts import sign_in
+from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.house import open_house
+from auctionhouse.house.operations import backup, key_management
 from auctionhouse.house.settings import Settings
 from auctionhouse.market.clearing import Clearing
 from auctionhouse.solver import Stop
@@ -58,13 +61,13 @@ def play(firm, deployment):
     worker.kill()
 
     filled("open")
-    custody.rotate_signing_key(firm.house)
-    custody.rotate_master_key(firm.house)
+    key_management.rotate_signing_key(firm.house)
+    key_management.rotate_master_key(firm.house)
     firm.settle(filled("core", CORE_SHEETS, mechanism="core", bidders=list(CORE_SHEETS)))
     firm.settle(filled("priority", WITH_COSTS, mechanism="priority"))
     _allocate(firm, filled("gap", max_gap="0.05"), bound=2537, turns=1, ties_broken=False)
     assert firm.cleared(rounds["gap"]) == "settled"
-    custody.erase_round(firm.house, firm.settle(filled("erased")))
+    key_management.erase_round(firm.house, firm.settle(filled("erased")))
     firm.steer(filled("cancelled"), "cancel")
     firm.steer(filled("stalled", time_limit="0.000001"), "close")
     assert firm.cleared(rounds["stalled"]) == "stalled"

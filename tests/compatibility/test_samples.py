@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
-from auctionhouse.house import backup, credentials, sign_in
+from auctionhouse.house.accounts import credentials, sign_in
 from auctionhouse.house.house import open_house
+from auctionhouse.house.operations import backup
 from auctionhouse.house.settings import Settings
 from auctionhouse.trust.verifier.verify import verify
 from auctionhouse.web.site import create_site

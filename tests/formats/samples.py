@@ -11,7 +11,7 @@ from odf import opendocument, table, text
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.names import clean_name
-from auctionhouse.formats.terms_json import read_terms
+from auctionhouse.formats.rounds.terms_json import read_terms
 from auctionhouse.market.bids import Row
 
 RESOURCES = [{"name": "dev", "capacity": 120, "unit": "days"}, {"name": "test", "capacity": "40.5"}]

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import delete, exc, select, update
 
 from auctionhouse.errors import Tampered
-from auctionhouse.house import clearing
+from auctionhouse.house.clearing import service as clearing
 from auctionhouse.store import tables
 from tests.support.firm import SHEETS
 

@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from auctionhouse.formats.cats import read_cats
-from auctionhouse.formats.orlib import read_orlib_problems
+from auctionhouse.formats.benchmarks.cats import read_cats
+from auctionhouse.formats.benchmarks.orlib import read_orlib_problems
 from auctionhouse.market.model import Model
 from auctionhouse.solver import crew, engines, search, slices, solve
 from auctionhouse.solver.kernel import layout, workspace

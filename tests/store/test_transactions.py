@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import func, select
 
 from auctionhouse.errors import Unavailable
-from auctionhouse.house import intake
+from auctionhouse.house.bidding import intake
 from auctionhouse.house.house import open_house
 from auctionhouse.house.settings import Settings
 from auctionhouse.store.batching import Batches

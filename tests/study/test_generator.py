@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from auctionhouse.errors import InvalidInput
-from auctionhouse.formats.round_file import read_round, write_round
+from auctionhouse.formats.rounds.round_file import read_round, write_round
 from auctionhouse.study.design import settings
 from auctionhouse.study.generator import Setting, generate_round
 

@@ -6,7 +6,8 @@ import time
 
 from fastapi.testclient import TestClient
 
-from auctionhouse.house import accounts, clearing
+from auctionhouse.house.accounts import service as accounts
+from auctionhouse.house.clearing import service as clearing
 from auctionhouse.market.clearing import Clearing
 from auctionhouse.solver import Stop
 from auctionhouse.web.site import create_site

@@ -2,8 +2,8 @@
 
 import random
 
-from auctionhouse.formats.sheet_json import write_sheet
-from auctionhouse.formats.terms_json import write_terms
+from auctionhouse.formats.rounds.sheet_json import write_sheet
+from auctionhouse.formats.rounds.terms_json import write_terms
 from auctionhouse.study.generator import generate_round
 
 _TERMS_TAKEN = ("name", "decimals", "resources")

@@ -9,7 +9,10 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import delete
 
-from auctionhouse.house import clearing, intake, log, records
+from auctionhouse.house.audit_log import records as audit_log
+from auctionhouse.house.bidding import intake
+from auctionhouse.house.clearing import service as clearing
+from auctionhouse.house.rounds import records
 from auctionhouse.market.clearing import Clearing, clear_round
 from auctionhouse.store.tables import sheets
 from auctionhouse.trust.verifier.verify import verify
@@ -126,7 +129,7 @@ def test_forges_a_withdrawal(scene):
     with scene.house.database.write() as tx:
         digest = records.frozen(scene.house.keys, records.load(tx, scene.id)).digest
         facts = {"round": scene.id, "bidder": "life", "terms_digest": digest}
-        log.append(tx, scene.house.keys, "sheet_withdrawn", datetime.now(UTC), **facts)
+        audit_log.append(tx, scene.house.keys, "sheet_withdrawn", datetime.now(UTC), **facts)
         tx.execute(delete(sheets).where(sheets.c.bidder == "life"))
     scene.settle()
     assert "the operator added that entry" in scene.bidder_finds("life")
@@ -220,9 +223,9 @@ def test_hides_an_entry_from_the_report(scene):
     scene.bid({"motor": SHEETS["motor"]} | OLDER)
     with scene.undone("sheets"):
         scene.bid({"life": SHEETS["life"]})
-    honest = log.Snapshot.of_round
+    honest = audit_log.Snapshot.of_round
     scene.patch(
-        log.Snapshot,
+        audit_log.Snapshot,
         "of_round",
         lambda *args: [e for e in honest(*args) if e.read().event != "sheet_replaced"],
     )

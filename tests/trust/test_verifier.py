@@ -13,7 +13,7 @@ from securesystemslib.exceptions import VerificationError
 from securesystemslib.signer import SSlibKey
 
 from auctionhouse.errors import InvalidInput
-from auctionhouse.house import clearing
+from auctionhouse.house.clearing import service as clearing
 from auctionhouse.market.clearing import Clearing
 from auctionhouse.market.terms import Terms
 from auctionhouse.solver import Stop

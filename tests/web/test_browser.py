@@ -7,7 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from auctionhouse.house import accounts
+from auctionhouse.house.accounts import service as accounts
 from tests.support.deployment import Deployment
 from tests.support.firm import SHEETS
 from tests.web.visitor import PASSWORD

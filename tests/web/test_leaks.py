@@ -7,9 +7,9 @@ import zipfile
 
 import pytest
 
-from auctionhouse.house import custody
+from auctionhouse.house.operations import key_management
 from auctionhouse.web.app import create_pages
-from auctionhouse.web.signed import serializer
+from auctionhouse.web.plumbing.signed import serializer
 from tests.support import markers
 from tests.web.visitor import Visitor
 
@@ -108,7 +108,7 @@ class Scene:
         if state in ("stalled", *ENDED):
             assert firm.cleared(self.id) == state.replace("erased", "settled")
         if state == "erased":
-            custody.erase_round(firm.house, self.id)
+            key_management.erase_round(firm.house, self.id)
 
 
 def readable(firm, page):

@@ -6,7 +6,8 @@ from urllib.parse import urlencode
 
 from fastapi.testclient import TestClient
 
-from auctionhouse.house import accounts, credentials
+from auctionhouse.house.accounts import credentials
+from auctionhouse.house.accounts import service as accounts
 
 PASSWORD = "correct horse battery"
 

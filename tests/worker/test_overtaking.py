@@ -2,7 +2,7 @@
 
 import pytest
 
-from auctionhouse.house import clearing
+from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.house import House
 from auctionhouse.market.steps import Solved
 from auctionhouse.worker import heartbeat

@@ -8,9 +8,9 @@ from auctionhouse.api.bodies import EXAMPLES, SPREADSHEETS, body
 from auctionhouse.api.inputs import Bidder, Post, RoundId, TheHouse
 from auctionhouse.api.problems import documented
 from auctionhouse.formats.json_text import parse_json
-from auctionhouse.formats.sheet_json import read_sheet
-from auctionhouse.formats.uploads import read_upload
-from auctionhouse.house import bidding
+from auctionhouse.formats.rounds.sheet_json import read_sheet
+from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.house.bidding import service as bidding
 from auctionhouse.trust.documents import Private
 from auctionhouse.trust.signing import Envelope
 

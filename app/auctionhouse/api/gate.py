@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from auctionhouse.api.problems import problem
 from auctionhouse.errors import TooLarge
-from auctionhouse.house import telemetry
+from auctionhouse.house.operations import telemetry
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 
 logger = logging.getLogger("auctionhouse.requests")

@@ -8,10 +8,10 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from auctionhouse.api.gate import limited
 from auctionhouse.errors import NotSignedIn
-from auctionhouse.house import credentials
+from auctionhouse.house.accounts import credentials
 from auctionhouse.house.house import House
+from auctionhouse.house.idempotency import Once
 from auctionhouse.house.identity import Caller, Role
-from auctionhouse.house.retries import Once
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 
 _bearer = HTTPBearer(auto_error=False, description="A token from the operator, or from your account page.")

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from auctionhouse import errors
-from auctionhouse.house.telemetry import request_id
+from auctionhouse.house.operations.telemetry import request_id
 
 logger = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from fastapi import APIRouter
 
 from auctionhouse.api.inputs import Auditor, Bidder, Headquarters, RoundId, TheHouse
 from auctionhouse.api.problems import documented
-from auctionhouse.house import results
+from auctionhouse.house.clearing import results
 from auctionhouse.house.views import Result, Summary
 from auctionhouse.trust.signing import Envelope
 

@@ -9,9 +9,9 @@ from auctionhouse.api.inputs import Anyone, Body, Headquarters, Post, RoundId, T
 from auctionhouse.api.problems import documented
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.json_text import parse_json
-from auctionhouse.formats.terms_json import read_time_limit
-from auctionhouse.house import rounds
-from auctionhouse.house.records import State
+from auctionhouse.formats.rounds.terms_json import read_time_limit
+from auctionhouse.house.rounds import service as rounds
+from auctionhouse.house.rounds.records import State
 from auctionhouse.house.views import RoundOverview, RoundPage, RoundView
 
 router = APIRouter(prefix="/v1/rounds", tags=["Rounds"], responses=documented(401, 422, 429, 503))

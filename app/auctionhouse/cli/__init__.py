@@ -1,1 +1,1 @@
-"""The command line."""
+"""The `auctionhouse` command: a module for each group of commands, and what they share."""

@@ -41,7 +41,7 @@ def add_account(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Create an account and print its first token."""
-    from auctionhouse.house import accounts
+    from auctionhouse.house.accounts import service as accounts
 
     issued = accounts.add_account(house_at(data_dir, keys_dir, database_url), name, role.value, profit_center)
     _show_token(issued.id, issued.secret, as_json)
@@ -55,7 +55,7 @@ def list_accounts(
     database_url: DatabaseUrl = None,
 ) -> None:
     """List the accounts."""
-    from auctionhouse.house import accounts
+    from auctionhouse.house.accounts import service as accounts
 
     rows = [
         {
@@ -76,7 +76,7 @@ def revoke_account(
     name: Name, data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None
 ) -> None:
     """End an account with all its tokens and sessions. Its profit center's sheets stay."""
-    from auctionhouse.house import accounts
+    from auctionhouse.house.accounts import service as accounts
 
     accounts.revoke_account(house_at(data_dir, keys_dir, database_url), name)
     say(f"Revoked the account {name}.")
@@ -91,7 +91,7 @@ def invite(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Print a one-time link on which the user sets a password, or resets a forgotten one."""
-    from auctionhouse.house import accounts
+    from auctionhouse.house.accounts import service as accounts
 
     link = accounts.invite(house_at(data_dir, keys_dir, database_url), name)
     say_json({"link": link}) if as_json else say(f"This link works once, within 7 days:\n{link}")
@@ -106,7 +106,7 @@ def link(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Let a user of the OpenID Connect provider sign in as this account."""
-    from auctionhouse.house import accounts
+    from auctionhouse.house.accounts import service as accounts
 
     accounts.link_oidc(house_at(data_dir, keys_dir, database_url), name, subject)
     say(f"Linked the account {name}.")
@@ -117,7 +117,7 @@ def unlink(
     name: Name, data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None
 ) -> None:
     """End sign-in through OpenID Connect for this account."""
-    from auctionhouse.house import accounts
+    from auctionhouse.house.accounts import service as accounts
 
     accounts.link_oidc(house_at(data_dir, keys_dir, database_url), name, None)
     say(f"Unlinked the account {name}.")
@@ -133,7 +133,8 @@ def add_token(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Create another token for an account."""
-    from auctionhouse.house import accounts, credentials
+    from auctionhouse.house.accounts import credentials
+    from auctionhouse.house.accounts import service as accounts
 
     house = house_at(data_dir, keys_dir, database_url)
     issued = credentials.add_token(house, accounts.acting_for(house, name), label)
@@ -149,7 +150,8 @@ def list_tokens(
     database_url: DatabaseUrl = None,
 ) -> None:
     """List an account's tokens, without their secrets."""
-    from auctionhouse.house import accounts, credentials
+    from auctionhouse.house.accounts import credentials
+    from auctionhouse.house.accounts import service as accounts
 
     house = house_at(data_dir, keys_dir, database_url)
     rows = [
@@ -168,7 +170,8 @@ def revoke_token(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Revoke one token."""
-    from auctionhouse.house import accounts, credentials
+    from auctionhouse.house.accounts import credentials
+    from auctionhouse.house.accounts import service as accounts
 
     house = house_at(data_dir, keys_dir, database_url)
     credentials.revoke_token(house, accounts.acting_for(house, name), token_id)

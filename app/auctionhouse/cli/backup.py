@@ -22,7 +22,7 @@ def backup(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Save the embedded store and its keys to one file. The service may keep running."""
-    from auctionhouse.house.backup import back_up
+    from auctionhouse.house.operations.backup import back_up
     from auctionhouse.house.settings import load_settings
 
     settings = load_settings(data_dir=data_dir, keys_dir=keys_dir, database_url=database_url)
@@ -42,7 +42,7 @@ def restore(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Unpack a backup into a data folder that has no database. Nothing is overwritten."""
-    from auctionhouse.house import backup
+    from auctionhouse.house.operations import backup
     from auctionhouse.house.settings import load_settings
 
     settings = load_settings(data_dir=data_dir, keys_dir=keys_dir, database_url=database_url)

@@ -24,7 +24,7 @@ from auctionhouse.cli.connection import (
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
 from auctionhouse.errors import InvalidInput
-from auctionhouse.formats.written_numbers import DecimalMark
+from auctionhouse.formats.sheets.written_numbers import DecimalMark
 
 commands = typer.Typer()
 bids = typer.Typer(no_args_is_help=True, help="Submit a bid sheet, and get your result.")

@@ -25,10 +25,10 @@ def rotate_signing(
     data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None
 ) -> None:
     """Sign with a new key from now on. Earlier documents still verify."""
-    from auctionhouse.house import custody
+    from auctionhouse.house.operations import key_management
 
     house = house_at(data_dir, keys_dir, database_url)
-    custody.rotate_signing_key(house)
+    key_management.rotate_signing_key(house)
     say(f"The signing key is now {house.keys.signing.public.id}.\n{_COPY}")
 
 
@@ -43,9 +43,9 @@ def rotate_master(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Wrap every round's keys with a new master key."""
-    from auctionhouse.house import custody
+    from auctionhouse.house.operations import key_management
 
-    count = custody.rotate_master_key(
+    count = key_management.rotate_master_key(
         house_at(data_dir, keys_dir, database_url), forget_earlier=forget_earlier
     )
     say(f"Rounds wrapped with the new master key: {count}.\n{_COPY}")
@@ -60,12 +60,12 @@ def destroy(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Destroy a round's key after the retention period. Its bids are gone; its report stays."""
-    from auctionhouse.house import custody
+    from auctionhouse.house.operations import key_management
 
     house = house_at(data_dir, keys_dir, database_url)
     if not yes:
         typer.confirm("Erase this round's bids, statements and evidence for good?", abort=True)
-    custody.erase_round(house, round_id)
+    key_management.erase_round(house, round_id)
     say(
         "The round's key is destroyed. Copies of the database still hold it, wrapped: to make them useless,\n"
         "run `auctionhouse keys rotate-master --forget-earlier` and delete the earlier key rings."

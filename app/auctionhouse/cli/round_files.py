@@ -27,9 +27,9 @@ TimeLimitOption = Annotated[
 
 def read_rounds(path: Path, format: FileFormat, **overrides: str | None) -> list[Round]:
     """The rounds in a file, with some of their terms replaced. A fault names the file."""
-    from auctionhouse.formats.cats import read_cats
-    from auctionhouse.formats.orlib import read_orlib
-    from auctionhouse.formats.round_file import read_round_file
+    from auctionhouse.formats.benchmarks.cats import read_cats
+    from auctionhouse.formats.benchmarks.orlib import read_orlib
+    from auctionhouse.formats.rounds.round_file import read_round_file
 
     data = path.read_bytes()
     try:
@@ -44,7 +44,7 @@ def read_rounds(path: Path, format: FileFormat, **overrides: str | None) -> list
 
 
 def _with_terms(round: Round, changes: Mapping[str, str]) -> Round:
-    from auctionhouse.formats.terms_json import read_terms, write_terms
+    from auctionhouse.formats.rounds.terms_json import read_terms, write_terms
     from auctionhouse.market.priority import require_costs
 
     terms = read_terms({**write_terms(round.terms, service=False), **changes}, service=False)

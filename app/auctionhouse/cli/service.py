@@ -22,7 +22,7 @@ def serve(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Run the API, the pages and a worker. The first run sets everything up."""
-    from auctionhouse.cli.running import run
+    from auctionhouse.cli.launcher import run
 
     run(house_at(data_dir, keys_dir, database_url, port=port, host=host), http=True, worker=not no_worker)
 
@@ -30,7 +30,7 @@ def serve(
 @commands.command(rich_help_panel=OPERATOR)
 def worker(data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None) -> None:
     """Run a worker alone."""
-    from auctionhouse.cli.running import run
+    from auctionhouse.cli.launcher import run
 
     run(house_at(data_dir, keys_dir, database_url), http=False, worker=True)
 

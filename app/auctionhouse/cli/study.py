@@ -94,9 +94,9 @@ def generate(
 
 
 def _files(round: Round, sheets: str | None) -> dict[Path, bytes]:
-    from auctionhouse.formats.exports import sheet_csv, sheet_xlsx
-    from auctionhouse.formats.round_file import write_round
-    from auctionhouse.formats.terms_json import write_terms
+    from auctionhouse.formats.rounds.round_file import write_round
+    from auctionhouse.formats.rounds.terms_json import write_terms
+    from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx
 
     def dump(document: object) -> bytes:
         return json.dumps(document, indent=1).encode() + b"\n"
@@ -176,7 +176,7 @@ def study(
     distribution: Distribution = None,
 ) -> None:
     """Run the paper's experiment of 1,920 rounds, or a part of it. A second run resumes the first."""
-    from auctionhouse.formats.terms_json import read_time_limit
+    from auctionhouse.formats.rounds.terms_json import read_time_limit
     from auctionhouse.study.experiment import run_study
     from auctionhouse.study.measuring import Instance, Method
 

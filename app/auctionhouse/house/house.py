@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from auctionhouse.errors import SetupError, Tampered, Unavailable
-from auctionhouse.house import log
+from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.settings import Settings
 from auctionhouse.store.database import Database, lock_setup, sqlite_file
 from auctionhouse.store.schema import migrate
@@ -23,7 +23,7 @@ class House:
     def check_ready(self) -> None:
         """Raises unless the database answers and the keys fit it."""
         with self.database.read() as tx:
-            log.read_head(tx, self.keys)
+            audit_log.read_head(tx, self.keys)
 
 
 def open_house(settings: Settings) -> House:
@@ -35,10 +35,10 @@ def open_house(settings: Settings) -> House:
         with house.database.write() as tx:
             lock_setup(tx)
             migrate(tx)
-            if not log.has_begun(tx):
+            if not audit_log.has_begun(tx):
                 house.keyring.create_if_absent()
-                log.begin(tx, house.keys)
-            log.record_key_changes(tx, house.keys)
+                audit_log.begin(tx, house.keys)
+            audit_log.record_key_changes(tx, house.keys)
     except Tampered:
         raise SetupError(
             f"The keys in {house.keyring.path} do not belong to this database, or its log was changed. "

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
-from auctionhouse.house.records import Stage, State
+from auctionhouse.house.rounds.records import Stage, State
 from auctionhouse.market.terms import Audit, Disclosure, Mechanism
 from auctionhouse.trust.documents import JobName, Private, ProvenEntry, Usage
 from auctionhouse.trust.signing import Envelope

@@ -8,9 +8,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, or_, select, true
 
 from auctionhouse.errors import Forbidden
-from auctionhouse.house import lifecycle, records
 from auctionhouse.house.identity import Caller
-from auctionhouse.house.records import Frozen, RoundRecord
+from auctionhouse.house.rounds import lifecycle, records
+from auctionhouse.house.rounds.records import Frozen, RoundRecord
 from auctionhouse.house.views import (
     ChargedGrant,
     Grant,

@@ -1,1 +1,1 @@
-"""Tables and transactions."""
+"""Tables, migrations and transactions, alike on SQLite and PostgreSQL. What rows mean is up to `house`."""

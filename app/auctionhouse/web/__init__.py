@@ -1,1 +1,1 @@
-"""The pages."""
+"""The browser's way in. `pages` holds what each role sees, and `plumbing` what serves any page."""

@@ -8,20 +8,14 @@ from starlette.routing import Route
 from auctionhouse.api.rate_limit import RateLimit
 from auctionhouse.errors import NotFound
 from auctionhouse.house.house import House
-from auctionhouse.web import (
-    account_pages,
-    downloads,
-    round_pages,
-    sheet_pages,
-    sign_in_pages,
-    steering_pages,
-    terms_pages,
-)
-from auctionhouse.web.assets import serve_asset
-from auctionhouse.web.oidc import provider_for
-from auctionhouse.web.routing import PUBLIC, Page
-from auctionhouse.web.serving import Served
-from auctionhouse.web.visit import Visit
+from auctionhouse.web.pages.bidder import sheet_pages
+from auctionhouse.web.pages.common import account_pages, downloads, round_pages, sign_in_pages
+from auctionhouse.web.pages.headquarters import steering_pages, terms_pages
+from auctionhouse.web.plumbing.assets import serve_asset
+from auctionhouse.web.plumbing.oidc import provider_for
+from auctionhouse.web.plumbing.routing import PUBLIC, Page
+from auctionhouse.web.plumbing.serving import Served
+from auctionhouse.web.plumbing.visit import Visit
 
 # The terms come first, or /rounds/new would be taken for a round's id.
 _MODULES = (terms_pages, round_pages, steering_pages, sheet_pages, downloads, sign_in_pages, account_pages)

@@ -1,1 +1,1 @@
-"""Durable clearing in the background."""
+"""Durable work in the background: DBOS workflows that clear rounds, and the processes that solve."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from auctionhouse.house.clearing import Task
+from auctionhouse.house.clearing.service import Task
 from auctionhouse.solver import Engine
 from auctionhouse.worker.orders import Order
 from auctionhouse.worker.solver_process import Abandoned, SolverFailed, SolverProcess

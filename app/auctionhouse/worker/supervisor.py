@@ -5,9 +5,10 @@ import time
 
 from dbos import DBOS
 
-from auctionhouse.house import clearing, telemetry
-from auctionhouse.house.clearing import Attempt
+from auctionhouse.house.clearing import service as clearing
+from auctionhouse.house.clearing.service import Attempt
 from auctionhouse.house.house import House
+from auctionhouse.house.operations import telemetry
 from auctionhouse.worker import queue
 from auctionhouse.worker.heartbeat import Heartbeat
 from auctionhouse.worker.solver_pool import SolverPool

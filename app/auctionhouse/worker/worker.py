@@ -7,7 +7,7 @@ import threading
 from dbos import DBOS
 
 from auctionhouse.house.house import House
-from auctionhouse.house.upkeep import attempt, repeat
+from auctionhouse.house.operations.scheduler import attempt, repeat
 from auctionhouse.market.clearing import usable_cores
 from auctionhouse.worker import queue
 from auctionhouse.worker.heartbeat import Heartbeat

@@ -12,9 +12,10 @@ from dbos import DBOS, SetEnqueueOptions, SetWorkflowID
 from dbos import error as dbos_errors
 
 from auctionhouse.errors import ClearingFault, SetupError, Tampered, Unavailable
-from auctionhouse.house import clearing, telemetry
-from auctionhouse.house.clearing import Attempt, Task
+from auctionhouse.house.clearing import service as clearing
+from auctionhouse.house.clearing.service import Attempt, Task
 from auctionhouse.house.house import House
+from auctionhouse.house.operations import telemetry
 from auctionhouse.worker.queue import POLL_SECONDS, QUEUE
 from auctionhouse.worker.solver_pool import SolverPool
 from auctionhouse.worker.solver_process import Abandoned, SolverFailed

@@ -4,8 +4,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from auctionhouse.errors import Unproven
-from auctionhouse.formats.sheet_json import read_sheet
-from auctionhouse.formats.terms_json import MAX_TIME_LIMIT
+from auctionhouse.formats.rounds.sheet_json import read_sheet
+from auctionhouse.formats.rounds.terms_json import MAX_TIME_LIMIT
 from auctionhouse.market.amounts import money_text
 from auctionhouse.market.bids import Round, Row, floor_of
 from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap

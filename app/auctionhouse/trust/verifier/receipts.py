@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from auctionhouse.formats.sheet_json import write_sheet
-from auctionhouse.formats.terms_json import read_terms
-from auctionhouse.formats.uploads import read_upload
+from auctionhouse.formats.rounds.sheet_json import write_sheet
+from auctionhouse.formats.rounds.terms_json import read_terms
+from auctionhouse.formats.sheets.uploads import read_upload
 from auctionhouse.trust import commitments, figures
 from auctionhouse.trust.checkpoints import Checkpoint, open_checkpoint
 from auctionhouse.trust.documents import SHEET_EVENTS, Receipt, Statement

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from auctionhouse.formats.terms_json import read_terms
+from auctionhouse.formats.rounds.terms_json import read_terms
 from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.terms import Terms
 from auctionhouse.trust import commitments

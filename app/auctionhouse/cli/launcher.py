@@ -1,0 +1,102 @@
+"""Runs the HTTP server, a worker or both, until a signal asks them to stop."""
+
+import gc
+import logging
+import os
+import signal
+import socket
+import threading
+from collections.abc import Callable
+from typing import NoReturn
+
+from auctionhouse.errors import SetupError
+from auctionhouse.house.house import House
+from auctionhouse.house.operations.scheduler import Upkeep, attempt
+from auctionhouse.house.operations.telemetry import start_telemetry
+
+logger = logging.getLogger("auctionhouse")
+
+_DRAIN_SECONDS = 20
+
+
+def run(house: House, *, http: bool, worker: bool) -> NoReturn:
+    start_telemetry(house.settings)
+    stopping = threading.Event()
+    failed = threading.Event()
+    parts = [_http_server(house, stopping)] if http else []
+    if worker:
+        parts.append(lambda: _work(house, stopping))
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C does not wait
+        stopping.set()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+
+    def supervised(part: Callable[[], None]) -> None:
+        # Half a service is worse than none, which a supervisor would restart.
+        if not attempt(part) or not stopping.is_set():
+            failed.set()
+            stopping.set()
+
+    # A sheet is thousands of short-lived objects, and the modules never become garbage.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    threads = [threading.Thread(target=supervised, args=(part,)) for part in parts]
+    for thread in threads:
+        thread.start()
+    Upkeep(house).start(stopping)
+    for thread in threads:
+        while thread.is_alive():
+            thread.join(0.2)
+    logger.info("stopped")
+    logging.shutdown()
+    # DBOS threads may still wait for solves that another worker will finish. All of it is stored.
+    os._exit(int(failed.is_set()))
+
+
+def _work(house: House, stopping: threading.Event) -> None:
+    from auctionhouse.worker.worker import Worker
+
+    Worker(house, stopping).run()
+
+
+def _http_server(house: House, stopping: threading.Event) -> Callable[[], None]:
+    import uvicorn
+
+    from auctionhouse.web.site import create_site
+
+    settings = house.settings
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        listener = socket.create_server((settings.host, settings.port), family=family, backlog=2048)
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+        raise SetupError(f"Cannot listen on {settings.host}:{settings.port}: {reason}.") from None
+    # Connections inherit this. Without it, a body waits for the acknowledgement of its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    server = uvicorn.Server(
+        uvicorn.Config(
+            create_site(house),
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            server_header=False,
+            forwarded_allow_ips=settings.trusted_proxies,
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=_DRAIN_SECONDS,
+        )
+    )
+
+    def drain_when_stopping() -> None:
+        stopping.wait()
+        server.should_exit = True
+
+    def serve() -> None:
+        threading.Thread(target=drain_when_stopping, daemon=True).start()
+        logger.info("serving at %s", settings.base_url)
+        server.run([listener])
+
+    return serve

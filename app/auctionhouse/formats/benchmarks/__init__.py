@@ -1,0 +1,1 @@
+"""Public benchmark files, OR-Library and CATS, read as rounds."""

@@ -1,0 +1,164 @@
+"""What one cell means in its column."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from auctionhouse.errors import InvalidInput
+from auctionhouse.formats.currencies import is_currency, means
+from auctionhouse.formats.faults import quoted, shown
+from auctionhouse.formats.names import trimmed
+from auctionhouse.formats.numbers import MAX_MONEY, places_of, plain_text, read_money, read_quantity
+from auctionhouse.formats.sheets.headings import Column, same_unit
+from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark, Written, read_written
+from auctionhouse.formats.workbooks.grid import ERROR_TEXT, Cell
+from auctionhouse.market.amounts import QUANTITY_PLACES, money_text, quantity_text
+from auctionhouse.market.terms import Terms
+
+_EXCEL_DIGITS = Context(prec=15)
+_NOISY_DIGITS = 12
+_NOISE = Fraction(1, 10**6)  # of the last allowed digit
+
+_NO_VALUE = {
+    "error": "The cell shows the error {}. Correct its formula, or type the value.",
+    "formula": "This formula has no stored value. Open the workbook in Excel or LibreOffice, recalculate it"
+    " and save it as XLSX, or type the value.",
+}
+_NOT_A_NUMBER = _NO_VALUE | {
+    "date": "The cell holds a date or time ({}). Format it as a number and type the value again.",
+    "percent": "The cell holds a percentage ({}). Format it as a number and type the amount itself.",
+    "boolean": "The cell holds {}, but a number is needed.",
+    "merged": "The cell is merged with the one above. Unmerge them and give each row its own number.",
+}
+_NOT_A_NAME = _NO_VALUE | {
+    "date": "The cell holds a date or time ({}). Format it as text and type the name again.",
+}
+
+
+class Ambiguous(InvalidInput):
+    """Choosing a decimal mark would settle this cell."""
+
+
+def name_in(cell: Cell) -> str:
+    if cell.kind in _NOT_A_NAME:
+        raise InvalidInput(_NOT_A_NAME[cell.kind].format(shown(cell.text)))
+    return cell.text
+
+
+class NumberReader:
+    """Reads the number cells of one sheet, which settle each other's decimal mark."""
+
+    def __init__(self, terms: Terms, chosen: DecimalMark | None) -> None:
+        self.terms, self.chosen = terms, chosen
+        self.mark = chosen
+        self.denoised = False
+        self._values: dict[tuple[Cell, bool, str], str | None] = {}
+
+    def settle_mark(self, cells: Iterable[tuple[str, Cell, Column]], *, comma_separated: bool) -> list[str]:
+        """Find the decimal mark from the named cells, and say how."""
+        if self.chosen:
+            return [f"The decimal mark is a {MARK_NAMES[self.chosen]}, as you chose."]
+        shown_by: dict[DecimalMark, str] = {}
+        open_cells = []
+        for place, cell, column in cells:
+            with suppress(InvalidInput):
+                written = read_written(cell.text)
+                if written.ambiguous:
+                    open_cells.append((cell, column))
+                elif len(written.values) == 1 and self._label_fits(written.label, column):
+                    shown_by.setdefault(
+                        next(iter(written.values)), f"{quoted(trimmed(cell.text))} in cell {place}"
+                    )
+        if len(shown_by) == 2:
+            return [f"Both decimal marks are in use: {shown_by['.']} and {shown_by[',']}."]
+        if shown_by:
+            self.mark, example = shown_by.popitem()
+            return [f"The decimal mark is a {MARK_NAMES[self.mark]}, as {example} shows."]
+        if comma_separated and open_cells and all(self._plain_fraction(*each) for each in open_cells):
+            self.mark = "."
+            return ["The decimal mark is a point, since commas separate the columns."]
+        return []
+
+    def read(self, cell: Cell, column: Column) -> str | None:
+        """The value as JSON would give it, or None for a dash."""
+        key = (cell, column.resource, column.unit)
+        if key not in self._values:
+            self._values[key] = self._read(cell, column)
+        return self._values[key]
+
+    def _read(self, cell: Cell, column: Column) -> str | None:
+        if cell.kind in _NOT_A_NUMBER:
+            raise InvalidInput(_NOT_A_NUMBER[cell.kind].format(shown(cell.text)))
+        number = self._stored(cell, column) if cell.kind == "number" else self._typed(cell.text, column)
+        if number is None:
+            return None
+        if column.resource:
+            return quantity_text(read_quantity(number))
+        return money_text(read_money(number, self.terms.decimals, MAX_MONEY), self.terms.decimals)
+
+    def _stored(self, cell: Cell, column: Column) -> Decimal:
+        if cell.sign and not column.resource and not means(cell.sign, column.unit):
+            raise InvalidInput(
+                f"The cell is formatted as {quoted(cell.sign)}, but this round is in {column.unit}."
+                " Convert the amount if need be, and change the cell's format."
+            )
+        number, places = Decimal(cell.text), self._places(column)
+        if places_of(number) > places and (clean := _without_noise(number, places)) is not None:
+            self.denoised = True
+            return clean
+        return number
+
+    def _typed(self, text: str, column: Column) -> Decimal | None:
+        if ERROR_TEXT.fullmatch(trimmed(text)):
+            raise InvalidInput(_NO_VALUE["error"].format(shown(text)))
+        written = read_written(text)
+        if not self._label_fits(written.label, column):
+            if is_currency(written.label) and not column.resource:
+                raise InvalidInput(
+                    f"{quoted(text)} is not in {column.unit}, this round's currency. Convert it."
+                )
+            unit = f", in {column.unit}" if column.unit else ""
+            raise InvalidInput(f"{quoted(text)} is not a plain number. Write the number alone{unit}.")
+        if not written.values:
+            return None
+        if self.mark and self.mark in written.values:
+            return written.values[self.mark]
+        if self.chosen:
+            raise InvalidInput(f"{quoted(text)} is not a number with a decimal {MARK_NAMES[self.chosen]}.")
+        if written.ambiguous:
+            raise Ambiguous(_two_readings(text, written))
+        return next(iter(written.values.values()))
+
+    def _plain_fraction(self, cell: Cell, column: Column) -> bool:
+        """Whether this is 1.125 as a program writes it, and nothing like the round sum 1.500."""
+        return trimmed(cell.text)[-1] in "123456789" and "," not in cell.text and self._places(column) >= 3
+
+    def _places(self, column: Column) -> int:
+        return QUANTITY_PLACES if column.resource else self.terms.decimals
+
+    @staticmethod
+    def _label_fits(label: str, column: Column) -> bool:
+        return not label or same_unit(label, column.unit)
+
+
+def _two_readings(text: str, written: Written) -> str:
+    small, large = sorted(written.values.values())
+    fraction = plain_text(int(large), 3)
+    rewritten = fraction if places_of(small) < 3 else f"{fraction}0"
+    return (
+        f"{quoted(trimmed(text))} could mean {int(large)} or {fraction}, and nothing else settles it."
+        f" Write {int(large)} or {rewritten}, or choose the decimal mark."
+    )
+
+
+def _without_noise(number: Decimal, places: int) -> Decimal | None:
+    """The short decimal that binary arithmetic just missed, as 0.30000000000000004 misses 0.3."""
+    if len(number.as_tuple().digits) < _NOISY_DIGITS:
+        return None
+    displayed = _EXCEL_DIGITS.plus(number)
+    if places_of(displayed) <= places and displayed.adjusted() + places < _EXCEL_DIGITS.prec - 1:
+        return displayed
+    # A difference of large amounts carries their noise, which reaches into its own first 15 digits.
+    scaled = Fraction(number) * 10**places
+    return Decimal(f"{round(scaled)}e-{places}") if abs(scaled - round(scaled)) <= _NOISE else None

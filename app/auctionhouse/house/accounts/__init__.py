@@ -1,0 +1,1 @@
+"""Who may come in: accounts, their tokens and invitations, and signing in."""

@@ -1,0 +1,146 @@
+"""Accounts. Only the operator makes them: whoever issues a bidder's credentials can read its bids."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, RowMapping, delete, insert, select, update
+
+from auctionhouse.errors import Conflict, InvalidInput, NotFound, SetupError, Tampered
+from auctionhouse.formats.names import clean_name
+from auctionhouse.house.accounts import credentials
+from auctionhouse.house.audit_log import records as audit_log
+from auctionhouse.house.house import House
+from auctionhouse.house.identity import Caller, Role, account_seal, caller_of, is_intact
+from auctionhouse.store import tables
+from auctionhouse.store.database import clock
+from auctionhouse.store.tables import accounts
+from auctionhouse.trust.keyring import Keys
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    role: Role
+    profit_center: str | None
+    created_at: datetime
+    revoked_at: datetime | None
+    has_password: bool
+    oidc_identity: str | None
+
+
+def add_account(house: House, name: str, role: Role, profit_center: str | None = None) -> credentials.Issued:
+    """Returns the account's first token. A bidder's profit center defaults to the account's name."""
+    name = clean_name(name)
+    if role != "bidder" and profit_center is not None:
+        raise InvalidInput("Only a bidder belongs to a profit center.")
+    if role == "bidder":
+        profit_center = clean_name(name if profit_center is None else profit_center)
+    owner = Caller(secrets.token_hex(16), name, role, profit_center)
+    row = dict.fromkeys(accounts.c.keys()) | {
+        "id": owner.account_id,
+        "name": name,
+        "role": role,
+        "profit_center": profit_center,
+    }
+    keys = house.keys
+    with house.database.write() as tx:
+        audit_log.read_head(tx, keys, lock=True)
+        if find_row(tx, name) is not None:
+            raise Conflict(f"There is already an account named {name}.")
+        tx.execute(insert(accounts).values(row | {"created_at": clock(tx), "seal": account_seal(keys, row)}))
+        credentials.log_change(tx, keys, owner, "created")
+        return credentials.issue(tx, keys, owner, "token", "first token")
+
+
+def list_accounts(house: House) -> list[Account]:
+    with house.database.read() as tx:
+        return [
+            Account(
+                r.name,
+                r.role,
+                r.profit_center,
+                r.created_at,
+                r.revoked_at,
+                bool(r.password_hash),
+                r.oidc_identity,
+            )
+            for r in tx.execute(select(accounts).order_by(accounts.c.name))
+        ]
+
+
+def acting_for(house: House, name: str) -> Caller:
+    """For the operator's commands, which need no credential."""
+    with house.database.read() as tx:
+        owner = caller_of(house.keys, find_row(tx, clean_name(name)))
+    if owner is None:
+        raise NotFound(f"There is no active account named {name}.")
+    return owner
+
+
+def revoke_account(house: House, name: str) -> None:
+    owner = acting_for(house, name)
+    with house.database.write() as tx:
+        change(tx, house.keys, owner, "revoked", revoked_at=clock(tx), password_hash=None, oidc_identity=None)
+        tx.execute(delete(tables.credentials).where(tables.credentials.c.account_id == owner.account_id))
+
+
+def invite(house: House, name: str) -> str:
+    """A one-time link on which the user sets a password. It replaces any earlier link."""
+    owner = acting_for(house, name)
+    with house.database.write() as tx:
+        audit_log.read_head(tx, house.keys, lock=True)
+        end_credentials(tx, owner, "invitation")
+        invitation = credentials.issue(tx, house.keys, owner, "invitation")
+    return f"{house.settings.base_url}/invitation/{invitation.secret}"
+
+
+def link_oidc(house: House, name: str, subject: str | None) -> None:
+    """Let the provider's user `subject` sign in as this account. None ends the link."""
+    owner = acting_for(house, name)
+    identity = None if subject is None else oidc_identity(house, clean_name(subject))
+    with house.database.write() as tx:
+        audit_log.read_head(tx, house.keys, lock=True)
+        others = select(accounts.c.name).where(
+            accounts.c.oidc_identity == identity, accounts.c.name != owner.name
+        )
+        if identity is not None and (other := tx.execute(others).scalar()):
+            raise Conflict(f"This subject is already linked to the account {other}.")
+        change(tx, house.keys, owner, "OIDC linked" if identity else "OIDC unlinked", oidc_identity=identity)
+        end_credentials(tx, owner, "session")
+
+
+def oidc_identity(house: House, subject: str) -> str:
+    if house.settings.oidc_issuer is None:
+        raise SetupError("Set AUCTIONHOUSE_OIDC_ISSUER first: a subject only means something at its issuer.")
+    return f"{house.settings.oidc_issuer.rstrip('/')} {subject}"
+
+
+def profit_centers(house: House, caller: Caller) -> list[str]:
+    """Those that have an active bidder account."""
+    caller.require("headquarters", "auditor")
+    query = select(accounts.c.profit_center).where(
+        accounts.c.role == "bidder", accounts.c.revoked_at.is_(None)
+    )
+    with house.database.read() as tx:
+        return sorted(set(tx.execute(query).scalars()))
+
+
+def find_row(tx: Connection, name: str) -> RowMapping | None:
+    return tx.execute(select(accounts).where(accounts.c.name == name)).mappings().first()
+
+
+def change(tx: Connection, keys: Keys, owner: Caller, what: str, **columns: Any) -> None:
+    # The log's lock comes first, and puts changes to an account in order.
+    credentials.log_change(tx, keys, owner, what)
+    row = find_row(tx, owner.name)
+    if row is None or not is_intact(keys, row):
+        raise Tampered(f"The account {owner.name} was changed in the database.")
+    seal = account_seal(keys, dict(row) | columns)
+    tx.execute(update(accounts).where(accounts.c.id == owner.account_id).values(seal=seal, **columns))
+
+
+def end_credentials(tx: Connection, owner: Caller, kind: credentials.Kind) -> None:
+    table = tables.credentials
+    tx.execute(delete(table).where(table.c.account_id == owner.account_id, table.c.kind == kind))

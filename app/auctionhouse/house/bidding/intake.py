@@ -1,0 +1,125 @@
+"""The transaction that takes sheets in, for all who wait at one round at the same time."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection
+
+from auctionhouse.errors import AuctionhouseError, Conflict, NotFound, Outdated
+from auctionhouse.house import idempotency, visibility
+from auctionhouse.house.audit_log import records as audit_log
+from auctionhouse.house.bidding import records as sheets
+from auctionhouse.house.house import House
+from auctionhouse.house.idempotency import Once
+from auctionhouse.house.identity import Caller
+from auctionhouse.house.rounds import records
+from auctionhouse.house.rounds.records import Frozen
+from auctionhouse.market.terms import Terms
+from auctionhouse.store.batching import Batches
+from auctionhouse.store.database import clock
+from auctionhouse.trust import commitments
+from auctionhouse.trust.documents import Event
+from auctionhouse.trust.keyring import Keys
+
+ANY_SHEET = "*"
+NO_SHEET = ""
+
+
+@dataclass(frozen=True, repr=False)
+class Change:
+    caller: Caller
+    text: bytes | None  # None withdraws the sheet
+    replacing: Collection[str] | None
+    once: Once | None
+
+
+@dataclass(frozen=True, repr=False)
+class Taken:
+    """All that a receipt is made from."""
+
+    frozen: Frozen
+    bids_key: bytes
+    logged: audit_log.Logged
+
+
+_batches: Batches[Change, Taken] = Batches()
+
+
+def no_sheet() -> NotFound:
+    return NotFound("Your profit center has no sheet in this round.")
+
+
+def take(house: House, round_id: str, change: Change) -> Taken:
+    """Returns only once the change is committed."""
+
+    def take_all(changes: list[Change]) -> list[Taken | Exception]:
+        with house.database.write() as tx:
+            return _Intake(tx, house, round_id).take_all(changes)
+
+    return _batches.run((house, round_id), change.caller.as_bidder(), change, take_all)
+
+
+class _Intake:
+    def __init__(self, tx: Connection, house: House, round_id: str) -> None:
+        self._tx = tx
+        self._record = records.load(tx, round_id, lock=True)
+        self._keys: Keys = house.keys
+        self._now = clock(tx)
+        self._log = audit_log.Appender(tx, self._keys)
+        self._rows: list[dict[str, Any]] = []
+
+    def take_all(self, changes: list[Change]) -> list[Taken | Exception]:
+        bidders = [change.caller.as_bidder() for change in changes]
+        submitted = sheets.who_has_one(self._tx, self._record.id, bidders)
+        results: list[Taken | Exception] = []
+        for change, bidder in zip(changes, bidders, strict=True):
+            try:
+                results.append(self._take(change, had_sheet=bidder in submitted))
+            except AuctionhouseError as refusal:
+                results.append(refusal)
+        self._log.write()
+        sheets.store(self._tx, self._rows)
+        return results
+
+    def _take(self, change: Change, *, had_sheet: bool) -> Taken:
+        """Every refusal comes before the first write, so it leaves the rest of the batch alone."""
+        tx, keys, caller, text = self._tx, self._keys, change.caller, change.text
+        record, bidder = visibility.require_round(keys, caller, self._record), caller.as_bidder()
+        frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
+        if (answer := idempotency.earlier_answer(tx, keys, caller, change.once)) is not None:
+            return Taken(frozen, bids_key, audit_log.Snapshot(tx, keys).as_logged(int(answer)))
+        _require_open(record.state, frozen.terms, self._now)
+        if change.replacing is not None:
+            _require_expected(sheets.opened(bids_key, sheets.find(tx, record.id, bidder)), change.replacing)
+        event = _event(had_sheet=had_sheet, has_sheet=text is not None)
+        position, nonce = self._log.size, audit_log.new_nonce()
+        idempotency.remember(tx, keys, caller, change.once, str(position), self._now)
+
+        commitment = None if text is None else commitments.commit(sheets.salt_of(bids_key, nonce), text)
+        facts = {"round": record.id, "bidder": bidder, "account": caller.name, "terms_digest": frozen.digest}
+        logged = self._log.add(event, self._now, nonce=nonce, commitment=commitment, **facts)
+        self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, self._now))
+        return Taken(frozen, bids_key, logged)
+
+
+def _require_open(state: records.State, terms: Terms, now: datetime) -> None:
+    if state == "cancelled":
+        raise Conflict("The round was cancelled and takes no more bids.")
+    if state != "open" or (terms.closes_at is not None and terms.closes_at <= now):
+        raise Conflict("The round has closed, so this change was not taken. What stood at the close counts.")
+
+
+def _require_expected(current: sheets.StoredSheet | None, replacing: Collection[str]) -> None:
+    matches = {NO_SHEET} if current is None else {current.commitment, ANY_SHEET}
+    if matches.isdisjoint(replacing):
+        raise Outdated("Your profit center's sheet has changed since you read it. Read it again first.")
+
+
+def _event(*, had_sheet: bool, has_sheet: bool) -> Event:
+    if has_sheet:
+        return "sheet_replaced" if had_sheet else "sheet_submitted"
+    if not had_sheet:
+        raise no_sheet()
+    return "sheet_withdrawn"

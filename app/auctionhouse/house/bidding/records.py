@@ -1,0 +1,93 @@
+"""Bid sheets at rest: sealed, and bound to their round, profit center and log entry."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import text as sql
+
+from auctionhouse.formats.rounds.sheet_json import read_sheet
+from auctionhouse.market.bids import Sheet
+from auctionhouse.market.terms import Terms
+from auctionhouse.store.tables import sheets
+from auctionhouse.trust.commitments import commit
+from auctionhouse.trust.sealing import Place, keyed_hash, seal, unseal
+
+_OF_ROUND = select(sheets).where(sheets.c.round_id == bindparam("of_round"))
+_OF_BIDDER = _OF_ROUND.where(sheets.c.bidder == bindparam("of_bidder"))
+_SUBMITTED = select(sheets.c.bidder).where(
+    sheets.c.round_id == bindparam("of_round"),
+    sheets.c.bidder.in_(bindparam("of_bidders", expanding=True)),
+    sheets.c.sealed.is_not(None),
+)
+# As text, because SQLAlchemy would compile an upsert anew for every call.
+_STORE = sql(
+    "INSERT INTO sheets (round_id, bidder, position, nonce, submitted_at, sealed) "
+    "VALUES (:round_id, :bidder, :position, :nonce, :submitted_at, :sealed) "
+    "ON CONFLICT (round_id, bidder) DO UPDATE SET position = excluded.position, nonce = excluded.nonce, "
+    "submitted_at = excluded.submitted_at, sealed = excluded.sealed"
+).bindparams(*(bindparam(column.name, type_=column.type) for column in sheets.c))
+
+
+@dataclass(frozen=True, repr=False)
+class StoredSheet:
+    bidder: str
+    position: int  # of its entry in the log
+    submitted_at: datetime
+    salt: str
+    text: bytes  # what the commitment covers
+
+    @property
+    def commitment(self) -> str:
+        return commit(self.salt, self.text)
+
+    def jobs(self) -> list[dict[str, Any]]:
+        return list(json.loads(self.text)["jobs"])
+
+    def rows(self, terms: Terms) -> Sheet:
+        return read_sheet({"jobs": self.jobs()}, terms)
+
+
+def salt_of(bids_key: bytes, nonce: str) -> str:
+    """Derived from the log entry's nonce, so a receipt can be made again, and erased with the key."""
+    return keyed_hash(bids_key, "salt", nonce).hex()
+
+
+def _place(round_id: str, bidder: str, position: int, nonce: str) -> Place:
+    return ("bid sheet", round_id, bidder, position, nonce)
+
+
+def find(tx: Connection, round_id: str, bidder: str) -> Row[Any] | None:
+    """The profit center's row. After a withdrawal it is there, with nothing sealed."""
+    return tx.execute(_OF_BIDDER, {"of_round": round_id, "of_bidder": bidder}).first()
+
+
+def opened(bids_key: bytes, row: Row[Any] | None) -> StoredSheet | None:
+    if row is None or row.sealed is None:
+        return None
+    text = unseal(bids_key, row.sealed, _place(row.round_id, row.bidder, row.position, row.nonce))
+    return StoredSheet(row.bidder, row.position, row.submitted_at, salt_of(bids_key, row.nonce), text)
+
+
+def all_opened(tx: Connection, bids_key: bytes, round_id: str) -> dict[str, StoredSheet]:
+    found = (opened(bids_key, row) for row in tx.execute(_OF_ROUND, {"of_round": round_id}).all())
+    return {sheet.bidder: sheet for sheet in found if sheet is not None}
+
+
+def who_has_one(tx: Connection, round_id: str, bidders: list[str]) -> set[str]:
+    return set(tx.execute(_SUBMITTED, {"of_round": round_id, "of_bidders": bidders}).scalars())
+
+
+def as_row(
+    bids_key: bytes, round_id: str, bidder: str, text: bytes | None, position: int, nonce: str, now: datetime
+) -> dict[str, Any]:
+    sealed = text and seal(bids_key, text, _place(round_id, bidder, position, nonce))
+    place = {"round_id": round_id, "bidder": bidder, "position": position, "nonce": nonce}
+    return place | {"submitted_at": now, "sealed": sealed}
+
+
+def store(tx: Connection, rows: list[dict[str, Any]]) -> None:
+    if rows:
+        tx.execute(_STORE, rows)

@@ -1,0 +1,105 @@
+"""A bidder's sheet: submitting, replacing, reading and withdrawing it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import lru_cache
+
+from auctionhouse.formats.rounds.sheet_json import write_sheet
+from auctionhouse.house.audit_log import records as audit_log
+from auctionhouse.house.bidding import intake
+from auctionhouse.house.bidding import records as sheets
+from auctionhouse.house.bidding.intake import ANY_SHEET as ANY_SHEET
+from auctionhouse.house.bidding.intake import NO_SHEET as NO_SHEET
+from auctionhouse.house.bidding.intake import Change, Taken, no_sheet
+from auctionhouse.house.house import House
+from auctionhouse.house.idempotency import Once
+from auctionhouse.house.identity import Caller
+from auctionhouse.house.rounds import records
+from auctionhouse.house.rounds.service import visible_record
+from auctionhouse.house.views import OwnSheet
+from auctionhouse.market.bids import Sheet
+from auctionhouse.market.terms import Terms
+from auctionhouse.trust import commitments
+from auctionhouse.trust.checkpoints import sign_checkpoint
+from auctionhouse.trust.documents import Receipt
+from auctionhouse.trust.keyring import Keys
+from auctionhouse.trust.signing import Envelope
+
+
+@dataclass(frozen=True)
+class Acknowledged:
+    receipt: Envelope
+    commitment: str | None
+
+
+# A bidder sees a round only once its terms and invitations are frozen.
+@lru_cache(maxsize=512)
+def bidding_terms(house: House, caller: Caller, round_id: str) -> Terms:
+    """The terms to read a sheet against. They hold every quota, so show them to nobody."""
+    caller.as_bidder()
+    return records.frozen(house.keys, visible_record(house, caller, round_id)).terms
+
+
+def submit_sheet(
+    house: House,
+    caller: Caller,
+    round_id: str,
+    sheet: Sheet,
+    terms: Terms,
+    *,
+    replacing: Collection[str] | None = None,
+    once: Once | None = None,
+) -> Acknowledged:
+    """`terms` come from `bidding_terms`. `replacing` lists the commitments that may be replaced."""
+    text = commitments.sheet_text(round_id, caller.as_bidder(), write_sheet(sheet, terms)["jobs"])
+    taken = intake.take(house, round_id, Change(caller, text, replacing, once))
+    return _acknowledge(house.keys, caller.as_bidder(), taken)
+
+
+def withdraw_sheet(
+    house: House, caller: Caller, round_id: str, *, replacing: Collection[str] | None = None
+) -> Acknowledged:
+    taken = intake.take(house, round_id, Change(caller, None, replacing, None))
+    return _acknowledge(house.keys, caller.as_bidder(), taken)
+
+
+def own_sheet(house: House, caller: Caller, round_id: str) -> OwnSheet:
+    bidder = caller.as_bidder()
+    record = visible_record(house, caller, round_id)
+    with house.database.read() as tx:
+        sheet = sheets.opened(records.bids_key(house.keys, record), sheets.find(tx, round_id, bidder))
+    if sheet is None:
+        raise no_sheet()
+    return OwnSheet(jobs=sheet.jobs(), commitment=sheet.commitment, submitted_at=sheet.submitted_at)
+
+
+def last_receipt(house: House, caller: Caller, round_id: str) -> Envelope:
+    """For the profit center's latest submission or withdrawal."""
+    bidder = caller.as_bidder()
+    record = visible_record(house, caller, round_id)
+    keys = house.keys
+    with house.database.read() as tx:
+        row = sheets.find(tx, round_id, bidder)
+        if row is None:
+            raise no_sheet()
+        logged = audit_log.Snapshot(tx, keys).as_logged(row.position)
+    taken = Taken(records.frozen(keys, record), records.bids_key(keys, record), logged)
+    return _acknowledge(keys, bidder, taken).receipt
+
+
+def _acknowledge(keys: Keys, bidder: str, taken: Taken) -> Acknowledged:
+    frozen, bids_key, logged = taken.frozen, taken.bids_key, taken.logged
+    entry = logged.proven.read()
+    if (entry.round, entry.bidder) != (frozen.id, bidder):
+        raise no_sheet()
+    receipt = Receipt(
+        round=frozen.id,
+        earlier_keys=keys.earlier_pems,
+        bidder=bidder,
+        terms=frozen.shown_to(bidder),
+        commitment=entry.commitment,
+        salt=entry.commitment and sheets.salt_of(bids_key, entry.nonce),
+        logged=logged.proven,
+        checkpoint=sign_checkpoint(logged.checkpoint, keys.signing),
+    )
+    return Acknowledged(receipt.signed_with(keys.signing), entry.commitment)

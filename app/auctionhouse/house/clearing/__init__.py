@@ -1,0 +1,1 @@
+"""From a closed round to its results: the steps that a worker solves, and the signed outcome."""

@@ -1,0 +1,85 @@
+"""What each role gets from a settled round."""
+
+from sqlalchemy import Connection, select
+
+from auctionhouse.house import visibility
+from auctionhouse.house.audit_log import records as audit_log
+from auctionhouse.house.bidding import records as sheets
+from auctionhouse.house.clearing import records as solves
+from auctionhouse.house.clearing.publishing import report_place, statement_place
+from auctionhouse.house.house import House
+from auctionhouse.house.identity import Caller
+from auctionhouse.house.rounds import lifecycle, records
+from auctionhouse.house.rounds.records import RoundRecord
+from auctionhouse.house.rounds.service import visible_record
+from auctionhouse.house.views import Result, Summary
+from auctionhouse.store.database import clock
+from auctionhouse.store.tables import reports, statements
+from auctionhouse.trust.documents import Evidence, OpenedSheet, Statement
+from auctionhouse.trust.sealing import unseal
+from auctionhouse.trust.signing import Envelope
+
+
+def result(house: House, caller: Caller, round_id: str) -> Result:
+    bidder = caller.as_bidder()
+    record = _settled(house, caller, round_id)
+    with house.database.read() as tx:
+        signed = _statement(tx, records.bids_key(house.keys, record), round_id, bidder)
+    return visibility.result_view(records.frozen(house.keys, record), signed)
+
+
+def summary(house: House, caller: Caller, round_id: str) -> Summary:
+    caller.require("headquarters")
+    record = _settled(house, caller, round_id)
+    return visibility.summary_view(records.frozen(house.keys, record), _report(house, record))
+
+
+def report(house: House, caller: Caller, round_id: str) -> Envelope:
+    caller.require("auditor")
+    return _report(house, _settled(house, caller, round_id))
+
+
+def evidence(house: House, caller: Caller, round_id: str) -> Envelope:
+    """Opens the bids. Each release is logged before anything leaves."""
+    caller.require("auditor")
+    keys = house.keys
+    visibility.require_evidence(records.frozen(keys, _settled(house, caller, round_id)))
+    with house.database.write() as tx:
+        record = records.load(tx, round_id, lock=True)
+        bids_key, now = records.bids_key(keys, record), clock(tx)
+        counted = sheets.all_opened(tx, bids_key, round_id)
+        signed = {bidder: _statement(tx, bids_key, round_id, bidder) for bidder in counted}
+        steps = solves.load(tx, bids_key, round_id)
+        audit_log.append(tx, keys, "evidence_released", now, round=round_id, account=caller.name)
+        records.change(tx, record, evidence_released_at=record.evidence_released_at or now)
+    told = {bidder: Statement.model_validate_json(envelope.content()) for bidder, envelope in signed.items()}
+    return Evidence(
+        round=round_id,
+        earlier_keys=keys.earlier_pems,
+        sheets=[
+            OpenedSheet(bidder=bidder, salt=sheet.salt, jobs=sheet.jobs(), accepted=told[bidder].accepted)
+            for bidder, sheet in sorted(counted.items())
+        ],
+        steps={} if all(statement.optimal for statement in told.values()) else steps,
+    ).signed_with(keys.signing)
+
+
+def _settled(house: House, caller: Caller, round_id: str) -> RoundRecord:
+    record = visible_record(house, caller, round_id)
+    lifecycle.require_state(record, "have a result", "settled")
+    return record
+
+
+def _report(house: House, record: RoundRecord) -> Envelope:
+    with house.database.read() as tx:
+        sealed = tx.execute(select(reports.c.sealed).where(reports.c.round_id == record.id)).scalar()
+    key = records.frozen(house.keys, record).record_key
+    return Envelope.model_validate_json(unseal(key, sealed or b"", report_place(record.id)))
+
+
+def _statement(tx: Connection, bids_key: bytes, round_id: str, bidder: str) -> Envelope:
+    query = select(statements.c.sealed).where(
+        statements.c.round_id == round_id, statements.c.bidder == bidder
+    )
+    sealed = tx.execute(query).scalar()
+    return Envelope.model_validate_json(unseal(bids_key, sealed or b"", statement_place(round_id, bidder)))

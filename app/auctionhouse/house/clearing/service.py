@@ -1,0 +1,219 @@
+"""A clearing's dealings with the database. Each may run twice, and does nothing for an outdated attempt."""
+
+import logging
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from auctionhouse.errors import Tampered, Unproven
+from auctionhouse.house.audit_log import records as audit_log
+from auctionhouse.house.bidding import records as sheets
+from auctionhouse.house.bidding.records import StoredSheet
+from auctionhouse.house.clearing import records as solves
+from auctionhouse.house.clearing.publishing import Publication
+from auctionhouse.house.house import House
+from auctionhouse.house.rounds import lifecycle, records
+from auctionhouse.house.rounds.records import Frozen, RoundRecord, Stage
+from auctionhouse.market import steps
+from auctionhouse.market.bids import Round
+from auctionhouse.market.clearing import Clearing
+from auctionhouse.store.database import allow_idling, clock
+from auctionhouse.store.tables import rounds
+from auctionhouse.trust import figures
+from auctionhouse.trust.history import replay
+from auctionhouse.trust.keyring import Keys
+
+logger = logging.getLogger(__name__)
+
+MAX_FAILURES = 3
+OUT_OF_TIME = "Time ran out before every solve was proven. Headquarters may grant more."
+_ENTRIES_A_SECOND = 500
+_OPEN_ATTEMPTS = (
+    select(rounds.c.id, rounds.c.attempt).where(rounds.c.state == "clearing").order_by(rounds.c.closed_at)
+)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    round_id: str
+    number: int
+
+    def is_current(self, record: RoundRecord) -> bool:
+        return record.state == "clearing" and record.attempt == self.number
+
+
+@dataclass(frozen=True, repr=False)
+class Task:
+    """One solve, with all that a solver process needs for it."""
+
+    round_id: str
+    round: Round
+    step: str
+    done: dict[str, Any]
+    seconds_left: float
+    is_alone: bool  # no other step of the round can run beside it
+
+
+@dataclass(frozen=True, repr=False)
+class _Case:
+    frozen: Frozen
+    bids_key: bytes
+    counted: dict[str, StoredSheet]
+    clearing: Clearing
+
+
+def open_attempts(house: House) -> list[Attempt]:
+    with house.database.read() as tx:
+        attempts = [Attempt(*row) for row in tx.execute(_OPEN_ATTEMPTS)]
+    if not attempts:
+        _case.cache_clear()
+    return attempts
+
+
+def is_wanted(house: House, attempt: Attempt) -> bool:
+    with house.database.read() as tx:
+        return attempt.is_current(records.load(tx, attempt.round_id))
+
+
+def is_still_wanted(house: House, attempt: Attempt, task: Task) -> bool:
+    with house.database.read() as tx:
+        record = records.load(tx, attempt.round_id)
+        return attempt.is_current(record) and not _is_overtaken(tx, house.keys, record, task)
+
+
+def stage_of(step: str) -> Stage:
+    return "allocation" if step in (steps.ALLOCATE, steps.TIES, steps.PRIORITY) else "payments"
+
+
+def next_steps(house: House, attempt: Attempt) -> list[str]:
+    """The ids of the steps to run now. When none or no time is left, it settles or stalls the round."""
+    if not is_wanted(house, attempt):
+        return []
+    case = _case(house, attempt)
+    with house.database.read() as tx:
+        done = solves.load(tx, case.bids_key, attempt.round_id)
+    pending = case.clearing.pending(done)
+    if pending and _has_time(house, attempt, pending[0]):
+        return [solves.step_id(case.bids_key, step) for step in pending]
+    _conclude(house, attempt, case, done)
+    return []
+
+
+def task_for(house: House, attempt: Attempt, step_id: str) -> Task | None:
+    """None if the step is finished, or no longer wanted."""
+    with house.database.read() as tx:
+        record, now = records.load(tx, attempt.round_id), clock(tx)
+    if not attempt.is_current(record) or record.deadline is None or record.deadline <= now:
+        return None
+    left = (record.deadline - now).total_seconds()
+    case = _case(house, attempt)
+    # An exact rerun needs no other rerun. Reading them all for each would take quadratic time.
+    basis = [step_id, *(solves.step_id(case.bids_key, step) for step in (steps.ALLOCATE, steps.TIES))]
+    for only in [[]] if case.frozen.terms.max_gap else [basis, []]:
+        with house.database.read() as tx:
+            done = solves.load(tx, case.bids_key, attempt.round_id, *only)
+        pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done)}
+        if step_id in pending:
+            return Task(
+                attempt.round_id, case.clearing.round, pending[step_id], done, left, len(pending) == 1
+            )
+    return None
+
+
+def save_result(house: House, attempt: Attempt, task: Task, result: object) -> None:
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if record.state == "clearing" and not _is_overtaken(tx, house.keys, record, task):
+            bids_key = records.bids_key(house.keys, record)
+            solves.save(tx, bids_key, record.id, task.step, result, replacing=task.step in task.done)
+
+
+def start_over(house: House, attempt: Attempt, failure: str | None = None) -> None:
+    """Hand the round to a new attempt, which keeps the finished solves. Repeated failure stalls it."""
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if not attempt.is_current(record):
+            return
+        failures = record.failures + (failure is not None)
+        if failures < MAX_FAILURES:
+            records.change(tx, record, attempt=record.attempt + 1, failures=failures)
+        else:
+            reason = f"The clearing failed {failures} times: {failure}."
+            lifecycle.stall_round(tx, house.keys, record, clock(tx), reason)
+
+
+def stall(house: House, attempt: Attempt, reason: str) -> None:
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if attempt.is_current(record):
+            lifecycle.stall_round(tx, house.keys, record, clock(tx), reason)
+
+
+def _is_overtaken(tx: Connection, keys: Keys, record: RoundRecord, task: Task) -> bool:
+    """Whether another worker has stored this step since, as when this one was paused."""
+    bids_key = records.bids_key(keys, record)
+    stored = solves.load(tx, bids_key, record.id, solves.step_id(bids_key, task.step))
+    return stored.get(task.step) != task.done.get(task.step)
+
+
+@lru_cache(maxsize=16)
+def _case(house: House, attempt: Attempt) -> _Case:
+    keys = house.keys
+    with house.database.read() as tx:
+        record = records.load(tx, attempt.round_id)
+        frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
+        counted = sheets.all_opened(tx, bids_key, record.id)
+        _check_against_log(tx, keys, frozen, counted)
+    opened = {bidder: sheet.rows(frozen.terms) for bidder, sheet in sorted(counted.items())}
+    return _Case(frozen, bids_key, counted, Clearing(Round(frozen.terms, opened, frozen.seed)))
+
+
+def _check_against_log(tx: Connection, keys: Keys, frozen: Frozen, counted: dict[str, StoredSheet]) -> None:
+    entries = audit_log.read_entries(audit_log.Snapshot(tx, keys).of_round(frozen.id))
+    history = replay(frozen.id, entries, frozen.terms.closes_at)
+    if history.state != "clearing":
+        raise Tampered(f"The log says that the round is {history.state}.")
+    for bidder in {*counted, *history.last_of}:
+        if history.commitment_of(bidder) != (counted[bidder].commitment if bidder in counted else None):
+            raise Tampered(f"The stored sheet of {bidder} is not the one that the log holds.")
+
+
+def _has_time(house: House, attempt: Attempt, step: str) -> bool:
+    """Also starts the round's clock at its first step, and notes the stage."""
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if not attempt.is_current(record):
+            return False
+        now = clock(tx)
+        deadline = record.deadline or now + timedelta(seconds=record.seconds_granted or 0)
+        stage = stage_of(step)
+        if (deadline, stage) != (record.deadline, record.stage):
+            records.change(tx, record, deadline=deadline, stage=stage)
+        return now < deadline
+
+
+def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any]) -> None:
+    try:
+        outcome = case.clearing.outcome(done)
+    except Unproven:
+        stall(house, attempt, OUT_OF_TIME)
+        return
+    logger.info("publishing", extra={"round": attempt.round_id})
+    publication = Publication(
+        case.frozen, case.counted, outcome, figures.usage_of(case.clearing.round, outcome)
+    )
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if not attempt.is_current(record):
+            return
+        keys = house.keys
+        # The report proves every entry of the round, however often its sheets were replaced.
+        allow_idling(tx, audit_log.count_of_round(tx, record.id) // _ENTRIES_A_SECOND)
+        _check_against_log(tx, keys, case.frozen, case.counted)
+        # The evidence must hold the very solves that the outcome came from.
+        solves.keep_only(tx, case.bids_key, record.id, done)
+        publication.publish(tx, keys, record, clock(tx))
+    logger.info("round settled", extra={"round": attempt.round_id})

@@ -1,0 +1,1 @@
+"""What keeps an installation going: backups, keys, scheduled tasks, logging and metrics."""

@@ -1,0 +1,134 @@
+"""A round's row, and what follows from it once its terms are frozen."""
+
+import json
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+from sqlalchemy import Connection, bindparam, select, update
+
+from auctionhouse.errors import Erased, NotFound, Tampered
+from auctionhouse.formats.rounds.terms_json import read_terms
+from auctionhouse.market.terms import Terms
+from auctionhouse.store.tables import rounds
+from auctionhouse.trust import commitments
+from auctionhouse.trust.documents import BidderTerms
+from auctionhouse.trust.keyring import Keys
+from auctionhouse.trust.merkle import Tree
+from auctionhouse.trust.sealing import Place, keyed_hash
+
+State = Literal["draft", "open", "clearing", "settled", "stalled", "cancelled"]
+Stage = Literal["waiting", "allocation", "payments"]
+
+_ROUND_ID = re.compile(r"[0-9a-f]{32}")
+_READ = select(rounds).where(rounds.c.id == bindparam("round_id"))
+# Exclusive for bids too: shared locks would let later bids overtake a waiting close.
+_LOCK = _READ.with_for_update()
+
+
+@dataclass(frozen=True)
+class RoundRecord:
+    number: int
+    id: str
+    state: State
+    terms: str
+    bids_key: bytes | None  # wrapped; seals sheets, solves and statements, and can be destroyed
+    record_key: bytes | None  # wrapped; seals the report, and gives the seed
+    created_at: datetime
+    due_at: datetime | None  # when it next opens or closes by itself
+    opened_at: datetime | None
+    closed_at: datetime | None
+    ended_at: datetime | None
+    evidence_released_at: datetime | None
+    erased_at: datetime | None
+    attempt: int  # names the workflow that may clear it
+    failures: int
+    seconds_granted: float | None
+    deadline: datetime | None
+    stage: Stage | None
+    stall_reason: str | None
+
+    def key_place(self, key: Literal["bids_key", "record_key"]) -> Place:
+        # With the terms in it, the keys of a round whose terms were changed do not unwrap.
+        return ("round key or its terms", key, self.id, self.terms)
+
+
+def no_such_round() -> NotFound:
+    return NotFound("There is no such round, or you are not invited to it.")
+
+
+def load(tx: Connection, round_id: str, *, lock: bool = False) -> RoundRecord:
+    is_id = _ROUND_ID.fullmatch(round_id)
+    row = tx.execute(_LOCK if lock else _READ, {"round_id": round_id}).mappings().first() if is_id else None
+    if row is None:
+        raise no_such_round()
+    return RoundRecord(**row)
+
+
+def change(tx: Connection, record: RoundRecord, **columns: Any) -> RoundRecord:
+    tx.execute(update(rounds).where(rounds.c.id == record.id).values(**columns))
+    return RoundRecord(**vars(record) | columns)
+
+
+@lru_cache(maxsize=64)
+def parse_terms(text: str) -> Terms:
+    return read_terms(json.loads(text), service=True)
+
+
+class Frozen:
+    """A round's terms from its opening on, with the secrets and digests that belong to them."""
+
+    def __init__(self, round_id: str, terms_text: str, record_key: bytes) -> None:
+        self.id = round_id
+        self.terms = parse_terms(terms_text)
+        self.document: dict[str, Any] = json.loads(terms_text)
+        self.record_key = record_key
+        self.seed = keyed_hash(record_key, "seed").hex()
+        self.seed_hash = commitments.seed_hash(self.seed)
+        self._common = commitments.common_terms(self.document)
+        self._shown: dict[str, BidderTerms] = {}
+
+    def salt(self, purpose: Literal["invitation", "award"], bidder: str) -> str:
+        return keyed_hash(self.record_key, purpose, bidder).hex()
+
+    @cached_property
+    def digest(self) -> str:
+        return commitments.terms_digest(self.id, self._common, self._invitations.root(), self.seed_hash)
+
+    def shown_to(self, bidder: str) -> BidderTerms:
+        if bidder not in self._shown:
+            self._shown[bidder] = BidderTerms(
+                common=self._common,
+                quota=self._quota(bidder),
+                seed_hash=self.seed_hash,
+                salt=self.salt("invitation", bidder),
+                invitation=commitments.membership(self._invitations, self.terms.bidders.index(bidder)),
+            )
+        return self._shown[bidder]
+
+    def _quota(self, bidder: str) -> dict[str, str]:
+        return dict(self.document["quotas"].get(bidder, {}))
+
+    @cached_property
+    def _invitations(self) -> Tree:
+        return Tree.of(
+            commitments.invitation_leaf(bidder, self._quota(bidder), self.salt("invitation", bidder))
+            for bidder in self.terms.bidders
+        )
+
+
+_frozen = lru_cache(maxsize=64)(Frozen)
+
+
+def frozen(keys: Keys, record: RoundRecord) -> Frozen:
+    if record.record_key is None:
+        raise Tampered("The round's keys are missing from the database.")
+    return _frozen(record.id, record.terms, keys.unwrap(record.record_key, record.key_place("record_key")))
+
+
+def bids_key(keys: Keys, record: RoundRecord) -> bytes:
+    if record.bids_key is None:
+        raise Erased("The bids of this round were erased after the retention period. Its report remains.")
+    return keys.unwrap(record.bids_key, record.key_place("bids_key"))

@@ -1,0 +1,1 @@
+"""The pages, by the role that uses them. Their HTML is in `web/templates`."""

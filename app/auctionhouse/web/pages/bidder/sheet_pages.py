@@ -1,0 +1,183 @@
+"""The bid sheet's editor, and withdrawing a sheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from starlette.responses import Response
+
+from auctionhouse.errors import Conflict, Fault, InvalidInput, Outdated
+from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark
+from auctionhouse.house.bidding import service as bidding
+from auctionhouse.market.limits import MAX_UPLOAD_BYTES
+from auctionhouse.market.terms import Terms
+from auctionhouse.web.pages.bidder import preview as previews
+from auctionhouse.web.pages.bidder.draft import LEAVE_OUT, Draft, has_headings, pasted_cells
+from auctionhouse.web.pages.bidder.own_jobs import stored_sheet, stored_version
+from auctionhouse.web.pages.bidder.preview import Preview
+from auctionhouse.web.pages.common.downloads import sheet_file
+from auctionhouse.web.plumbing.files import table_file
+from auctionhouse.web.plumbing.forms import Form, whole_number
+from auctionhouse.web.plumbing.paging import slice_of
+from auctionhouse.web.plumbing.routing import BIDDER, Pages
+from auctionhouse.web.plumbing.visit import Visit
+
+pages = Pages()
+
+_ROWS_PER_PAGE = 50
+_CELLS_PER_PAGE = 2_000
+_REPLACES_ALL = (
+    "The cells you pasted have headings, so they would replace all the rows below."
+    ' They are now in the box under "Paste from a spreadsheet": press its button to go ahead.'
+)
+
+
+@dataclass(repr=False)
+class _Editing:
+    """What one press of a button in the editor led to."""
+
+    preview: Preview
+    pasted: str = ""
+    loaded: bool = False
+    refusals: Sequence[Fault] = ()
+
+
+@pages.get("/rounds/{id}/sheet", BIDDER)
+def open_editor(visit: Visit) -> Response:
+    if visit.round().state != "open":
+        return visit.back_to_round()
+    terms = bidding.bidding_terms(*visit.of_round)
+    sheet, version = stored_sheet(visit, terms)
+    draft = Draft(visit.round_id, visit.caller.as_bidder(), version, [], [])
+    return _show(visit, _Editing(previews.of_sheet(draft, sheet, terms)))
+
+
+@pages.post("/rounds/{id}/sheet", BIDDER, holds_work=True)
+def use_editor(visit: Visit) -> Response:
+    form, terms = visit.form, bidding.bidding_terms(*visit.of_round)
+    before = Draft.unpacked(visit)
+    editing = _edit(before.with_cells(form.all("cell")), form, terms)
+    preview = editing.preview
+    is_as_shown = preview.draft.rows == before.rows
+    preview.draft = replace(preview.draft, edited=before.edited or editing.loaded or not is_as_shown)
+    if form["action"] == "download" and preview.sheet:
+        return sheet_file(visit, preview.sheet, terms, "draft", "xlsx")
+    if form["action"] == "download":
+        return table_file([preview.draft.columns, *preview.draft.rows], visit.round(), "draft", "xlsx")
+    # Only rows that the bidder has seen as they were read are ever submitted.
+    if form["commit"] and preview.is_ready and is_as_shown and not editing.refusals:
+        version = form["commit"].removeprefix("over:") if form["commit"] != "submit" else before.version
+        try:
+            bidding.submit_sheet(*visit.of_round, preview.sheet, terms, replacing=[version])
+        except Outdated:
+            # A second click on Submit finds its own sheet.
+            if stored_sheet(visit, terms)[0] != preview.sheet:
+                return _show(visit, editing, 412)
+        except Conflict:
+            return _show(visit, editing, 409)
+        return visit.back_to_round("submitted")
+    return _show(visit, editing, 422 if editing.refusals or preview.read.faults else 200)
+
+
+@pages.get("/rounds/{id}/withdraw", BIDDER)
+def ask_to_withdraw(visit: Visit) -> Response:
+    view = visit.round()
+    if view.state != "open" or not view.submitted:
+        return visit.back_to_round()
+    return visit.show("bidder/withdraw", round=view, version=stored_version(visit))
+
+
+@pages.post("/rounds/{id}/withdraw", BIDDER)
+def withdraw(visit: Visit) -> Response:
+    bidding.withdraw_sheet(*visit.of_round, replacing=[visit.form["version"]])
+    return visit.back_to_round("withdrawn")
+
+
+def _edit(draft: Draft, form: Form, terms: Terms) -> _Editing:
+    action, _, detail = form["action"].partition(":")
+    pasted, changed = form["pasted"], draft
+    if form["mended"]:
+        changed = replace(changed, reminders=[])
+    try:
+        if action == "block":
+            block = pasted_cells(form["block"])
+            if has_headings(block):
+                action, pasted = "paste", form["block"]
+                if draft.without_empty_rows().rows:
+                    raise InvalidInput(_REPLACES_ALL)
+            else:
+                slot, _, column = detail.partition(":")
+                changed = changed.with_block(block, whole_number(slot), whole_number(column))
+        if form.file is not None or action == "paste":
+            data = pasted.encode(errors="replace") if form.file is None else form.file
+            return _Editing(previews.of_file(draft, data, terms, _mark(form["mark"])), loaded=True)
+        if action == "upload":
+            raise InvalidInput("Choose a file first.")
+        if action == "remove":
+            changed = changed.without_row(whole_number(detail))
+        changed = changed.with_columns_moved(_moves(form, len(draft.columns)))
+    except InvalidInput as error:
+        return _Editing(previews.of_cells(draft.without_empty_rows(), terms), pasted, refusals=error.faults)
+    mark = _mark(detail) if action == "mark" else None
+    return _Editing(previews.of_cells(changed.without_empty_rows(), terms, mark), pasted)
+
+
+def _mark(name: str) -> DecimalMark | None:
+    return next((mark for mark, called in MARK_NAMES.items() if called == name), None)
+
+
+def _moves(form: Form, width: int) -> dict[int, int | None]:
+    """What the bidder chose for the refused columns, which are the last ones."""
+    choices = form.all("move")[:width]
+    known = width - len(choices)
+    return {
+        at: None if choice == LEAVE_OUT else whole_number(choice)
+        for at, choice in enumerate(choices, known)
+        if choice == LEAVE_OUT or whole_number(choice, known) < known
+    }
+
+
+def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
+    form, preview = visit.form, editing.preview
+    draft, flagged = preview.draft, preview.flagged
+    action, _, detail = form["action"].partition(":")
+    size = max(5, min(_ROWS_PER_PAGE, _CELLS_PER_PAGE // len(draft.columns)))
+
+    only_flagged = bool(flagged) and (detail if action == "show" else form["showing"]) == "flagged"
+    find = "" if editing.loaded or action == "show" else form["find"].strip()
+    if editing.loaded or action == "block":
+        only_flagged = bool(preview.row_faults or preview.doubts) and len(draft.rows) > size
+    indexes = [
+        index
+        for index in (flagged if only_flagged else range(len(draft.rows)))
+        if find.casefold() in draft.rows[index][0].casefold()
+    ]
+    from_start = editing.loaded or action == "show"
+    page = slice_of(
+        indexes, 1 if from_start else whole_number(detail if action == "page" else form["page"]), size
+    )
+    goes_on = page.number < page.pages
+    following = page.items[-1] + 1 if goes_on and len(indexes) == len(draft.rows) else 0
+
+    view, stored = visit.round(), stored_version(visit)
+    return visit.show(
+        "bidder/sheet",
+        status,
+        round=view,
+        packed=replace(draft, shown=list(page.items), following=following).packed(visit),
+        columns=preview.columns(),
+        headings=draft.columns,
+        empty_columns=preview.empty_columns(),
+        lines=[preview.line(index) for index in page.items],
+        blank_rows=0 if goes_on else 2 if draft.rows else 5,
+        page=page,
+        only_flagged=only_flagged,
+        find=find,
+        verdict=preview.verdict(),
+        pasted=editing.pasted,
+        refusals=editing.refusals,
+        newer_version=stored if stored != draft.version else None,
+        unsaved=bool(draft.rows) and (draft.edited or stored != draft.version),
+        tried_to_submit=bool(form["commit"]),
+        leave_out=LEAVE_OUT,
+        most_bytes=MAX_UPLOAD_BYTES,
+    )

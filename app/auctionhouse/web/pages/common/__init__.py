@@ -1,0 +1,1 @@
+"""Pages that every role has: signing in, the account, the rounds and downloads."""

@@ -1,0 +1,101 @@
+"""The list of rounds, and a round as each role sees it."""
+
+from decimal import Decimal
+from typing import Any, get_args
+
+from starlette.responses import JSONResponse, Response
+
+from auctionhouse.house.accounts import service as accounts
+from auctionhouse.house.audit_log import service as proofs
+from auctionhouse.house.bidding import service as bidding
+from auctionhouse.house.clearing import results
+from auctionhouse.house.rounds import service as rounds
+from auctionhouse.house.rounds.records import State
+from auctionhouse.house.views import RoundOverview, RoundView
+from auctionhouse.trust.documents import Report
+from auctionhouse.web.pages.bidder.own_jobs import OwnJobs, stored_sheet
+from auctionhouse.web.pages.common.usage_chart import bars
+from auctionhouse.web.plumbing.forms import whole_number
+from auctionhouse.web.plumbing.paging import slice_of
+from auctionhouse.web.plumbing.routing import SIGNED_IN, Pages
+from auctionhouse.web.plumbing.visit import Visit
+
+pages = Pages()
+
+_JOBS_PER_PAGE = 25
+_MOST_EVENTS = 200
+
+
+@pages.get("/", SIGNED_IN)
+def list_rounds(visit: Visit) -> Response:
+    state = next((each for each in get_args(State) if each == visit.query("state")), None)
+    after = visit.query("after") or None
+    listed = rounds.list_rounds(visit.house, visit.caller, after=after, state=state)
+    return visit.show("rounds", listed=listed, state=state, is_first_page=after is None)
+
+
+@pages.get("/rounds/{id}", SIGNED_IN)
+def show_round(visit: Visit) -> Response:
+    view, role = visit.round(), visit.caller.role
+    log = proofs.round_entries(*visit.of_round, limit=_MOST_EVENTS)
+    return visit.show(
+        f"{role}/round",
+        round=view,
+        progress=_progress(view),
+        events=[proven.read() for proven in log.entries],
+        more_events=log.next is not None,
+        **{"bidder": _for_bidder, "headquarters": _for_headquarters, "auditor": _for_auditor}[role](
+            visit, view
+        ),
+    )
+
+
+@pages.get("/rounds/{id}/progress", SIGNED_IN)
+def show_progress(visit: Visit) -> Response:
+    """The script reloads a round's page when this changes."""
+    return JSONResponse({"progress": _progress(visit.round())})
+
+
+def _progress(view: RoundView) -> str:
+    stage = view.stage if isinstance(view, RoundOverview) else None
+    latest = max((each.submitted_at.timestamp() for each in view.submitted), default=0)
+    return f"{view.state} {stage} {len(view.submitted)} {latest}"
+
+
+def _for_bidder(visit: Visit, view: RoundView) -> dict[str, Any]:
+    if view.erased_at:
+        return {}
+    terms = bidding.bidding_terms(*visit.of_round)
+    sheet, _ = stored_sheet(visit, terms)
+    result = results.result(*visit.of_round) if view.state == "settled" else None
+    own = OwnJobs(sheet, terms, visit.caller.as_bidder(), result)
+    only = visit.query("jobs") if result and visit.query("jobs") in ("won", "lost") else ""
+    chosen = [row for row in sheet if not only or own.is_accepted(row) == (only == "won")]
+    page = slice_of(chosen, whole_number(visit.query("page")), _JOBS_PER_PAGE)
+    return {
+        "rows": len(sheet),
+        "page": page,
+        "jobs": [own.described(row) for row in page.items],
+        "only": only,
+        "result": result,
+        "totals": own.totals(result.payment) if result else None,
+    }
+
+
+def _for_headquarters(visit: Visit, view: RoundView) -> dict[str, Any]:
+    if view.state == "settled":
+        summary = results.summary(*visit.of_round)
+        return {"summary": summary, "bars": bars(summary.usage)}
+    known = accounts.profit_centers(visit.house, visit.caller)
+    return {"without_account": [bidder for bidder in view.bidders if bidder not in known]}
+
+
+def _for_auditor(visit: Visit, view: RoundView) -> dict[str, Any]:
+    if view.state != "settled":
+        return {}
+    report = Report.model_validate_json(results.report(*visit.of_round).content())
+    return {
+        "report": report,
+        "bars": bars(report.usage),
+        "total": sum(Decimal(line.payment) for line in report.bidders),
+    }

@@ -1,0 +1,1 @@
+"""Headquarters' pages: writing a round's terms, and steering the round."""

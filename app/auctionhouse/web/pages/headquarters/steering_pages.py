@@ -1,0 +1,43 @@
+"""Opening, closing and cancelling a round, each after a confirmation, and granting more time."""
+
+from collections.abc import Callable
+
+from starlette.responses import Response
+
+from auctionhouse.formats.rounds.terms_json import read_time_limit
+from auctionhouse.house.house import House
+from auctionhouse.house.identity import Caller
+from auctionhouse.house.rounds import service as rounds
+from auctionhouse.house.rounds.lifecycle import CANCELLABLE
+from auctionhouse.house.rounds.records import State
+from auctionhouse.house.views import RoundOverview
+from auctionhouse.web.plumbing.routing import HEADQUARTERS, Pages
+from auctionhouse.web.plumbing.visit import Visit
+
+pages = Pages()
+
+
+def _confirmed(action: str, act: Callable[[House, Caller, str], object], *states: State) -> None:
+    @pages.get(f"/rounds/{{id}}/{action}", HEADQUARTERS)
+    def ask(visit: Visit) -> Response:
+        view = visit.round()
+        is_blocked = action == "open" and isinstance(view, RoundOverview) and view.blockers
+        if view.state not in states or is_blocked:
+            return visit.back_to_round()
+        return visit.show(f"headquarters/{action}", round=view)
+
+    @pages.post(f"/rounds/{{id}}/{action}", HEADQUARTERS)
+    def do(visit: Visit) -> Response:
+        act(*visit.of_round)
+        return visit.back_to_round()
+
+
+_confirmed("open", rounds.open_round, "draft")
+_confirmed("close", rounds.close_round, "open")
+_confirmed("cancel", rounds.cancel_round, *CANCELLABLE)
+
+
+@pages.post("/rounds/{id}/extend", HEADQUARTERS)
+def grant_time(visit: Visit) -> Response:
+    rounds.extend_round(*visit.of_round, read_time_limit(visit.form["seconds"]))
+    return visit.back_to_round()

@@ -1,0 +1,1 @@
+"""What serves any page: routing, sessions, forms, guards, rendering and static files."""

@@ -1,0 +1,48 @@
+"""The templates, and how they write numbers and times."""
+
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from auctionhouse.web.plumbing.assets import asset_url
+
+
+def number(value: str | int | Decimal) -> str:
+    return f"{Decimal(value):,f}"
+
+
+def percent(fraction: str) -> str:
+    return f"{(Decimal(fraction) * 100).normalize():f}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'s' * (amount != 1)}"
+
+
+def duration(seconds: int | str) -> str:
+    for unit, length in (("day", 86_400), ("hour", 3_600), ("minute", 60), ("second", 1)):
+        if Decimal(seconds) % length == 0:
+            return count(int(Decimal(seconds)) // length, unit)
+    return f"{seconds} seconds"
+
+
+def when(moment: datetime, relative: bool = False) -> Markup:
+    """In UTC, which the script turns into local time."""
+    moment = moment.astimezone(UTC)
+    return Markup('<time datetime="{}"{}>{}</time>').format(
+        moment.isoformat(timespec="seconds"),
+        " data-relative" * relative,
+        f"{moment.day} {moment:%b %Y, %H:%M} UTC",
+    )
+
+
+templates = Environment(
+    loader=PackageLoader("auctionhouse.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    auto_reload=False,
+)
+templates.filters |= {each.__name__: each for each in (number, percent, count, duration, when)}
+templates.globals["asset_url"] = asset_url

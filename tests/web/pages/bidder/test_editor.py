@@ -1,0 +1,274 @@
+"""The bid sheet's editor, without scripts."""
+
+import io
+import json
+import tempfile
+
+import openpyxl
+import pytest
+
+from auctionhouse.errors import Unavailable
+from auctionhouse.house.bidding import service as bidding
+from auctionhouse.market.limits import MAX_ROWS, MAX_UPLOAD_BYTES
+from tests.support.firm import SHEETS
+from tests.web.visitor import PASSWORD, Visitor
+
+RESOURCES = [{"name": "dev", "capacity": 100}, {"name": "test", "capacity": 100}]
+CSV = b"job,bid,dev,test\nportal,25000,50,2\ntariff,9000.5,30,\n"
+ROWS = [("portal", "25000.00", {"dev": "50", "test": "2"}), ("tariff", "9000.50", {"dev": "30"})]
+
+
+class Desk:
+    def __init__(self, firm, **terms):
+        self.firm, self.user = firm, Visitor(firm, "motor")
+        self.id = firm.open(**{"resources": RESOURCES} | terms)
+
+    def editor(self):
+        return self.user.get(f"/rounds/{self.id}/sheet")
+
+    def upload(self, content=CSV, **fields):
+        return self.editor().press("Read the file", file=content, **fields)
+
+    def stored(self):
+        jobs = self.firm.call("motor", "GET", f"/v1/rounds/{self.id}/bids/mine").json().get("jobs", [])
+        return [(job["job"], job["bid"], job["demand"]) for job in jobs]
+
+    def submit(self, page):
+        assert "Your sheet is submitted" in page.press("Submit the sheet").text
+        return self.stored()
+
+
+@pytest.fixture
+def desk(firm):
+    return Desk(firm)
+
+
+def test_the_template_is_filled_in_previewed_and_submitted(desk):
+    workbook = openpyxl.load_workbook(
+        io.BytesIO(desk.user.get(f"/rounds/{desk.id}/template.xlsx").response.content)
+    )
+    workbook["Bids"].append(["portal", None, 25000, 50, 2])
+    workbook["Bids"].append(["tariff", None, 9000.5, 30])
+    workbook.save(saved := io.BytesIO())
+    preview = desk.upload(saved.getvalue())
+    assert "2 rows, with bids of 34,000.50 EUR in all. Not submitted yet." in preview.text
+    assert desk.stored() == []
+    assert desk.submit(preview) == ROWS
+    assert desk.editor().values("bid, row 3") == ["9000.50"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job\tBid\tdev\ttest\r\nportal\t25.000,00 €\t50\t2\r\ntariff\t9.000,50\t30\t\r\n",
+        "job;revenue;cost;dev;test\nportal;26000;1000;50;2\ntariff;9001;0,5;30;",
+        json.dumps({"jobs": [{"job": job, "bid": bid, "demand": demand} for job, bid, demand in ROWS]}),
+    ],
+)
+def test_pasted_text_gives_the_same_sheet(desk, text):
+    assert desk.submit(desk.editor().press("Read the pasted", pasted=text)) == ROWS
+
+
+def test_rows_are_typed_changed_and_removed(desk):
+    typed = {"job, new row": "archive", "bid, new row": "1 200,5", "test, new row": "3"}
+    page = desk.upload().press("Check the rows", typed | {"dev, row 3": "31"}).press("Remove row 2")
+    assert desk.submit(page) == [("tariff", "9000.50", {"dev": "31"}), ("archive", "1200.50", {"test": "3"})]
+
+
+def test_a_change_is_previewed_before_it_can_be_submitted(desk):
+    page = desk.upload().press("Submit the sheet", {"bid, row 2": "25.000"})
+    assert desk.stored() == []
+    assert "You changed some cells" in page.text and '"25.000" was read as 25.00' in page.text
+
+
+def test_all_faults_are_marked_and_can_be_mended_in_place(desk):
+    page = desk.upload(b"Our bids\n\njob,bid,dev,test\nportal,lots,50,2\ntariff,9000.5,-30,\nTotal,1,1,1\n")
+    assert page.status == 422 and not page.offers("Submit")
+    assert page.invalid == ["bid, row 4", "dev, row 5", "job, row 6"] and "bid (cell B4)" in page.text
+    assert desk.submit(page.press("Remove row 6", {"bid, row 4": "25000", "dev, row 5": "30"})) == ROWS
+
+
+@pytest.mark.parametrize(("button", "bid"), [("A point", "1500.00"), ("A comma", "1.50")])
+def test_an_ambiguous_amount_is_never_guessed(desk, button, bid):
+    page = desk.upload(b"job;bid;dev\nportal;1,500;5\ntariff;20;1\n")
+    for still_open in (page, page.press("Check the rows"), page.press("Check the rows", commit="submit")):
+        assert still_open.invalid == ["bid, row 2"] and desk.stored() == []
+    assert desk.submit(page.press(button))[0][1] == bid
+
+
+def test_unknown_columns_are_renamed_or_left_out(desk):
+    page = desk.upload(b"job,bid,dev,tset,owner\nportal,25000,50,2,x\ntariff,9000.5,30,,y\n")
+    assert "already holds values" in page.press("Check the rows", move=["3", "leave out"]).text
+    assert desk.submit(page.press("Check the rows", move=["4", "leave out"])) == ROWS
+
+
+def test_a_fault_of_the_file_does_not_vanish_with_the_file(desk):
+    page = desk.upload(b"archive,700,1,1\n" + CSV).press("Check the rows")
+    assert "above the headings" in page.text and not page.offers("Submit")
+    page.press("Check the rows", commit="submit")
+    assert desk.stored() == []
+    assert desk.submit(page.press("Check the rows", mended="yes")) == ROWS
+
+
+def test_rows_that_cannot_win_are_flagged_but_allowed(firm):
+    priced = [RESOURCES[0] | {"reserve_price": "400"}, RESOURCES[1]]
+    desk = Desk(firm, resources=priced, quotas={"motor": {"test": 1}, "life": {"dev": 1}})
+    page = desk.upload(CSV + b"huge,999999,101,\nfine,400,1,\n")
+    assert "3 rows cannot win" in page.text and "below its floor of 12,000.00 EUR" in page.text
+    assert "more test than your quota of 1" in page.text and "more dev than the capacity of 100" in page.text
+    assert len(desk.submit(page)) == 4
+
+
+def test_a_priority_round_asks_for_costs(firm):
+    desk = Desk(firm, mechanism="priority")
+    page = desk.upload().press("Check the rows")
+    assert page.invalid == ["cost, row 2", "cost, row 3"]
+    assert desk.submit(page.press("Check the rows", {"cost, row 2": "5", "cost, row 3": "6"})) == ROWS
+
+
+def test_cells_pasted_into_the_table(desk):
+    def paste(page, text, place):
+        return page.press("Check the rows", action=f"block:{place}", block=text)
+
+    page = desk.upload()
+    assert "beyond the last column" in paste(page, "1\t2\t3", "0:3").text
+    with_headings = paste(page, "job\tbid\tdev\nother\t1\t1", "0:0")
+    assert with_headings.values("job, row 2") == ["portal"] and "other" in with_headings.values("pasted")[0]
+    many = "".join(f"job {n}\t\t{n + 1}\t1\r\n" for n in range(70))
+    page = paste(paste(page, many, "1:0"), "7\n8\n9\n", "49:4")
+    stored = desk.submit(page)
+    assert [len(stored), stored[0], stored[70][0]] == [71, ROWS[0], "job 69"]
+    assert [demand.get("test") for _, _, demand in stored[48:53]] == [None, "7", "8", "9", None]
+
+
+def test_the_largest_sheet_is_paged_searched_and_kept_whole(desk):
+    rows = [f"job {n},{'oops' if n == 4321 else 2 * n + 1},1,2" for n in range(MAX_ROWS)]
+    page = desk.upload("\n".join(["job,bid,dev,test", *rows]).encode())
+    assert page.invalid == ["bid, row 4323"]
+    page = page.press("Check the rows", {"bid, row 4323": "77"}).press("Next", {"dev, row 2": "9"})
+    assert page.values("job, row 52") == ["job 50"] and len(page.values("cell")) == 50 * 5
+    page = page.press("Find", find="JOB 4999")
+    assert "at most 5,000 rows" in page.press("Check the rows", {"job, new row": "one more"}).text
+    stored = desk.submit(page.press("Check the rows", {"test, row 5001": "8"}))
+    assert (len(stored), stored[4321][1]) == (MAX_ROWS, "77.00")
+    assert (stored[0][2]["dev"], stored[-1][2]["test"]) == ("9", "8")
+
+
+def test_an_upload_never_touches_the_disk(desk, monkeypatch):
+    monkeypatch.setattr(tempfile.SpooledTemporaryFile, "rollover", lambda _: pytest.fail("written to disk"))
+    assert desk.submit(desk.upload(CSV + b"," * (MAX_UPLOAD_BYTES - len(CSV)))) == ROWS
+    assert desk.upload(b"," * (MAX_UPLOAD_BYTES + 2**21)).status == 413
+
+
+def test_text_that_utf_8_cannot_hold_is_a_fault_like_any_other(desk):
+    workbook = openpyxl.Workbook()
+    for row in (["job", "bid", "dev"], ["a_xD800_", 1, 1], ["b", "_xDC00_", 1]):
+        workbook.active.append(row)
+    workbook.save(saved := io.BytesIO())
+    assert "bid, row 3" in desk.upload(saved.getvalue()).invalid
+
+
+@pytest.mark.parametrize("file", [b"%PDF-1.7", b"", b"just words", b'{"jobs": 1}', None])
+def test_a_bad_upload_keeps_the_rows(desk, file):
+    page = desk.upload().press("Read the file", {"dev, row 3": "31"}, file=file)
+    assert page.status == 422 and page.values("dev, row 3") == ["31"]
+
+
+def test_an_ended_session_keeps_the_rows(desk):
+    desk.user.accept_invitation("motor")
+    page = desk.upload()
+    desk.user.end_session()
+    held = page.press("Submit the sheet")
+    assert held.status == 401 and "Your work is still here" in held.text
+    held = held.press("Sign in and continue", username="motor", password="a wrong guess")
+    assert "password is wrong" in held.text and "a wrong guess" not in held.response.text
+    page = held.press("Sign in and continue", username="motor", password=PASSWORD)
+    assert desk.stored() == []
+    assert desk.submit(page) == ROWS
+
+
+def test_lost_cookies_or_another_account_keep_the_rows(desk):
+    page = desk.upload()
+    desk.user.http.cookies.clear()
+    held = page.press("Submit the sheet")
+    desk.user.become("life")
+    held = held.press("Continue", commit="submit")
+    assert held.status == 403 and "another profit center" in held.text
+    desk.user.become("motor")
+    assert desk.submit(held.press("Continue")) == ROWS
+
+
+@pytest.mark.parametrize(("error", "status"), [(Unavailable("Away."), 503), (RuntimeError("zebra"), 500)])
+def test_a_failure_of_the_service_keeps_the_rows(desk, monkeypatch, error, status):
+    def fail(*_, **__):
+        raise error
+
+    with monkeypatch.context() as patch:
+        patch.setattr(bidding, "submit_sheet", fail)
+        held = desk.upload().press("Submit the sheet")
+    assert held.status == status and "zebra" not in held.text
+    assert desk.submit(held.press("Continue")) == ROWS
+
+
+def test_a_colleagues_newer_sheet_is_replaced_only_on_purpose(desk, firm):
+    page = desk.upload()
+    firm.bid(desk.id, {"motor": SHEETS["motor"]})
+    page = page.press("Submit the sheet")
+    assert page.status == 412 and "has changed since you began" in page.text and len(desk.stored()) == 3
+    firm.bid(desk.id, {"motor": SHEETS["motor"][:1]})
+    page = page.press("Submit these rows anyway")
+    assert page.status == 412 and len(desk.stored()) == 1
+    page.press("Submit these rows anyway")
+    assert desk.stored() == ROWS
+
+
+def test_the_editor_says_whether_its_rows_are_the_submitted_ones(desk):
+    desk.submit(desk.upload())
+    page = desk.editor().press("Check the rows")
+    assert "This is your submitted sheet" in page.text and not page.offers("Submit")
+    page = page.press("Remove row 2").press("Check the rows")
+    assert "Not submitted yet" in page.text and page.offers("Submit")
+    assert "your submitted sheet stands" in page.press("Remove row 2").text
+
+
+def test_submitting_twice_is_harmless(desk):
+    page = desk.upload()
+    assert desk.submit(page) == desk.submit(page) == ROWS
+
+
+def test_after_the_close_the_rows_can_still_be_downloaded(desk, firm):
+    page = desk.upload()
+    firm.steer(desk.id, "close")
+    page = page.press("Submit the sheet")
+    assert page.status == 409 and "These rows were not submitted" in page.text and desk.stored() == []
+    later = Desk(firm)
+    assert later.submit(later.upload(page.press("Download").response.content)) == ROWS
+    faulty = page.press("Download", {"bid, row 2": "=1+1"}).response.content
+    cell = openpyxl.load_workbook(io.BytesIO(faulty)).active["C2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_withdrawing_spares_a_sheet_that_the_user_has_not_seen(desk, firm):
+    desk.submit(desk.upload())
+    question = desk.user.get(f"/rounds/{desk.id}/withdraw")
+    firm.bid(desk.id, {"motor": SHEETS["motor"]})
+    assert question.press("Yes").status == 412
+    assert "Your sheet is withdrawn" in desk.user.get(question.path).press("Yes").text
+    assert desk.stored() == []
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"draft": "damaged"},
+        {"cell": ["one"]},
+        {"action": "remove:99"},
+        {"action": "block:99:99", "block": "a\tb"},
+        {"action": "block:99:0", "block": "\n\na\tb"},
+        {"action": "page:-1", "page": "²"},
+        {"move": ["leave out"] * 9},
+        {"move": ["0"]},
+    ],
+)
+def test_a_mangled_form_fails_nothing(desk, fields):
+    assert desk.upload().press("Check the rows", **fields).status in (200, 422)
