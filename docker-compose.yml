@@ -1,4 +1,4 @@
-# Settings come from a file .env beside this one. docs/operations.md has the steps.
+# Settings come from a file .env beside this one. docs/running/operations.md has the steps.
 name: auctionhouse
 
 x-environment: &environment

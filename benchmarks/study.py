@@ -1,6 +1,6 @@
 """Sets the whole study, payments included, against CP-SAT on twenty of its 500-job rounds.
 
-python -m benchmarks.study whole --out study --plot docs/study-gain.svg
+python -m benchmarks.study whole --out study --plot docs/images/study-gain.svg
 python -m benchmarks.study cpsat
 """
 

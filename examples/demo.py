@@ -27,7 +27,7 @@ To run the service for real:
   auctionhouse serve
   auctionhouse account add "Head office" --role headquarters
   auctionhouse account invite "Head office"
-docs/operations.md covers PostgreSQL, TLS and backups."""
+docs/running/operations.md covers PostgreSQL, TLS and backups."""
 
 
 class Demo:

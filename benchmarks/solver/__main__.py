@@ -1,4 +1,4 @@
-"""Times the solver beside CPLEX, CP-SAT, HiGHS and SCIP. The method is in docs/solver.md.
+"""Times the solver beside CPLEX, CP-SAT, HiGHS and SCIP. The method is in docs/how-it-works/solver.md.
 
 python -m benchmarks.solver [PART ...] [--data FOLDER]
 """

@@ -1,4 +1,4 @@
-"""Settings, from flags or AUCTIONHOUSE_* variables. docs/operations.md explains each."""
+"""Settings, from flags or AUCTIONHOUSE_* variables. docs/running/operations.md explains each."""
 
 from pathlib import Path
 from typing import Any, Literal

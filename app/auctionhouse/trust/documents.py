@@ -1,4 +1,4 @@
-"""The signed formats. docs/formats.md specifies them; a change here needs a new version."""
+"""The signed formats. docs/reference/formats.md specifies them; a change here needs a new version."""
 
 from typing import Annotated, Any, ClassVar, Literal
 
