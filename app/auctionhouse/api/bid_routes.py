@@ -80,7 +80,9 @@ def submit_sheet(
         sheet = read_sheet(parse_json(post.body), terms)
     else:
         sheet = read_upload(post.body, terms, decimal_mark=decimal_mark).sheet
-    done = bidding.submit_sheet(house, caller, id, sheet, terms, replacing=replacing, once=post.once)
+    done = bidding.submit_sheet(
+        house, caller, id, sheet, terms, replacing=replacing, idempotency_key=post.idempotency_key
+    )
     return Response(done.receipt.model_dump_json(), 201, {"ETag": f'"{done.commitment}"'}, "application/json")
 
 

@@ -10,7 +10,7 @@ from auctionhouse.api.gate import limited
 from auctionhouse.errors import NotSignedIn
 from auctionhouse.house.accounts import credentials
 from auctionhouse.house.house import House
-from auctionhouse.house.idempotency import Once
+from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller, Role
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 
@@ -48,7 +48,7 @@ async def _body(request: Request) -> bytes:
 @dataclass(frozen=True)
 class Posted:
     body: bytes = field(repr=False)
-    once: Once | None
+    idempotency_key: IdempotencyKey | None
 
 
 async def _posted(
@@ -65,7 +65,9 @@ async def _posted(
     body = await _body(request)
     if not idempotency_key:
         return Posted(body, None)
-    return Posted(body, Once(idempotency_key, f"{request.url.path}?{request.url.query}\n".encode() + body))
+    return Posted(
+        body, IdempotencyKey(idempotency_key, f"{request.url.path}?{request.url.query}\n".encode() + body)
+    )
 
 
 TheHouse = Annotated[House, Depends(_house)]

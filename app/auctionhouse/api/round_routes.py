@@ -27,7 +27,7 @@ _STEERING = documented(403, 404, 409, 413)
 )
 def create_round(house: TheHouse, caller: Headquarters, post: Post, response: Response) -> RoundView:
     """Headquarters drafts a round. Bidders see it from its opening."""
-    created = rounds.create_round(house, caller, parse_json(post.body), post.once)
+    created = rounds.create_round(house, caller, parse_json(post.body), post.idempotency_key)
     response.headers["Location"] = f"/v1/rounds/{created.id}"
     return created
 
@@ -65,19 +65,19 @@ def change_terms(house: TheHouse, caller: Headquarters, id: RoundId, data: Body)
 @router.post("/{id}/open", response_model=RoundOverview, responses=_STEERING)
 def open_round(house: TheHouse, caller: Headquarters, id: RoundId, post: Post) -> RoundView:
     """Headquarters freezes the terms and lets bids in."""
-    return rounds.open_round(house, caller, id, post.once)
+    return rounds.open_round(house, caller, id, post.idempotency_key)
 
 
 @router.post("/{id}/close", response_model=RoundOverview, responses=_STEERING)
 def close_round(house: TheHouse, caller: Headquarters, id: RoundId, post: Post) -> RoundView:
     """Headquarters ends the bidding, for good. A worker then clears the round."""
-    return rounds.close_round(house, caller, id, post.once)
+    return rounds.close_round(house, caller, id, post.idempotency_key)
 
 
 @router.post("/{id}/cancel", response_model=RoundOverview, responses=_STEERING)
 def cancel_round(house: TheHouse, caller: Headquarters, id: RoundId, post: Post) -> RoundView:
     """Headquarters gives up a round that is not settled. Nothing of it is published."""
-    return rounds.cancel_round(house, caller, id, post.once)
+    return rounds.cancel_round(house, caller, id, post.idempotency_key)
 
 
 @router.post(
@@ -92,4 +92,4 @@ def grant_more_time(house: TheHouse, caller: Headquarters, id: RoundId, post: Po
         seconds = read_time_limit(document["seconds"])
     except InvalidInput as error:
         raise InvalidInput(Fault(str(error), field="seconds")) from None
-    return rounds.extend_round(house, caller, id, seconds, post.once)
+    return rounds.extend_round(house, caller, id, seconds, post.idempotency_key)

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from auctionhouse.errors import SetupError
 from auctionhouse.house.house import House
-from auctionhouse.house.operations.scheduler import Upkeep, attempt
+from auctionhouse.house.operations.scheduler import Scheduler, attempt
 from auctionhouse.house.operations.telemetry import start_telemetry
 
 logger = logging.getLogger("auctionhouse")
@@ -46,7 +46,7 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     threads = [threading.Thread(target=supervised, args=(part,)) for part in parts]
     for thread in threads:
         thread.start()
-    Upkeep(house).start(stopping)
+    Scheduler(house).start(stopping)
     for thread in threads:
         while thread.is_alive():
             thread.join(0.2)

@@ -12,7 +12,7 @@ from auctionhouse.house import idempotency, visibility
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.house import House
-from auctionhouse.house.idempotency import Once
+from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import Frozen
@@ -32,11 +32,11 @@ class Change:
     caller: Caller
     text: bytes | None  # None withdraws the sheet
     replacing: Collection[str] | None
-    once: Once | None
+    idempotency_key: IdempotencyKey | None
 
 
 @dataclass(frozen=True, repr=False)
-class Taken:
+class LoggedChange:
     """All that a receipt is made from."""
 
     frozen: Frozen
@@ -44,17 +44,17 @@ class Taken:
     logged: audit_log.Logged
 
 
-_batches: Batches[Change, Taken] = Batches()
+_batches: Batches[Change, LoggedChange] = Batches()
 
 
 def no_sheet() -> NotFound:
     return NotFound("Your profit center has no sheet in this round.")
 
 
-def take(house: House, round_id: str, change: Change) -> Taken:
+def take(house: House, round_id: str, change: Change) -> LoggedChange:
     """Returns only once the change is committed."""
 
-    def take_all(changes: list[Change]) -> list[Taken | Exception]:
+    def take_all(changes: list[Change]) -> list[LoggedChange | Exception]:
         with house.database.write() as tx:
             return _Intake(tx, house, round_id).take_all(changes)
 
@@ -70,10 +70,10 @@ class _Intake:
         self._log = audit_log.Appender(tx, self._keys)
         self._rows: list[dict[str, Any]] = []
 
-    def take_all(self, changes: list[Change]) -> list[Taken | Exception]:
+    def take_all(self, changes: list[Change]) -> list[LoggedChange | Exception]:
         bidders = [change.caller.as_bidder() for change in changes]
         submitted = sheets.who_has_one(self._tx, self._record.id, bidders)
-        results: list[Taken | Exception] = []
+        results: list[LoggedChange | Exception] = []
         for change, bidder in zip(changes, bidders, strict=True):
             try:
                 results.append(self._take(change, had_sheet=bidder in submitted))
@@ -83,25 +83,25 @@ class _Intake:
         sheets.store(self._tx, self._rows)
         return results
 
-    def _take(self, change: Change, *, had_sheet: bool) -> Taken:
+    def _take(self, change: Change, *, had_sheet: bool) -> LoggedChange:
         """Every refusal comes before the first write, so it leaves the rest of the batch alone."""
         tx, keys, caller, text = self._tx, self._keys, change.caller, change.text
         record, bidder = visibility.require_round(keys, caller, self._record), caller.as_bidder()
         frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
-        if (answer := idempotency.earlier_answer(tx, keys, caller, change.once)) is not None:
-            return Taken(frozen, bids_key, audit_log.Snapshot(tx, keys).as_logged(int(answer)))
+        if (answer := idempotency.earlier_answer(tx, keys, caller, change.idempotency_key)) is not None:
+            return LoggedChange(frozen, bids_key, audit_log.Snapshot(tx, keys).as_logged(int(answer)))
         _require_open(record.state, frozen.terms, self._now)
         if change.replacing is not None:
             _require_expected(sheets.opened(bids_key, sheets.find(tx, record.id, bidder)), change.replacing)
         event = _event(had_sheet=had_sheet, has_sheet=text is not None)
         position, nonce = self._log.size, audit_log.new_nonce()
-        idempotency.remember(tx, keys, caller, change.once, str(position), self._now)
+        idempotency.remember(tx, keys, caller, change.idempotency_key, str(position), self._now)
 
         commitment = None if text is None else commitments.commit(sheets.salt_of(bids_key, nonce), text)
         facts = {"round": record.id, "bidder": bidder, "account": caller.name, "terms_digest": frozen.digest}
         logged = self._log.add(event, self._now, nonce=nonce, commitment=commitment, **facts)
         self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, self._now))
-        return Taken(frozen, bids_key, logged)
+        return LoggedChange(frozen, bids_key, logged)
 
 
 def _require_open(state: records.State, terms: Terms, now: datetime) -> None:

@@ -10,9 +10,9 @@ from auctionhouse.house.bidding import intake
 from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.bidding.intake import ANY_SHEET as ANY_SHEET
 from auctionhouse.house.bidding.intake import NO_SHEET as NO_SHEET
-from auctionhouse.house.bidding.intake import Change, Taken, no_sheet
+from auctionhouse.house.bidding.intake import Change, LoggedChange, no_sheet
 from auctionhouse.house.house import House
-from auctionhouse.house.idempotency import Once
+from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.service import visible_record
@@ -48,19 +48,19 @@ def submit_sheet(
     terms: Terms,
     *,
     replacing: Collection[str] | None = None,
-    once: Once | None = None,
+    idempotency_key: IdempotencyKey | None = None,
 ) -> Acknowledged:
     """`terms` come from `bidding_terms`. `replacing` lists the commitments that may be replaced."""
     text = commitments.sheet_text(round_id, caller.as_bidder(), write_sheet(sheet, terms)["jobs"])
-    taken = intake.take(house, round_id, Change(caller, text, replacing, once))
-    return _acknowledge(house.keys, caller.as_bidder(), taken)
+    change = intake.take(house, round_id, Change(caller, text, replacing, idempotency_key))
+    return _acknowledge(house.keys, caller.as_bidder(), change)
 
 
 def withdraw_sheet(
     house: House, caller: Caller, round_id: str, *, replacing: Collection[str] | None = None
 ) -> Acknowledged:
-    taken = intake.take(house, round_id, Change(caller, None, replacing, None))
-    return _acknowledge(house.keys, caller.as_bidder(), taken)
+    change = intake.take(house, round_id, Change(caller, None, replacing, None))
+    return _acknowledge(house.keys, caller.as_bidder(), change)
 
 
 def own_sheet(house: House, caller: Caller, round_id: str) -> OwnSheet:
@@ -83,12 +83,12 @@ def last_receipt(house: House, caller: Caller, round_id: str) -> Envelope:
         if row is None:
             raise no_sheet()
         logged = audit_log.Snapshot(tx, keys).as_logged(row.position)
-    taken = Taken(records.frozen(keys, record), records.bids_key(keys, record), logged)
-    return _acknowledge(keys, bidder, taken).receipt
+    change = LoggedChange(records.frozen(keys, record), records.bids_key(keys, record), logged)
+    return _acknowledge(keys, bidder, change).receipt
 
 
-def _acknowledge(keys: Keys, bidder: str, taken: Taken) -> Acknowledged:
-    frozen, bids_key, logged = taken.frozen, taken.bids_key, taken.logged
+def _acknowledge(keys: Keys, bidder: str, change: LoggedChange) -> Acknowledged:
+    frozen, bids_key, logged = change.frozen, change.bids_key, change.logged
     entry = logged.proven.read()
     if (entry.round, entry.bidder) != (frozen.id, bidder):
         raise no_sheet()

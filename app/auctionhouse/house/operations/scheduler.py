@@ -42,7 +42,7 @@ def repeat(task: Callable[[], object], seconds: float, stopping: threading.Event
     return thread
 
 
-class Upkeep:
+class Scheduler:
     """Any number of processes may run it at once."""
 
     def __init__(self, house: House) -> None:

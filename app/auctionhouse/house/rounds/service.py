@@ -13,7 +13,7 @@ from auctionhouse.formats.rounds.terms_json import read_terms, write_terms
 from auctionhouse.house import idempotency, visibility
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
-from auctionhouse.house.idempotency import Once
+from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import RoundRecord, State
@@ -25,19 +25,21 @@ from auctionhouse.store.tables import rounds
 _Change = Callable[[Connection, RoundRecord, datetime], RoundRecord]
 
 
-def create_round(house: House, caller: Caller, document: object, once: Once | None = None) -> RoundView:
+def create_round(
+    house: House, caller: Caller, document: object, idempotency_key: IdempotencyKey | None = None
+) -> RoundView:
     caller.require("headquarters")
     terms = read_terms(document, service=True)
     keys = house.keys
     with house.database.write() as tx:
-        if once is not None:
+        if idempotency_key is not None:
             audit_log.read_head(tx, keys, lock=True)  # there is no round to lock yet
-        round_id = idempotency.earlier_answer(tx, keys, caller, once)
+        round_id = idempotency.earlier_answer(tx, keys, caller, idempotency_key)
         if round_id is None:
             round_id, now = secrets.token_hex(16), clock(tx)
             draft = {"id": round_id, "state": "draft", "created_at": now, "attempt": 0, "failures": 0}
             tx.execute(insert(rounds).values(draft | _terms_columns(terms, now)))
-            idempotency.remember(tx, keys, caller, once, round_id, now)
+            idempotency.remember(tx, keys, caller, idempotency_key, round_id, now)
     return get_round(house, caller, round_id)
 
 
@@ -56,40 +58,46 @@ def edit_round(
     return _steer(house, caller, round_id, edit, None)
 
 
-def open_round(house: House, caller: Caller, round_id: str, once: Once | None = None) -> RoundView:
+def open_round(
+    house: House, caller: Caller, round_id: str, idempotency_key: IdempotencyKey | None = None
+) -> RoundView:
     def open_(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
         lifecycle.require_state(record, "open", "draft")
         if reasons := lifecycle.blockers(records.parse_terms(record.terms), now):
             raise Conflict(" ".join(["The round cannot open yet.", *reasons]))
         return lifecycle.open_round(tx, house.keys, record, now)
 
-    return _steer(house, caller, round_id, open_, once)
+    return _steer(house, caller, round_id, open_, idempotency_key)
 
 
-def close_round(house: House, caller: Caller, round_id: str, once: Once | None = None) -> RoundView:
+def close_round(
+    house: House, caller: Caller, round_id: str, idempotency_key: IdempotencyKey | None = None
+) -> RoundView:
     def close(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
         lifecycle.require_state(record, "close", "open")
         return lifecycle.close_round(tx, house.keys, record, now)
 
-    return _steer(house, caller, round_id, close, once)
+    return _steer(house, caller, round_id, close, idempotency_key)
 
 
-def cancel_round(house: House, caller: Caller, round_id: str, once: Once | None = None) -> RoundView:
+def cancel_round(
+    house: House, caller: Caller, round_id: str, idempotency_key: IdempotencyKey | None = None
+) -> RoundView:
     def cancel(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
         lifecycle.require_state(record, "be cancelled", *lifecycle.CANCELLABLE)
         return lifecycle.cancel_round(tx, house.keys, record, now)
 
-    return _steer(house, caller, round_id, cancel, once)
+    return _steer(house, caller, round_id, cancel, idempotency_key)
 
 
 def extend_round(
-    house: House, caller: Caller, round_id: str, seconds: float, once: Once | None = None
+    house: House, caller: Caller, round_id: str, seconds: float, idempotency_key: IdempotencyKey | None = None
 ) -> RoundView:
     def extend(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
         lifecycle.require_state(record, "get more time", "stalled")
         return lifecycle.extend_time(tx, house.keys, record, now, seconds)
 
-    return _steer(house, caller, round_id, extend, once)
+    return _steer(house, caller, round_id, extend, idempotency_key)
 
 
 def get_round(house: House, caller: Caller, round_id: str) -> RoundView:
@@ -135,14 +143,16 @@ def _terms_columns(terms: Terms, now: datetime) -> dict[str, Any]:
     return {"terms": json.dumps(write_terms(terms)), "due_at": due_at}
 
 
-def _steer(house: House, caller: Caller, round_id: str, change: _Change, once: Once | None) -> RoundView:
+def _steer(
+    house: House, caller: Caller, round_id: str, change: _Change, idempotency_key: IdempotencyKey | None
+) -> RoundView:
     caller.require("headquarters")
     visible_record(house, caller, round_id)
     with house.database.write() as tx:
         record = records.load(tx, round_id, lock=True)
         # Read under the lock, so that a rotation of the master key cannot pass this round by.
         keys, now = house.keys, clock(tx)
-        if idempotency.earlier_answer(tx, keys, caller, once) is None:
+        if idempotency.earlier_answer(tx, keys, caller, idempotency_key) is None:
             record = change(tx, lifecycle.catch_up(tx, keys, record, now), now)
-            idempotency.remember(tx, keys, caller, once, round_id, now)
+            idempotency.remember(tx, keys, caller, idempotency_key, round_id, now)
         return visibility.round_views(tx, keys, caller, [record], now)[0]
