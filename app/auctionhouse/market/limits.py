@@ -10,3 +10,7 @@ MAX_BID_TOTAL = 10**13
 MAX_QUANTITY = 10**9 * QUANTITY_SCALE
 MAX_DECIMALS = 6
 MAX_NAME_LENGTH = 200
+MAX_PERIODS = 60
+MAX_CAPACITIES = 1_000  # of a round, counting each period
+MAX_LINKS = 50  # of a row
+MAX_CANDIDATES = 25_000  # of a sheet

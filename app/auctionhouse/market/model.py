@@ -1,11 +1,14 @@
-"""A round as a knapsack: numbered items, with reserve prices in the values and quotas as constraints."""
+"""A round in the solver's terms: numbered items with floors in their values, and quotas as constraints."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from auctionhouse.market.awards import has_reserves, quotas_of
-from auctionhouse.market.bids import Round, Row, floor_of
+from auctionhouse.market.awards import checked_outcome, has_reserves, quotas_of
+from auctionhouse.market.bids import Candidate, Round, Row, enablers, floor_of, load_of
+from auctionhouse.market.links import implications
+from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.ties import rows_in_tie_order
 
 if TYPE_CHECKING:
@@ -14,53 +17,93 @@ if TYPE_CHECKING:
 Allocation = tuple[int, ...]  # item numbers, ascending
 
 
+class Hire(NamedTuple):
+    """Up to `most` steps can be added to one capacity."""
+
+    constraint: int
+    step: int
+    cost: int  # of one step
+    most: int
+
+
 class Model:
-    """The items are the rows that meet their floor, in tie order.
+    """The items are the candidates that meet their floor, and those of enablers, in tie order.
 
     Bidders are numbered by their first item. So no number depends on the order of input, and none tells
-    which bidder it stands for to someone who has not seen the sheets.
+    which bidder it stands for to someone who has not seen the sheets. Stored steps hold these numbers.
     """
 
     def __init__(self, round: Round) -> None:
         self.round = round
-        self.entries: list[tuple[str, Row]] = []
-        self.values: list[int] = []  # bid less floor
-        reserves = has_reserves(round.terms)
+        self.candidates: list[Candidate] = []
+        self.values: list[int] = []  # less the floor
+        terms = round.terms
+        reserves = has_reserves(terms)
+        named = {bidder: enablers(sheet) for bidder, sheet in round.sheets.items()}
+        # A loss or a hiring cost beyond twice all the bids is in no optimum and no near miss. Leaving it
+        # out keeps the solver's sums within its integers.
+        self._ruinous = {
+            bidder: 2 * sum(row.bid for row in sheet if row.bid > 0) for bidder, sheet in round.sheets.items()
+        }
         for bidder, row in rows_in_tie_order(round):
-            value = row.bid - floor_of(row, round.terms) if reserves else row.bid
-            if value >= 0:
-                self.entries.append((bidder, row))
-                self.values.append(value)
+            floor = floor_of(row, terms) if reserves else 0
+            least = -self._ruinous[bidder] if row.job in named[bidder] else 0
+            for start in row.starts(terms):
+                if (value := row.value_at(start) - floor) >= least:
+                    self.candidates.append(Candidate(bidder, row, start))
+                    self.values.append(value)
 
         numbers: dict[str, int] = {}
         jobs: dict[tuple[str, str], int] = {}
-        self.owners = [numbers.setdefault(bidder, len(numbers)) for bidder, _ in self.entries]
-        self.jobs = [jobs.setdefault((bidder, row.job), len(jobs)) for bidder, row in self.entries]
+        self.owners = [numbers.setdefault(bidder, len(numbers)) for bidder, _, _ in self.candidates]
+        self.jobs = [jobs.setdefault((bidder, row.job), len(jobs)) for bidder, row, _ in self.candidates]
         self.bidders = list(numbers)
         self.items_of: list[list[int]] = [[] for _ in self.bidders]
         for item, owner in enumerate(self.owners):
             self.items_of[owner].append(item)
+        self._linked = [owner for owner, bidder in enumerate(self.bidders) if named[bidder]]
         self._shares: dict[Allocation, dict[int, int]] = {}
+        self._hiring_costs: dict[Allocation, int] = {}
 
-        self.capacities = [resource.capacity for resource in round.terms.resources]
-        self.demands: list[Mapping[int, int]] = [row.demand for _, row in self.entries]
+        self.capacities = list(terms.capacities)
+        self.demands = [load_of(row, start, terms) for _, row, start in self.candidates]
+        self.hires = list(self._hires())
+        ceilings = [ceiling for resource in terms.resources for ceiling in resource.ceilings]
         for bidder, items in zip(self.bidders, self.items_of, strict=True):
-            self._add_quotas(items, quotas_of(bidder, round.terms))
+            quotas = quotas_of(bidder, terms).items()
+            self._add_quotas(items, {place: quota for place, quota in quotas if quota < ceilings[place]})
+
+    @cached_property
+    def entries(self) -> list[tuple[str, Row]]:
+        return [(bidder, row) for bidder, row, _ in self.candidates]
+
+    def _hires(self) -> Iterator[Hire]:
+        ruinous = sum(self._ruinous.values())
+        for resource, span in zip(self.round.terms.resources, self.round.terms.spans, strict=True):
+            if extra := resource.extra:
+                most = extra.quantity // extra.step
+                if extra.step_cost:
+                    most = min(most, ruinous // extra.step_cost)
+                yield from (Hire(place, extra.step, extra.step_cost, most) for place in span if most)
 
     def _add_quotas(self, items: list[int], quotas: Mapping[int, int]) -> None:
         """Each quota that can bind becomes one more constraint."""
         constraint_of = {}
-        for position, quota in quotas.items():
-            wanted = sum(self.demands[item].get(position, 0) for item in items)
-            if quota < min(wanted, self.capacities[position]):
-                constraint_of[position] = len(self.capacities)
+        for place, quota in quotas.items():
+            if quota < sum(self.demands[item].get(place, 0) for item in items):
+                constraint_of[place] = len(self.capacities)
                 self.capacities.append(quota)
         for item in items if constraint_of else ():
             demand = self.demands[item]
-            limited = {
-                constraint_of[position]: demand[position] for position in demand.keys() & constraint_of
-            }
+            limited = {constraint_of[place]: demand[place] for place in demand.keys() & constraint_of}
             self.demands[item] = {**demand, **limited}
+
+    @cached_property
+    def implications(self) -> list[tuple[Allocation, Allocation]]:
+        """Pairs (items, needs): if one of `items` is accepted, one of `needs` must be."""
+        return [
+            pair for owner in self._linked for pair in implications(self.candidates, self.items_of[owner])
+        ]
 
     @cached_property
     def problem(self) -> "Problem":
@@ -78,5 +121,26 @@ class Model:
             self._shares[allocation] = shares
         return shares
 
+    def hiring_cost(self, allocation: Allocation) -> int:
+        """Of the fewest steps that cover the items."""
+        if not self.hires:
+            return 0
+        if (cost := self._hiring_costs.get(allocation)) is None:
+            excess = [-capacity for capacity in self.capacities]
+            for item in allocation:
+                for place, amount in self.demands[item].items():
+                    excess[place] += amount
+            cost = sum(max(0, -(-excess[hire.constraint] // hire.step)) * hire.cost for hire in self.hires)
+            self._hiring_costs[allocation] = cost
+        return cost
+
     def fits(self, allocation: Allocation) -> bool:
         return self.problem.fits(self.problem.mask(allocation))
+
+    def outcome(
+        self, allocation: Allocation, prices: Mapping[int, int] | None, *, optimal: bool, gap: Fraction
+    ) -> Outcome:
+        """The rechecked result. `prices` are by bidder's number, and before floors."""
+        named = None if prices is None else {self.bidders[winner]: price for winner, price in prices.items()}
+        accepted = [self.candidates[item] for item in allocation]
+        return checked_outcome(self.round, accepted, named, optimal=optimal, gap=gap)
