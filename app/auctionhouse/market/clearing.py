@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 from auctionhouse.errors import ClearingFault, Unproven
 from auctionhouse.market.awards import checked_awards
 from auctionhouse.market.bids import Round
+from auctionhouse.market.mechanisms.priority import priority_outcome
 from auctionhouse.market.model import Model
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.pool import Pool
-from auctionhouse.market.priority import priority_outcome
 from auctionhouse.market.steps import ALLOCATE, PRIORITY, TIES, VERSION, StepResult, core_step, rerun_step
 
 if TYPE_CHECKING:
-    from auctionhouse.market.running import Runner
+    from auctionhouse.market.step_solver import Runner
     from auctionhouse.solver import Engine, Stop
 
 __all__ = ["Clearing", "StepResult", "clear_round", "confirm_within_gap"]
@@ -98,7 +98,7 @@ class Clearing:
             raise self._unproven()
         pool.check_solutions()
         if self._mechanism == "core":
-            from auctionhouse.market.core import rounded_core_prices
+            from auctionhouse.market.mechanisms.core.payments import rounded_core_prices
 
             prices = rounded_core_prices(pool)
         else:
@@ -138,7 +138,7 @@ class Clearing:
         return (0.9 if again else 0.5) / max(1, len(self._pending(pool)))
 
     def _runner(self, pool: Pool, threads: int) -> "Runner":
-        from auctionhouse.market.running import Runner
+        from auctionhouse.market.step_solver import Runner
 
         return Runner(pool, self.solver, threads)
 
@@ -214,7 +214,7 @@ def confirm_within_gap(
     A bound that is neither proven nor refuted by `stop` fails too. By default that is after ten times the
     round's time limit, and no less than a minute.
     """
-    from auctionhouse.market.confirming import false_claims
+    from auctionhouse.market.bound_checks import false_claims
     from auctionhouse.solver import Stop
 
     clearing = Clearing(round, solver)

@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 
 from auctionhouse.errors import ClearingFault
+from auctionhouse.market.mechanisms.core.surcharges import least_surcharges
 from auctionhouse.market.pool import Pool
 from auctionhouse.market.steps import prices_text
-from auctionhouse.market.surcharges import least_surcharges
 
 
 def core_prices(pool: Pool) -> dict[int, Fraction]:

@@ -5,7 +5,7 @@ import pytest
 
 from auctionhouse.errors import ClearingFault, InvalidInput, Unproven
 from auctionhouse.market.clearing import Clearing, clear_round
-from auctionhouse.market.priority import accepted_by_priority
+from auctionhouse.market.mechanisms.priority import accepted_by_priority
 from tests.market.rounds import accepted, make_round, row, run_all
 
 

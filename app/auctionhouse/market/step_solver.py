@@ -79,8 +79,8 @@ class Runner:
         return Solved(accepted, bound, ties_broken, turns + turn_used).stored()
 
     def _search(self, iteration: int, stop: Stop) -> StepResult:
-        from auctionhouse.market.blocking import BlockingSearch
-        from auctionhouse.market.core import core_prices
+        from auctionhouse.market.mechanisms.core.blocking import BlockingSearch
+        from auctionhouse.market.mechanisms.core.payments import core_prices
 
         earlier = self.pool.searches[iteration:]
         if earlier and (earlier[0].blocking or earlier[0].complete):

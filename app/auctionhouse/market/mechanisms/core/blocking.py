@@ -20,7 +20,7 @@ from auctionhouse.market.steps import Searched, prices_text
 from auctionhouse.solver import Engine, Problem, Stop, solve
 
 if TYPE_CHECKING:
-    from auctionhouse.market.relaxation import Estimate, Relaxation
+    from auctionhouse.market.mechanisms.core.relaxation import Estimate, Relaxation
 
 MANY_JOBS = 8
 LARGEST_SCALED_TOTAL = 2**50
@@ -75,7 +75,7 @@ class BlockingSearch:
 
     @cached_property
     def _relaxation(self) -> "Relaxation":
-        from auctionhouse.market.relaxation import Relaxation
+        from auctionhouse.market.mechanisms.core.relaxation import Relaxation
 
         return Relaxation(self._model)
 

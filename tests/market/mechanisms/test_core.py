@@ -5,10 +5,10 @@ from fractions import Fraction
 import pytest
 
 from auctionhouse.errors import ClearingFault, Unproven
-from auctionhouse.market import blocking, surcharges
 from auctionhouse.market.clearing import Clearing, clear_round
-from auctionhouse.market.core import core_prices
 from auctionhouse.market.limits import MAX_BID_TOTAL
+from auctionhouse.market.mechanisms.core import blocking, surcharges
+from auctionhouse.market.mechanisms.core.payments import core_prices
 from auctionhouse.market.pool import Pool
 from auctionhouse.solver import Stop, solve
 from auctionhouse.study.generator import Setting, generate_round

@@ -1,0 +1,1 @@
+"""Core payments: VCG payments, raised until no coalition could outbid the winners."""
