@@ -115,6 +115,10 @@ rounds = Table(
     Column("deadline", UtcTime),
     Column("stage", Text),
     Column("stall_reason", Text),
+    Column("amendments", Text),
+    Column("step", Integer),
+    Column("seconds_used", Float),
+    Column("gap_reached", Text),
 )
 
 invitations = Table(

@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, lru_cache
 from typing import Any, Literal
@@ -49,10 +49,22 @@ class RoundRecord:
     deadline: datetime | None
     stage: Stage | None
     stall_reason: str | None
+    amendments: str | None  # JSON, with the terms that each replaced
+    step: int | None  # of the clearing, from 1; a stalled round keeps it
+    seconds_used: float | None  # by the clearing, up to its last stall
+    gap_reached: str | None  # at the stall, rounded
 
     def key_place(self, key: Literal["bids_key", "record_key"]) -> Place:
         # With the terms in it, the keys of a round whose terms were changed do not unwrap.
-        return ("round key or its terms", key, self.id, self.terms)
+        place = ("round key or its terms", key, self.id, self.terms)
+        return place if self.amendments is None else (*place, self.amendments)
+
+
+@dataclass(frozen=True)
+class Amendment:
+    number: int  # from 1
+    time: datetime
+    reason: str
 
 
 def no_such_round() -> NotFound:
@@ -78,10 +90,19 @@ def parse_terms(text: str) -> Terms:
 
 
 class Frozen:
-    """A round's terms from its opening on, with the secrets and digests that belong to them."""
+    """One version of an opened round's terms, with the secrets and digests that belong to it."""
 
-    def __init__(self, round_id: str, terms_text: str, record_key: bytes) -> None:
+    def __init__(
+        self,
+        round_id: str,
+        terms_text: str,
+        record_key: bytes,
+        earlier: tuple["Frozen", ...] = (),
+        amendment: Amendment | None = None,
+    ) -> None:
         self.id = round_id
+        self.earlier = earlier  # the versions before it, oldest first
+        self.amendment = amendment  # the one that made it
         self.terms = parse_terms(terms_text)
         self.document: dict[str, Any] = json.loads(terms_text)
         self.record_key = record_key
@@ -119,13 +140,43 @@ class Frozen:
         )
 
 
-_frozen = lru_cache(maxsize=64)(Frozen)
+@lru_cache(maxsize=64)
+def _frozen(round_id: str, terms_text: str, amendments: str | None, record_key: bytes) -> Frozen:
+    earlier: tuple[Frozen, ...] = ()
+    amendment = None
+    for number, stored in enumerate(_stored_amendments(amendments), 1):
+        earlier += (Frozen(round_id, stored["replaced"], record_key, earlier, amendment),)
+        amendment = Amendment(number, datetime.fromisoformat(stored["time"]), stored["reason"])
+    return Frozen(round_id, terms_text, record_key, earlier, amendment)
+
+
+def _stored_amendments(text: str | None) -> list[dict[str, str]]:
+    return [] if text is None else list(json.loads(text)["amendments"])
 
 
 def frozen(keys: Keys, record: RoundRecord) -> Frozen:
+    """The terms in force."""
     if record.record_key is None:
         raise Tampered("The round's keys are missing from the database.")
-    return _frozen(record.id, record.terms, keys.unwrap(record.record_key, record.key_place("record_key")))
+    record_key = keys.unwrap(record.record_key, record.key_place("record_key"))
+    return _frozen(record.id, record.terms, record.amendments, record_key)
+
+
+def replace_terms(
+    tx: Connection, keys: Keys, record: RoundRecord, terms_text: str, now: datetime, reason: str
+) -> RoundRecord:
+    """The keys stay, and with them the seed and the salts. They are wrapped anew for the new terms."""
+    amendment = {"time": now.isoformat(), "reason": reason, "replaced": record.terms}
+    amendments = json.dumps({"version": 1, "amendments": [*_stored_amendments(record.amendments), amendment]})
+    amended = replace(record, terms=terms_text, amendments=amendments)
+    return change(
+        tx,
+        record,
+        terms=terms_text,
+        amendments=amendments,
+        bids_key=keys.wrap(bids_key(keys, record), amended.key_place("bids_key")),
+        record_key=keys.wrap(frozen(keys, record).record_key, amended.key_place("record_key")),
+    )
 
 
 def bids_key(keys: Keys, record: RoundRecord) -> bytes:
