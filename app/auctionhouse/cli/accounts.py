@@ -7,6 +7,7 @@ import typer
 
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import OPERATOR, AsJson, DatabaseUrl, DataDir, KeysDir, house_at
+from auctionhouse.errors import InvalidInput
 
 commands = typer.Typer()
 account = typer.Typer(no_args_is_help=True, help="Create, list and revoke accounts.")
@@ -15,6 +16,10 @@ commands.add_typer(account, name="account", rich_help_panel=OPERATOR)
 commands.add_typer(token, name="token", rich_help_panel=OPERATOR)
 
 Name = Annotated[str, typer.Argument(help="The account's name.")]
+Email = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Where the account's mail goes.")]
+CostCenter = Annotated[
+    str | None, typer.Option(metavar="CODE", help="Where its profit center's payments are booked.")
+]
 
 
 class RoleChoice(StrEnum):
@@ -35,6 +40,8 @@ def add_account(
     name: Name,
     role: Annotated[RoleChoice, typer.Option()],
     profit_center: Annotated[str | None, typer.Option(help="Whom a bidder bids for. Default: NAME.")] = None,
+    email: Email = None,
+    cost_center: CostCenter = None,
     as_json: AsJson = False,
     data_dir: DataDir = None,
     keys_dir: KeysDir = None,
@@ -43,8 +50,30 @@ def add_account(
     """Create an account and print its first token."""
     from auctionhouse.house.accounts import service as accounts
 
-    issued = accounts.add_account(house_at(data_dir, keys_dir, database_url), name, role.value, profit_center)
+    house = house_at(data_dir, keys_dir, database_url)
+    issued = accounts.add_account(
+        house, name, role.value, profit_center, email=email, cost_center=cost_center
+    )
     _show_token(issued.id, issued.secret, as_json)
+
+
+@account.command("edit")
+def edit_account(
+    name: Name,
+    email: Email = None,
+    cost_center: CostCenter = None,
+    data_dir: DataDir = None,
+    keys_dir: KeysDir = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Change an account's e-mail address, or its profit center's cost center. "" removes either."""
+    from auctionhouse.house.accounts import service as accounts
+
+    if email is None and cost_center is None:
+        raise InvalidInput("Give --email, --cost-center or both.")
+    house = house_at(data_dir, keys_dir, database_url)
+    accounts.edit_account(house, name, email=email, cost_center=cost_center)
+    say(f"Changed the account {name}.")
 
 
 @account.command("list")
@@ -62,6 +91,8 @@ def list_accounts(
             "name": each.name,
             "role": each.role,
             "profit_center": each.profit_center,
+            "cost_center": each.cost_center,
+            "email": each.email,
             "state": "revoked" if each.revoked_at else "active",
             "password": each.has_password,
             "oidc": each.oidc_identity,

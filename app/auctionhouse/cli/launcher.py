@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from auctionhouse.errors import SetupError
+from auctionhouse.house.address import announce
 from auctionhouse.house.house import House
 from auctionhouse.house.operations.scheduler import Scheduler, attempt
 from auctionhouse.house.operations.telemetry import start_telemetry
@@ -76,6 +77,7 @@ def _http_server(house: House, stopping: threading.Event) -> Callable[[], None]:
         raise SetupError(f"Cannot listen on {settings.host}:{settings.port}: {reason}.") from None
     # Connections inherit this. Without it, a body waits for the acknowledgement of its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    announce(house)
     server = uvicorn.Server(
         uvicorn.Config(
             create_site(house),

@@ -32,9 +32,13 @@ class Caller:
 
 
 def account_seal(keys: Keys, account: Mapping[Any, Any]) -> bytes:
-    """Keeps someone with the database from changing a role, or planting a password."""
+    """Keeps someone with the database from changing a role, or planting a password or an address."""
     facts = [account[column] for column in _SEALED_COLUMNS]
-    return keyed_hash(keys.hash_key, "account", *facts, account["revoked_at"] is not None)
+    facts.append(account["revoked_at"] is not None)
+    # Only where there is one, so that seals from before accounts had addresses hold.
+    if account["email"] is not None:
+        facts.append(account["email"])
+    return keyed_hash(keys.hash_key, "account", *facts)
 
 
 def is_intact(keys: Keys, account: Mapping[Any, Any]) -> bool:

@@ -33,6 +33,7 @@ class Settings(BaseSettings):
     worker_timeout: float = Field(15, ge=1)
     retention_days: float = Field(365, ge=0, le=36_500)
 
+    operator_contact: str | None = Field(None, max_length=200)
     oidc_issuer: str | None = None
     oidc_client_id: str | None = None
     oidc_client_secret: SecretStr | None = None
@@ -49,7 +50,9 @@ class Settings(BaseSettings):
 
     @property
     def base_url(self) -> str:
-        return (self.public_url or f"http://127.0.0.1:{self.port}").rstrip("/")
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+        own = f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
+        return (self.public_url or own).rstrip("/")
 
 
 def load_settings(**flags: Any) -> Settings:

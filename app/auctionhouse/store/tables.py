@@ -71,6 +71,22 @@ accounts = Table(
     Column("created_at", UtcTime, nullable=False),
     Column("revoked_at", UtcTime),
     Column("seal", LargeBinary, nullable=False),
+    Column("email", Text),
+)
+
+cost_centers = Table(
+    "cost_centers",
+    metadata,
+    Column("profit_center", Text, primary_key=True),
+    Column("code", Text, nullable=False),
+)
+
+# At most one row.
+served_address = Table(
+    "served_address",
+    metadata,
+    Column("url", Text, primary_key=True),
+    Column("seal", LargeBinary, nullable=False),
 )
 
 credentials = Table(

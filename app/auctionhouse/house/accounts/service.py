@@ -8,8 +8,10 @@ from typing import Any
 from sqlalchemy import Connection, RowMapping, delete, insert, select, update
 
 from auctionhouse.errors import Conflict, InvalidInput, NotFound, SetupError, Tampered
-from auctionhouse.formats.names import clean_name
-from auctionhouse.house.accounts import credentials
+from auctionhouse.formats.email_addresses import clean_email
+from auctionhouse.formats.names import clean_name, optional_name
+from auctionhouse.house.accounts import contacts, credentials
+from auctionhouse.house.address import site_url
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller, Role, account_seal, caller_of, is_intact
@@ -17,6 +19,8 @@ from auctionhouse.store import tables
 from auctionhouse.store.database import clock
 from auctionhouse.store.tables import accounts
 from auctionhouse.trust.keyring import Keys
+
+MAILED = "mailed"  # the label of an invitation that went to the account's address
 
 
 @dataclass(frozen=True)
@@ -28,34 +32,51 @@ class Account:
     revoked_at: datetime | None
     has_password: bool
     oidc_identity: str | None
+    email: str | None
+    cost_center: str | None
 
 
-def add_account(house: House, name: str, role: Role, profit_center: str | None = None) -> credentials.Issued:
+def add_account(
+    house: House,
+    name: str,
+    role: Role,
+    profit_center: str | None = None,
+    *,
+    email: str | None = None,
+    cost_center: str | None = None,
+) -> credentials.Issued:
     """Returns the account's first token. A bidder's profit center defaults to the account's name."""
     name = clean_name(name)
     if role != "bidder" and profit_center is not None:
         raise InvalidInput("Only a bidder belongs to a profit center.")
     if role == "bidder":
         profit_center = clean_name(name if profit_center is None else profit_center)
-    owner = Caller(secrets.token_hex(16), name, role, profit_center)
-    row = dict.fromkeys(accounts.c.keys()) | {
-        "id": owner.account_id,
-        "name": name,
-        "role": role,
-        "profit_center": profit_center,
-    }
     keys = house.keys
     with house.database.write() as tx:
         audit_log.read_head(tx, keys, lock=True)
         if find_row(tx, name) is not None:
             raise Conflict(f"There is already an account named {name}.")
-        tx.execute(insert(accounts).values(row | {"created_at": clock(tx), "seal": account_seal(keys, row)}))
-        credentials.log_change(tx, keys, owner, "created")
+        owner = create(tx, keys, name, role, profit_center, clean_email(email) if email else None)
+        if cost_center:
+            set_cost_center(tx, keys, owner, cost_center)
         return credentials.issue(tx, keys, owner, "token", "first token")
+
+
+def edit_account(
+    house: House, name: str, *, email: str | None = None, cost_center: str | None = None
+) -> None:
+    """None leaves a value as it is, and "" removes it."""
+    owner = acting_for(house, name)
+    with house.database.write() as tx:
+        if email is not None:
+            set_email(tx, house.keys, owner, clean_email(email) if email else None)
+        if cost_center is not None:
+            set_cost_center(tx, house.keys, owner, cost_center)
 
 
 def list_accounts(house: House) -> list[Account]:
     with house.database.read() as tx:
+        codes = contacts.cost_centers(tx)
         return [
             Account(
                 r.name,
@@ -65,6 +86,8 @@ def list_accounts(house: House) -> list[Account]:
                 r.revoked_at,
                 bool(r.password_hash),
                 r.oidc_identity,
+                r.email,
+                codes.get(r.profit_center),
             )
             for r in tx.execute(select(accounts).order_by(accounts.c.name))
         ]
@@ -90,10 +113,7 @@ def invite(house: House, name: str) -> str:
     """A one-time link on which the user sets a password. It replaces any earlier link."""
     owner = acting_for(house, name)
     with house.database.write() as tx:
-        audit_log.read_head(tx, house.keys, lock=True)
-        end_credentials(tx, owner, "invitation")
-        invitation = credentials.issue(tx, house.keys, owner, "invitation")
-    return f"{house.settings.base_url}/invitation/{invitation.secret}"
+        return new_invitation(tx, house, owner)
 
 
 def link_oidc(house: House, name: str, subject: str | None) -> None:
@@ -129,6 +149,40 @@ def profit_centers(house: House, caller: Caller) -> list[str]:
 
 def find_row(tx: Connection, name: str) -> RowMapping | None:
     return tx.execute(select(accounts).where(accounts.c.name == name)).mappings().first()
+
+
+def create(
+    tx: Connection, keys: Keys, name: str, role: Role, profit_center: str | None, email: str | None
+) -> Caller:
+    owner = Caller(secrets.token_hex(16), name, role, profit_center)
+    given = {"id": owner.account_id, "name": name, "role": role, "profit_center": profit_center}
+    row = dict.fromkeys(accounts.c.keys()) | given | {"email": email}
+    tx.execute(insert(accounts).values(row | {"created_at": clock(tx), "seal": account_seal(keys, row)}))
+    credentials.log_change(tx, keys, owner, "created")
+    return owner
+
+
+def set_email(tx: Connection, keys: Keys, owner: Caller, email: str | None) -> None:
+    # The log is for ever, so it is not told the address.
+    change(tx, keys, owner, "e-mail address changed", email=email)
+    # The earlier address may have been a stranger's.
+    sent = {"account_id": owner.account_id, "kind": "invitation", "label": MAILED}
+    tx.execute(delete(tables.credentials).filter_by(**sent))
+
+
+def set_cost_center(tx: Connection, keys: Keys, owner: Caller, code: str) -> None:
+    if owner.profit_center is None:
+        raise InvalidInput("Only a bidder's profit center has a cost center.")
+    code = optional_name(code)
+    credentials.log_change(tx, keys, owner, f"cost center set to {code}" if code else "cost center removed")
+    contacts.set_cost_center(tx, owner.profit_center, code)
+
+
+def new_invitation(tx: Connection, house: House, owner: Caller, label: str = "") -> str:
+    audit_log.read_head(tx, house.keys, lock=True)
+    end_credentials(tx, owner, "invitation")
+    invitation = credentials.issue(tx, house.keys, owner, "invitation", label)
+    return f"{site_url(tx, house)}/invitation/{invitation.secret}"
 
 
 def change(tx: Connection, keys: Keys, owner: Caller, what: str, **columns: Any) -> None:
