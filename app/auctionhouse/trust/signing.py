@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -15,10 +16,11 @@ from securesystemslib.signer import SSlibKey
 from auctionhouse.errors import InvalidInput, Tampered
 
 _PEM_BLOCK = re.compile(r"-----BEGIN PUBLIC KEY-----.+?-----END PUBLIC KEY-----", re.DOTALL)
+_FROM_URL_SAFE = str.maketrans("-_", "+/")
 
 
 class Signature(BaseModel):
-    keyid: str
+    keyid: str | None = Field(None, description="Only a hint: no signature covers it.")
     sig: str = Field(description="Ed25519 signature, in base64.")
 
 
@@ -30,7 +32,7 @@ class Envelope(BaseModel):
     signatures: list[Signature]
 
     def content(self) -> bytes:
-        return base64.b64decode(self.payload, validate=True)
+        return _from_base64(self.payload)
 
 
 class PublicKey:
@@ -67,6 +69,12 @@ class SigningKey:
         )
 
 
+def _from_base64(text: str) -> bytes:
+    """DSSE allows both alphabets, and writers of the URL-safe one often leave out the padding."""
+    digits = text.rstrip("=").translate(_FROM_URL_SAFE)
+    return base64.b64decode(digits + "=" * (-len(digits) % 4), validate=True)
+
+
 def _signed_bytes(payload_type: str, payload: bytes) -> bytes:
     return bytes(dsse.Envelope(payload, payload_type, {}).pae())
 
@@ -85,17 +93,20 @@ def read_public_keys(text: str) -> list[PublicKey]:
 
 
 def open_envelope(envelope: Envelope, keys: Iterable[PublicKey]) -> bytes:
-    """The payload, if one of the keys signed it."""
+    """The payload, if one of the keys signed it. A `keyid` only helps to say why none did."""
     try:
         payload = envelope.content()
-        signatures = [(s.keyid, base64.b64decode(s.sig, validate=True)) for s in envelope.signatures]
     except ValueError:
         raise Tampered("the envelope's base64 is damaged") from None
-    by_id = {key.id: key for key in keys}
-    known = [(by_id[key_id], signature) for key_id, signature in signatures if key_id in by_id]
-    if not known:
-        raise Tampered("none of the given keys signed it; if the key was rotated, use /v1/signing-keys")
-    message = _signed_bytes(envelope.payloadType, payload)
-    if not any(key.signed(message, signature) for key, signature in known):
+    message, by_id = _signed_bytes(envelope.payloadType, payload), {key.id: key for key in keys}
+    for each in envelope.signatures:
+        with suppress(ValueError):  # each signature stands alone, so a damaged one spoils no other
+            signature = _from_base64(each.sig)
+            if any(key.signed(message, signature) for key in by_id.values()):
+                return payload
+    named = {each.keyid for each in envelope.signatures if each.keyid}
+    if named & by_id.keys():
         raise Tampered("the signature does not match: the document was changed after signing")
-    return payload
+    if named:
+        raise Tampered("none of the given keys signed it; if the key was rotated, use /v1/signing-keys")
+    raise Tampered("none of the given keys signed it, or it was changed after signing")
