@@ -1,6 +1,7 @@
 """Every digest in the signed formats. The service and the verifier both compute them here."""
 
 import hmac
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from hashlib import sha256
 from typing import Any
@@ -29,6 +30,18 @@ def sheet_text(round_id: str, bidder: str, jobs: object) -> bytes:
 def commit(salt: str, text: bytes) -> str:
     """Salted, because bids can be guessed."""
     return hmac.digest(bytes.fromhex(salt), text, "sha256").hex()
+
+
+def without_references(jobs: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    return [{name: value for name, value in row.items() if name != "reference"} for row in jobs]
+
+
+def sheet_commitment(salt: str, text: bytes) -> str:
+    """It leaves the references out, so that an auditor can open it without seeing them."""
+    if b'"reference":' in text:
+        sheet = json.loads(text)
+        text = sheet_text(sheet["round"], sheet["bidder"], without_references(sheet["jobs"]))
+    return commit(salt, text)
 
 
 def accepted_commitment(salt: str, accepted: Sequence[JobName]) -> str:

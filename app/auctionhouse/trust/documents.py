@@ -1,13 +1,15 @@
-"""The signed formats. docs/reference/formats.md specifies them; a change here needs a new version."""
+"""The signed formats, as docs/reference/formats.md specifies them. A new meaning needs a new version."""
 
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from auctionhouse.trust.signing import Envelope, SigningKey
+from auctionhouse.trust.versions import Version
 
 Hash = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 Amount = Annotated[str, Field(pattern=r"^[0-9]{1,40}(\.[0-9]{1,12})?$")]
+Amounts = Amount | list[Amount]  # a list has one for each period
 Position = Annotated[int, Field(ge=0, lt=2**63)]
 
 Event = Literal[
@@ -26,6 +28,11 @@ Event = Literal[
     "key_changed",
 ]
 SHEET_EVENTS = ("sheet_submitted", "sheet_replaced", "sheet_withdrawn")
+
+
+def _is_unused(value: object) -> bool:
+    """A field that came after version 1 is written only where it is used."""
+    return value is None or value == []
 
 
 class Private(BaseModel):
@@ -52,6 +59,9 @@ class Entry(Private):
     seed: str | None = None
     outcome_digest: Hash | None = None
     detail: str | None = None
+    # Numbers an amendment's `terms_frozen`, and names the last one in `round_closed`. It is no event of its
+    # own, because all rounds share the log, and verifiers of version 1 refuse a log with an unknown event.
+    amendment: Position | None = None
 
 
 class ProvenEntry(Private):
@@ -60,7 +70,7 @@ class ProvenEntry(Private):
     proof: list[Hash] = Field(description="Inclusion proof against the accompanying checkpoint.")
 
     def read(self) -> Entry:
-        return Entry.model_validate_json(self.entry)
+        return Entry.model_validate_json(self.entry, strict=True)
 
 
 class Membership(Private):
@@ -81,31 +91,40 @@ class BidderTerms(Private):
     invitation: Membership
 
 
+class EarlierTerms(Private):
+    """Terms that an amendment replaced, with a root in place of the bidders and their quotas."""
+
+    common: dict[str, Any]
+    invitations: Hash
+
+
 class JobName(Private):
     job: str
     option: str | None
+    start: str | None = Field(default=None, exclude_if=_is_unused, description="In a round with periods.")
 
 
 class AwardRecord(Private):
     bidder: str
     commitment: Hash | None  # of the counted sheet
     accepted_commitment: Hash | None
-    granted: dict[str, Amount]
+    granted: dict[str, Amounts]
     payment: Amount
     salt: Hash
 
 
 class Usage(Private):
     resource: str
-    capacity: Amount
-    used: Amount
-    demand: Amount
+    capacity: Amounts
+    used: Amounts
+    demand: Amounts
+    hired: Amounts | None = Field(default=None, exclude_if=_is_unused, description="Where there is `extra`.")
 
 
 class Document(Private):
     kind: ClassVar[str]
 
-    version: Literal[1] = 1
+    version: Version
     round: str
     earlier_keys: list[str] = []  # the signer vouches for these, so documents from before a rotation verify
 
@@ -145,6 +164,11 @@ class Statement(Settlement):
     accepted: list[JobName]
     sheet_salt: Hash | None
     consistency: list[Hash]  # from the checkpoint of the bidder's last receipt
+    earlier_terms: list[EarlierTerms] = Field(default=[], exclude_if=_is_unused)  # oldest first
+
+    @property
+    def promised_seed_hash(self) -> str:
+        return self.terms.seed_hash
 
 
 class ReportLine(AwardRecord):
@@ -159,6 +183,12 @@ class Report(Settlement):
     seed_hash: Hash
     bidders: list[ReportLine]
     usage: list[Usage]
+    hiring_cost: Amount | None = Field(default=None, exclude_if=_is_unused)
+    earlier_terms: list[dict[str, Any]] = Field(default=[], exclude_if=_is_unused)  # oldest first
+
+    @property
+    def promised_seed_hash(self) -> str:
+        return self.seed_hash
 
 
 class OpenedSheet(Private):

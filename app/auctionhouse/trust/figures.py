@@ -1,14 +1,14 @@
 """An outcome's figures, written as the signed documents give them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from auctionhouse.market.amounts import money_text, quantity_text
+from auctionhouse.market.amounts import Quantities, money_text, quantities_text
 from auctionhouse.market.bids import Round, Row
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.terms import Terms
-from auctionhouse.trust.documents import JobName, Usage
+from auctionhouse.trust.documents import Amounts, JobName, Usage
 
 _GAP_DIGITS = 2
 
@@ -25,30 +25,49 @@ def gap_text(gap: Fraction, terms: Terms) -> str:
     return money_text(math.ceil(shown * 10**12), 12).rstrip("0").rstrip(".")
 
 
-def granted_text(granted: Sequence[int], terms: Terms) -> dict[str, str]:
-    return {resource.name: quantity_text(q) for resource, q in zip(terms.resources, granted, strict=True)}
+def granted_text(granted: Sequence[Quantities], terms: Terms) -> dict[str, Amounts]:
+    return {resource.name: quantities_text(q) for resource, q in zip(terms.resources, granted, strict=True)}
 
 
-def job_names(rows: Sequence[Row]) -> list[JobName]:
-    return [JobName(job=row.job, option=row.option) for row in rows]
+def job_names(scheduled: Iterable[tuple[Row, int]], terms: Terms) -> list[JobName]:
+    return [
+        JobName(job=row.job, option=row.option, start=terms.periods[start] if terms.periods else None)
+        for row, start in scheduled
+    ]
+
+
+def hiring_cost_text(cost: int, terms: Terms) -> str | None:
+    return money_text(cost, terms.decimals) if any(each.extra for each in terms.resources) else None
 
 
 def usage_of(round_: Round, outcome: Outcome) -> list[Usage]:
-    demand = [0] * len(round_.terms.resources)
-    for sheet in round_.sheets.values():
-        # Only one option of a job can run, so the job counts once, with its largest need.
-        largest: dict[tuple[str, int], int] = {}
-        for row in sheet:
-            for position, amount in row.demand.items():
-                largest[row.job, position] = max(amount, largest.get((row.job, position), 0))
-        for (_, position), amount in largest.items():
-            demand[position] += amount
+    terms = round_.terms
+    used, demand = outcome.used(terms), terms.by_resource(_demand(round_))
     return [
         Usage(
             resource=resource.name,
-            capacity=quantity_text(resource.capacity),
-            used=quantity_text(sum(award.granted[position] for award in outcome.awards)),
-            demand=quantity_text(demand[position]),
+            capacity=quantities_text(resource.capacity),
+            used=quantities_text(used[position]),
+            demand=quantities_text(demand[position]),
+            hired=quantities_text(outcome.hired[position]) if resource.extra else None,
         )
-        for position, resource in enumerate(round_.terms.resources)
+        for position, resource in enumerate(terms.resources)
     ]
+
+
+def _demand(round_: Round) -> list[int]:
+    """Of each capacity. A job runs only once, so it counts with the most that any option or start needs."""
+    terms = round_.terms
+    demand = [0] * len(terms.capacities)
+    for sheet in round_.sheets.values():
+        largest: dict[tuple[str, int], int] = {}
+        for row in sheet:
+            starts = row.starts(terms)
+            window = slice(starts.start, starts.stop + row.duration - 1)
+            for position, amount in row.demand.items():
+                span = terms.spans[position]
+                for place in span[window] if terms.resources[position].per_period else span:
+                    largest[row.job, place] = max(amount, largest.get((row.job, place), 0))
+        for (_, place), amount in largest.items():
+            demand[place] += amount
+    return demand

@@ -110,7 +110,7 @@ class Appender:
     def size(self) -> int:
         return self._head.size
 
-    def add(self, event: Event, time: datetime, **facts: str | None) -> Logged:
+    def add(self, event: Event, time: datetime, **facts: str | int | None) -> Logged:
         head = self._head
         entry = Entry.model_validate({"event": event, "time": time, "nonce": new_nonce()} | facts)
         text = entry.model_dump_json(exclude_none=True)
@@ -127,7 +127,7 @@ class Appender:
             self._tx.execute(_WRITE_HEAD, self._head.as_row(self._keys))
 
 
-def append(tx: Connection, keys: Keys, event: Event, time: datetime, **facts: str | None) -> Logged:
+def append(tx: Connection, keys: Keys, event: Event, time: datetime, **facts: str | int | None) -> Logged:
     appender = Appender(tx, keys)
     logged = appender.add(event, time, **facts)
     appender.write()

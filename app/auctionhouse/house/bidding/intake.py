@@ -97,7 +97,8 @@ class _Intake:
         position, nonce = self._log.size, audit_log.new_nonce()
         idempotency.remember(tx, keys, caller, change.idempotency_key, str(position), self._now)
 
-        commitment = None if text is None else commitments.commit(sheets.salt_of(bids_key, nonce), text)
+        salt = sheets.salt_of(bids_key, nonce)
+        commitment = None if text is None else commitments.sheet_commitment(salt, text)
         facts = {"round": record.id, "bidder": bidder, "account": caller.name, "terms_digest": frozen.digest}
         logged = self._log.add(event, self._now, nonce=nonce, commitment=commitment, **facts)
         self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, self._now))

@@ -12,7 +12,7 @@ from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
 from auctionhouse.store.tables import sheets
-from auctionhouse.trust.commitments import commit
+from auctionhouse.trust.commitments import sheet_commitment
 from auctionhouse.trust.sealing import Place, keyed_hash, seal, unseal
 
 _OF_ROUND = select(sheets).where(sheets.c.round_id == bindparam("of_round"))
@@ -37,11 +37,11 @@ class StoredSheet:
     position: int  # of its entry in the log
     submitted_at: datetime
     salt: str
-    text: bytes  # what the commitment covers
+    text: bytes
 
     @property
     def commitment(self) -> str:
-        return commit(self.salt, self.text)
+        return sheet_commitment(self.salt, self.text)
 
     def jobs(self) -> list[dict[str, Any]]:
         return list(json.loads(self.text)["jobs"])

@@ -24,6 +24,7 @@ from auctionhouse.trust.checkpoints import sign_checkpoint
 from auctionhouse.trust.documents import Receipt
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.signing import Envelope
+from auctionhouse.trust.versions import version_for
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,9 @@ def _acknowledge(keys: Keys, bidder: str, change: LoggedChange) -> Acknowledged:
     entry = logged.proven.read()
     if (entry.round, entry.bidder) != (frozen.id, bidder):
         raise no_sheet()
+    frozen = frozen.with_digest(entry.terms_digest)  # amendments since then do not change a receipt
     receipt = Receipt(
+        version=version_for(frozen.document),
         round=frozen.id,
         earlier_keys=keys.earlier_pems,
         bidder=bidder,

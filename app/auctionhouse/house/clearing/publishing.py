@@ -26,6 +26,7 @@ from auctionhouse.trust.documents import (
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.merkle import Tree
 from auctionhouse.trust.sealing import Place, seal
+from auctionhouse.trust.versions import version_for
 
 
 def report_place(round_id: str) -> Place:
@@ -47,10 +48,11 @@ class Publication:
         self._usage = usage
         self._optimal = outcome.optimal
         self._gap = figures.gap_text(outcome.gap, frozen.terms)
-        nothing = (0,) * len(frozen.terms.resources)
+        terms = frozen.terms
+        self._hiring_cost = figures.hiring_cost_text(outcome.hiring_cost, terms)
         awarded = {award.bidder: award for award in outcome.awards}
-        awards = [awarded.get(bidder) or Award(bidder, (), nothing, 0) for bidder in frozen.terms.bidders]
-        self._accepted = {award.bidder: figures.job_names(award.accepted) for award in awards}
+        awards = [awarded.get(bidder) or Award.nothing(bidder, terms) for bidder in terms.bidders]
+        self._accepted = {award.bidder: figures.job_names(award.scheduled, terms) for award in awards}
         self._awards = [self._record(award) for award in awards]
         self._tree = Tree.of(map(commitments.award_leaf, self._awards))
 
@@ -63,6 +65,7 @@ class Publication:
         milestones = [proven for bidder, proven in by_bidder if bidder is None]
         last_of = dict(by_bidder)
         shared: dict[str, Any] = {
+            "version": version_for(self._frozen.document, amended=bool(self._frozen.earlier)),
             "round": record.id,
             "earlier_keys": keys.earlier_pems,
             "seed": self._frozen.seed,
@@ -87,6 +90,8 @@ class Publication:
             seed_hash=self._frozen.seed_hash,
             bidders=lines,
             usage=self._usage,
+            hiring_cost=self._hiring_cost,
+            earlier_terms=[each.document for each in self._frozen.earlier],
         )
         sealed = _sealed(keys, report, self._frozen.record_key, report_place(record.id))
         tx.execute(insert(reports).values(round_id=record.id, sealed=sealed))
@@ -119,6 +124,7 @@ class Publication:
             accepted=self._accepted[award.bidder],
             sheet_salt=sheet.salt if sheet else None,
             consistency=consistency,
+            earlier_terms=[each.without_invitations for each in self._frozen.earlier],
         )
 
 

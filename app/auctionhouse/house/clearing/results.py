@@ -15,9 +15,11 @@ from auctionhouse.house.rounds.service import visible_record
 from auctionhouse.house.views import Result, Summary
 from auctionhouse.store.database import clock
 from auctionhouse.store.tables import reports, statements
+from auctionhouse.trust.commitments import without_references
 from auctionhouse.trust.documents import Evidence, OpenedSheet, Statement
 from auctionhouse.trust.sealing import unseal
 from auctionhouse.trust.signing import Envelope
+from auctionhouse.trust.versions import version_for
 
 
 def result(house: House, caller: Caller, round_id: str) -> Result:
@@ -43,7 +45,8 @@ def evidence(house: House, caller: Caller, round_id: str) -> Envelope:
     """Opens the bids. Each release is logged before anything leaves."""
     caller.require("auditor")
     keys = house.keys
-    visibility.require_evidence(records.frozen(keys, _settled(house, caller, round_id)))
+    frozen = records.frozen(keys, _settled(house, caller, round_id))
+    visibility.require_evidence(frozen)
     with house.database.write() as tx:
         record = records.load(tx, round_id, lock=True)
         bids_key, now = records.bids_key(keys, record), clock(tx)
@@ -53,13 +56,21 @@ def evidence(house: House, caller: Caller, round_id: str) -> Envelope:
         audit_log.append(tx, keys, "evidence_released", now, round=round_id, account=caller.name)
         records.change(tx, record, evidence_released_at=record.evidence_released_at or now)
     told = {bidder: Statement.model_validate_json(envelope.content()) for bidder, envelope in signed.items()}
+    opened = [
+        OpenedSheet(
+            bidder=bidder,
+            salt=sheet.salt,
+            jobs=without_references(sheet.jobs()),
+            accepted=told[bidder].accepted,
+        )
+        for bidder, sheet in sorted(counted.items())
+    ]
+    rows = [row for sheet in opened for row in sheet.jobs]
     return Evidence(
+        version=version_for(frozen.document, amended=bool(frozen.earlier), rows=rows),
         round=round_id,
         earlier_keys=keys.earlier_pems,
-        sheets=[
-            OpenedSheet(bidder=bidder, salt=sheet.salt, jobs=sheet.jobs(), accepted=told[bidder].accepted)
-            for bidder, sheet in sorted(counted.items())
-        ],
+        sheets=opened,
         steps={} if all(statement.optimal for statement in told.values()) else steps,
     ).signed_with(keys.signing)
 

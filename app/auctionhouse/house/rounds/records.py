@@ -14,7 +14,7 @@ from auctionhouse.formats.rounds.terms_json import read_terms
 from auctionhouse.market.terms import Terms
 from auctionhouse.store.tables import rounds
 from auctionhouse.trust import commitments
-from auctionhouse.trust.documents import BidderTerms
+from auctionhouse.trust.documents import BidderTerms, EarlierTerms
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.merkle import Tree
 from auctionhouse.trust.sealing import Place, keyed_hash
@@ -128,6 +128,17 @@ class Frozen:
                 invitation=commitments.membership(self._invitations, self.terms.bidders.index(bidder)),
             )
         return self._shown[bidder]
+
+    @cached_property
+    def without_invitations(self) -> EarlierTerms:
+        return EarlierTerms(common=self._common, invitations=self._invitations.root().hex())
+
+    def with_digest(self, digest: str | None) -> "Frozen":
+        """The version that a log entry names."""
+        for version in (self, *self.earlier):
+            if version.digest == digest:
+                return version
+        raise Tampered("The round's stored terms are not those that the log holds.")
 
     def _quota(self, bidder: str) -> dict[str, str]:
         return dict(self.document["quotas"].get(bidder, {}))

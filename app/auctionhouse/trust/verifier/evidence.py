@@ -3,11 +3,11 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from auctionhouse.errors import Unproven
+from auctionhouse.errors import Tampered, Unproven
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.formats.rounds.terms_json import MAX_TIME_LIMIT
 from auctionhouse.market.amounts import money_text
-from auctionhouse.market.bids import Round, Row, floor_of
+from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.terms import Terms
@@ -15,6 +15,7 @@ from auctionhouse.solver import Engine
 from auctionhouse.trust import commitments, figures
 from auctionhouse.trust.documents import Evidence, Report
 from auctionhouse.trust.verifier.checklist import Checklist, require
+from auctionhouse.trust.verifier.schedules import outcome_of, surplus_of
 
 
 def check_evidence(
@@ -26,6 +27,11 @@ def check_evidence(
     if round_ is None:
         checklist.skip("The allocation and the payments", "the evidence does not fit the report")
         return
+    published = None
+    with checklist.check("The accepted jobs fit the terms and their sheets, and need what was granted"):
+        fitting = outcome_of({sheet.bidder: sheet.accepted for sheet in evidence.sheets}, round_)
+        _require_grants(fitting, report, terms)
+        published = fitting
     outcome = None
     with checklist.check(f"The round clears again with the {solver} solver"):
         outcome = (
@@ -34,13 +40,9 @@ def check_evidence(
     if outcome is None:
         return
     with checklist.check("The allocation is the one that the rules give, ties included"):
-        _require_allocation(round_, outcome, evidence)
+        _require_allocation(round_, outcome, published)
     with checklist.check("The grants, usage and demand follow from the sheets"):
-        granted = {award.bidder: figures.granted_text(award.granted, terms) for award in outcome.awards}
-        for line in report.bidders:
-            require(
-                line.granted == granted.get(line.bidder, line.granted), f"the grant of {line.bidder} is wrong"
-            )
+        _require_grants(outcome, report, terms)
         require(report.usage == figures.usage_of(round_, outcome), "the usage or the demand is wrong")
     with checklist.check("Every payment is the one that the rules give"):
         due = {award.bidder: award.payment for award in outcome.awards}
@@ -88,24 +90,21 @@ def _within_gap(round_: Round, evidence: Evidence, report: Report, solver: Engin
     return outcome
 
 
-def _require_allocation(round_: Round, outcome: Outcome, evidence: Evidence) -> None:
-    told = {sheet.bidder: sheet.accepted for sheet in evidence.sheets}
-    if all(told[award.bidder] == figures.job_names(award.accepted) for award in outcome.awards):
+def _require_grants(outcome: Outcome, report: Report, terms: Terms) -> None:
+    granted = {award.bidder: figures.granted_text(award.granted, terms) for award in outcome.awards}
+    for line in report.bidders:
+        require(
+            line.granted == granted.get(line.bidder, line.granted), f"the grant of {line.bidder} is wrong"
+        )
+
+
+def _require_allocation(round_: Round, best: Outcome, published: Outcome | None) -> None:
+    if published is None:
+        raise Tampered("the published allocation is not feasible")
+    if [award.scheduled for award in published.awards] == [award.scheduled for award in best.awards]:
         return
     require(round_.terms.mechanism != "priority", "the published allocation is not the priority rule's")
-    names = {(bidder, name.job, name.option) for bidder, accepted in told.items() for name in accepted}
-    published = [
-        row
-        for bidder, rows in round_.sheets.items()
-        for row in rows
-        if (bidder, row.job, row.option) in names
-    ]
-    best = [row for award in outcome.awards for row in award.accepted]
-    shortfall = _value(best, round_.terms) - _value(published, round_.terms)
+    shortfall = surplus_of(best, round_.terms) - surplus_of(published, round_.terms)
     require(shortfall <= 0, "the published allocation is worse than the optimum")
-    require(shortfall == 0, "the published allocation is not feasible")
+    require(shortfall == 0, "the published allocation is not the one that was found")
     require(False, "a tie was broken otherwise than the seed decides")
-
-
-def _value(rows: list[Row], terms: Terms) -> int:
-    return sum(row.bid - floor_of(row, terms) for row in rows)

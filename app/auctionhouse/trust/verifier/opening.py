@@ -1,7 +1,7 @@
 """From a saved file to a document whose signature holds."""
 
 import json
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 from pydantic import ValidationError
 
@@ -10,6 +10,7 @@ from auctionhouse.formats.json_text import parse_json
 from auctionhouse.trust.documents import Document
 from auctionhouse.trust.signing import Envelope, PublicKey, open_envelope
 from auctionhouse.trust.verifier.checklist import Checklist
+from auctionhouse.trust.versions import Version
 
 D = TypeVar("D", bound=Document)
 
@@ -27,7 +28,7 @@ def open_document(
             )
         payload = open_envelope(envelope, keys)
         _require_known_version(payload)
-        return kind.model_validate_json(payload)
+        return kind.model_validate_json(payload, strict=True)
     return None
 
 
@@ -45,5 +46,5 @@ def _require_known_version(payload: bytes) -> None:
     # Parsed strictly first: with a repeated key, two verifiers could read different values.
     parse_json(payload)
     document = json.loads(payload)
-    if not isinstance(document, dict) or document.get("version") != 1:
+    if not isinstance(document, dict) or document.get("version") not in get_args(Version):
         raise InvalidInput("this release cannot read the document's format version; upgrade Auctionhouse")

@@ -5,13 +5,16 @@ from decimal import Decimal
 from auctionhouse.formats.rounds.sheet_json import write_sheet
 from auctionhouse.formats.rounds.terms_json import read_terms
 from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.market.awards import total_load
 from auctionhouse.trust import commitments, figures
 from auctionhouse.trust.checkpoints import Checkpoint, open_checkpoint
 from auctionhouse.trust.documents import SHEET_EVENTS, Receipt, Statement
 from auctionhouse.trust.merkle import is_consistent
 from auctionhouse.trust.signing import PublicKey
+from auctionhouse.trust.verifier.chain import invitations_above
 from auctionhouse.trust.verifier.checklist import Checklist, require
-from auctionhouse.trust.verifier.settlement import Settled, digest_of_bidder_terms, require_included
+from auctionhouse.trust.verifier.schedules import scheduled_rows
+from auctionhouse.trust.verifier.settlement import Settled, require_included
 
 _REWRITTEN = "the log was rewritten after the receipt was given"
 
@@ -19,9 +22,10 @@ _REWRITTEN = "the log was rewritten after the receipt was given"
 def check_receipt(
     checklist: Checklist, receipt: Receipt, keys: list[PublicKey], settled: Settled | None
 ) -> None:
-    digest = digest_of_bidder_terms(receipt.round, receipt.bidder, receipt.terms)
     checkpoint = None
     with checklist.check(f"The receipt of {receipt.bidder} matches its entry in the log"):
+        terms, invitations = receipt.terms, invitations_above(receipt.bidder, receipt.terms)
+        digest = commitments.terms_digest(receipt.round, terms.common, invitations, terms.seed_hash)
         signed = open_checkpoint(receipt.checkpoint, keys)
         require_included(receipt.logged, signed)
         entry = receipt.logged.read()
@@ -35,10 +39,13 @@ def check_receipt(
         with checklist.check("The receipt belongs to this outcome"):
             require(False, "it is for another round or another bidder")
         return
-    with checklist.check("The round ran under the terms on the receipt"):
-        require(
-            digest == settled.terms_digest, "the terms, or the seed's hash, were changed after the receipt"
-        )
+    with checklist.check(
+        "The terms on the receipt are those in force when it was given"
+        if len(settled.chain) > 1
+        else "The round ran under the terms on the receipt"
+    ):
+        in_force = settled.digest_at(receipt.logged.index)
+        require(digest == in_force, "the terms, or the seed's hash, were changed after the receipt")
     _check_counted(checklist, receipt, settled)
     _check_growth(checklist, receipt, checkpoint, settled)
 
@@ -93,18 +100,19 @@ def check_sheet(checklist: Checklist, data: bytes, document: Receipt | Statement
         terms = read_terms(document.terms.common, service=True)
         sheet = read_upload(data, terms).sheet
         text = commitments.sheet_text(document.round, bidder, write_sheet(sheet, terms)["jobs"])
-        require(commitments.commit(salt or "", text) == commitment, "its rows, or their order, differ")
+        require(
+            commitments.sheet_commitment(salt or "", text) == commitment, "its rows, or their order, differ"
+        )
         rows = sheet
     if rows is None or not isinstance(document, Statement):
         return
     with checklist.check("The grant is what the accepted jobs need, and the payment is at most their bids"):
-        names = {(name.job, name.option) for name in document.accepted}
-        won = [row for row in rows if (row.job, row.option) in names]
-        require(len(won) == len(document.accepted), "the statement accepts a job that is not in the sheet")
-        needed = [sum(row.demand.get(position, 0) for row in won) for position in range(len(terms.resources))]
+        won = scheduled_rows(rows, document.accepted, terms)
+        needed = terms.by_resource(total_load(won, terms))
         require(figures.granted_text(needed, terms) == document.award.granted, "the grant is another")
         payment = Decimal(document.award.payment).scaleb(terms.decimals)
-        require(payment <= sum(row.bid for row in won), "the payment is above the accepted bids")
+        value = sum(row.value_at(start) for row, start in won)
+        require(payment <= value, "the payment is above the accepted bids")
 
 
 def check_accepted(checklist: Checklist, statement: Statement) -> None:

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from auctionhouse.formats.rounds.terms_json import read_terms
-from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.terms import Terms
 from auctionhouse.trust import commitments
 from auctionhouse.trust.checkpoints import Checkpoint, open_checkpoint
-from auctionhouse.trust.documents import AwardRecord, BidderTerms, ProvenEntry, Report, Statement
+from auctionhouse.trust.documents import AwardRecord, ProvenEntry, Report, Statement
 from auctionhouse.trust.history import History, replay
 from auctionhouse.trust.merkle import Tree, root_from_inclusion
 from auctionhouse.trust.signing import PublicKey
+from auctionhouse.trust.verifier.chain import Link, check_chain, read_chain
 from auctionhouse.trust.verifier.checklist import Checklist, require
+from auctionhouse.trust.verifier.grants import require_feasible
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,17 +21,20 @@ class Settled:
     """What later checks need from a report or a statement."""
 
     document: Report | Statement
-    terms: Terms
-    terms_digest: str
+    chain: list[Link]
     checkpoint: Checkpoint
     awards: dict[str, AwardRecord]
     consistency: dict[str, list[str]]
 
+    @property
+    def terms(self) -> Terms:
+        return self.chain[-1].terms
 
-def digest_of_bidder_terms(round_id: str, bidder: str, terms: BidderTerms) -> str:
-    leaf = commitments.invitation_leaf(bidder, terms.quota, terms.salt)
-    invitations = commitments.root_above(leaf, terms.invitation)
-    return commitments.terms_digest(round_id, terms.common, invitations, terms.seed_hash)
+    def digest_at(self, position: int) -> str | None:
+        """Of the terms in force at this place in the log."""
+        earlier = [proven.read().event for proven in self.document.history if proven.index < position]
+        frozen = max(1, earlier.count("terms_frozen"))
+        return self.chain[frozen - 1].digest if frozen <= len(self.chain) else None
 
 
 def require_included(proven: ProvenEntry, checkpoint: Checkpoint) -> None:
@@ -68,47 +71,26 @@ def check_settlement(
         require(Decimal(document.gap) <= settled.terms.max_gap, "the gap is above the terms' max_gap")
     if isinstance(document, Report):
         with checklist.check("The grants keep to capacities and quotas, and only winners pay"):
-            _require_feasible(document, settled.terms)
+            require_feasible(document, settled.terms)
     return settled
 
 
 def _read(document: Report | Statement, checkpoint: Checkpoint) -> Settled:
+    awards: dict[str, AwardRecord]
     if isinstance(document, Statement):
         bidder = document.award.bidder
-        terms = read_terms(document.terms.common, service=True)
-        digest = digest_of_bidder_terms(document.round, bidder, document.terms)
-        return Settled(
-            document, terms, digest, checkpoint, {bidder: document.award}, {bidder: document.consistency}
-        )
-    terms = read_terms(document.terms, service=True)
-    lines = document.bidders
-    require(
-        [line.bidder for line in lines] == list(terms.bidders), "it does not list exactly the invited bidders"
-    )
-    quotas = document.terms.get("quotas") or {}
-    invitations = Tree.of(
-        commitments.invitation_leaf(line.bidder, quotas.get(line.bidder, {}), line.invitation_salt)
-        for line in lines
-    )
-    common = commitments.common_terms(document.terms)
-    digest = commitments.terms_digest(document.round, common, invitations.root(), document.seed_hash)
-    awards: dict[str, AwardRecord] = {line.bidder: line for line in lines}
-    return Settled(
-        document, terms, digest, checkpoint, awards, {line.bidder: line.consistency for line in lines}
-    )
+        awards, consistency = {bidder: document.award}, {bidder: document.consistency}
+    else:
+        awards = {line.bidder: line for line in document.bidders}
+        consistency = {line.bidder: line.consistency for line in document.bidders}
+    return Settled(document, read_chain(document), checkpoint, awards, consistency)
 
 
 def _check_against_history(checklist: Checklist, settled: Settled, history: History) -> None:
     document = settled.document
-    with checklist.check("The terms are those frozen at the opening"):
-        bound = [history.milestones["terms_frozen"], *(entry for _, entry in history.last_of.values())]
-        require(
-            all(entry.terms_digest == settled.terms_digest for entry in bound),
-            "the terms, or the seed's hash, were changed after the opening",
-        )
+    check_chain(checklist, settled.chain, history)
     with checklist.check("The seed is the one promised at the opening"):
-        promised = document.seed_hash if isinstance(document, Report) else document.terms.seed_hash
-        is_promised = commitments.seed_hash(document.seed) == promised
+        is_promised = commitments.seed_hash(document.seed) == document.promised_seed_hash
         require(
             is_promised and history.milestones["round_closed"].seed == document.seed, "another seed was used"
         )
@@ -135,29 +117,3 @@ def _require_counted(
     require(not is_older, f"an older sheet of {bidder} was counted, which had been replaced or withdrawn")
     require(bidder not in history.last_of, f"another sheet of {bidder} was counted than its last one")
     require(False, f"a sheet of {bidder} was added that was not logged before the close")
-
-
-def _require_feasible(report: Report, terms: Terms) -> None:
-    names = [resource.name for resource in terms.resources]
-    require(
-        [usage.resource for usage in report.usage] == names, "the usage does not list the terms' resources"
-    )
-    for line in report.bidders:
-        require(
-            set(line.granted) == set(names), f"the grant of {line.bidder} does not list the terms' resources"
-        )
-        has_grant = any(Decimal(quantity) for quantity in line.granted.values())
-        require(not has_grant or line.commitment, f"{line.bidder} gets resources without a sheet")
-        pays = has_grant and terms.mechanism != "priority"
-        require(pays or not Decimal(line.payment), f"{line.bidder} is charged, but should pay nothing")
-        for name, quota in terms.quotas.get(line.bidder, {}).items():
-            require(_scaled(line.granted[name]) <= quota, f"{line.bidder} gets more {name} than its quota")
-    for resource, usage in zip(terms.resources, report.usage, strict=True):
-        granted = sum(_scaled(line.granted[resource.name]) for line in report.bidders)
-        require(granted <= resource.capacity, f"more {resource.name} is granted than its capacity")
-        is_true = _scaled(usage.used) == granted and _scaled(usage.capacity) == resource.capacity
-        require(is_true, f"the usage of {resource.name} does not match the grants and the terms")
-
-
-def _scaled(quantity: str) -> Decimal:
-    return Decimal(quantity) * QUANTITY_SCALE
