@@ -24,6 +24,12 @@ def read_money(value: object, decimals: int, most: int = MAX_BID_TOTAL) -> int:
     return read_scaled(value, decimals, most)
 
 
+def read_signed_money(value: object, decimals: int) -> int:
+    if (type(value) is str and "-" not in value) or (number := exact_decimal(value)) >= 0:
+        return read_money(value, decimals)
+    return -read_money(number.copy_abs(), decimals)
+
+
 def read_scaled(value: object, places: int, most: int) -> int:
     """The value times 10**places, which must be a whole number from 0 to `most`. Nothing is rounded."""
     scaled = _plain(value, places) if type(value) is str else None

@@ -67,8 +67,6 @@ class Terms:
     time_limit: float = 3600
     max_gap: Decimal = Decimal(0)
     quotas: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # bidder, resource, quantity
-    periods: tuple[str, ...] = ()
-    feedback: Feedback = "none"
 
     # Only the service uses these.
     bidders: tuple[str, ...] = ()
@@ -77,6 +75,10 @@ class Terms:
     disclosure: Disclosure = "allocation"
     audit: Audit = "outcome"
     notice: float = DEFAULT_NOTICE  # seconds for which an amended round cannot close
+
+    # A round file may have these too.
+    periods: tuple[str, ...] = ()
+    feedback: Feedback = "none"
 
     @cached_property
     def capacities(self) -> tuple[int, ...]:

@@ -12,7 +12,7 @@ from tests.market.rounds import accepted, make_round, row, run_all
 def taken(capacities, sheets, **terms):
     """The accepted rows, in the order in which the rule takes them."""
     round = make_round(capacities, sheets, mechanism="priority", **terms)
-    return [row.job + (row.option or "") for _, row in accepted_by_priority(round)]
+    return [row.job + (row.option or "") for _, row, _ in accepted_by_priority(round)]
 
 
 def test_the_turn_passes_as_remaining_cost_falls():

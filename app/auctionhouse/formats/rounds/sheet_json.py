@@ -1,21 +1,25 @@
 """A bid sheet as JSON. Spreadsheets pass through the same rules."""
 
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from auctionhouse.errors import InvalidInput
+from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import Faults, choices, quoted, shown
 from auctionhouse.formats.names import FIXED_COLUMNS, clean_name, optional_name
-from auctionhouse.formats.numbers import MAX_MONEY, grouped, read_money, read_quantity
+from auctionhouse.formats.numbers import MAX_MONEY, read_money, read_quantity, read_signed_money
+from auctionhouse.formats.rounds.row_plans import PLAN_FIELDS, PlanReader, write_plan
+from auctionhouse.formats.rounds.sheet_rules import NumberedRow, check_sheet
 from auctionhouse.market.amounts import QUANTITY_SCALE, money_text, quantity_text
 from auctionhouse.market.bids import Row, Sheet
-from auctionhouse.market.limits import MAX_BID_TOTAL, MAX_ROWS
+from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.market.terms import Terms
 
 NO_ROWS = "The sheet has no jobs. To take back your bids, withdraw the sheet instead."
 
-_ROW_FIELDS = dict.fromkeys((*FIXED_COLUMNS, "demand")).keys()
+_PLAIN_FIELDS = dict.fromkeys((*FIXED_COLUMNS, "demand")).keys()
+_ROW_FIELDS = (*_PLAIN_FIELDS, *PLAN_FIELDS, "reference")
 
 
 def read_sheet(document: object, terms: Terms, *, allow_empty: bool = False) -> Sheet:
@@ -53,6 +57,9 @@ def write_sheet(sheet: Sheet, terms: Terms) -> dict[str, Any]:
         job["demand"] = {
             names[at]: quantity_text(amount) for at, amount in sorted(row.demand.items()) if amount
         }
+        job |= write_plan(row, terms)
+        if row.reference:
+            job["reference"] = row.reference
         jobs.append(job)
     return {"jobs": jobs}
 
@@ -60,12 +67,16 @@ def write_sheet(sheet: Sheet, terms: Terms) -> dict[str, Any]:
 def read_rows(entries: Iterable[tuple[int, object]], terms: Terms, faults: Faults) -> Sheet:
     """Read numbered rows. The result means nothing if a fault was noted."""
     reader = _RowReader(terms, faults)
-    rows = [reader.read(number, entry) for number, entry in entries]
-    sheet = tuple(row for row in rows if row is not None)
-    if sum(row.bid for row in sheet) > MAX_BID_TOTAL:
-        most = f"{grouped(MAX_BID_TOTAL, terms.decimals)} {terms.currency}"
-        faults.add(f"The bids of one sheet may add up to at most {most}.", "bid")
-    return sheet
+    before = len(faults.found)
+    numbered = [row for number, entry in entries if (row := reader.read(number, entry))]
+    check_sheet(numbered, terms, faults)
+    faults.found[before:] = sorted(faults.found[before:], key=_reading_order)
+    return tuple(each.row for each in numbered if each.is_whole)
+
+
+def _reading_order(fault: Fault) -> tuple[bool, int, bool]:
+    """Row by row, with each row's demand last, and then what concerns the whole sheet."""
+    return fault.row is None, fault.row or 0, (fault.field or "").startswith("demand")
 
 
 class _RowReader:
@@ -73,24 +84,32 @@ class _RowReader:
         self.faults = faults
         self.needs_cost = terms.mechanism == "priority"
         self.positions = {resource.name: at for at, resource in enumerate(terms.resources)}
-        self.read_bid = partial(read_money, decimals=terms.decimals)
+        self.plans = PlanReader(terms, faults)
+        self.read_bid = partial(read_signed_money, decimals=terms.decimals)
         self.read_money = partial(read_money, decimals=terms.decimals, most=MAX_MONEY)
         self.first_rows: dict[tuple[str, str], int] = {}
 
-    def read(self, number: int, entry: object) -> Row | None:
+    def read(self, number: int, entry: object) -> NumberedRow | None:
         faults = self.faults
         if not isinstance(entry, dict | Mapping):
             faults.add("A row must be an object with job, bid and demand.", row=number)
             return None
-        if not entry.keys() <= _ROW_FIELDS:
+        is_plain = entry.keys() <= _PLAIN_FIELDS
+        if not is_plain:
             faults.refuse_unknown(entry, _ROW_FIELDS, row=number)
         job = faults.read(clean_name, entry.get("job"), "job", number)
         option = faults.read(optional_name, entry.get("option"), "option", number)
         if job is not None and option is not None:
             self._refuse_repeat(number, job, option)
         bid, cost = self._bid_and_cost(number, entry)
-        demand = self._demand(number, entry.get("demand"))
-        return None if job is None or bid is None else Row(job, option or None, bid, cost, demand)
+        is_linked = not is_plain and bool(entry.get("requires") or entry.get("after"))
+        demand = self._demand(number, entry.get("demand"), may_be_empty=is_linked)
+        more: dict[str, Any] = {}
+        if not is_plain:
+            more = self.plans.read(number, entry)
+            more["reference"] = faults.read(_reference, entry.get("reference"), "reference", number) or ""
+        row = Row(job or "", option or None, bid or 0, cost, demand, **more)
+        return NumberedRow(number, row, entry.get("bid") is None, job is not None and bid is not None)
 
     def _refuse_repeat(self, number: int, job: str, option: str) -> None:
         first = self.first_rows.setdefault((job, option), number)
@@ -121,17 +140,15 @@ class _RowReader:
             )
         if revenue is None or cost is None:
             return bid, cost
-        if revenue < cost:
-            faults.add("Revenue is below cost, and a bid cannot be negative.", "revenue", number)
-        elif bid is None:
+        if bid is None:
             return revenue - cost, cost
-        elif bid != revenue - cost:
+        if bid != revenue - cost:
             faults.add(
                 "The bid is not revenue less cost. Correct one, or leave out the revenue.", "bid", number
             )
         return bid, cost
 
-    def _demand(self, number: int, given: object) -> dict[int, int]:
+    def _demand(self, number: int, given: object, *, may_be_empty: bool) -> dict[int, int]:
         if given is not None and not isinstance(given, dict | Mapping):
             self.faults.add("Demand must be an object of resource names and quantities.", "demand", number)
             return {}
@@ -155,7 +172,7 @@ class _RowReader:
                 self.faults.extend(error.faults, field=f"demand.{shown(name)}", row=number)
         if 0 in demand.values():
             demand = {position: amount for position, amount in demand.items() if amount}
-        if not demand and not faulty:
+        if not (demand or faulty or may_be_empty):
             self.faults.add(
                 "This job needs nothing. Give a quantity of at least one resource.", "demand", number
             )
@@ -166,3 +183,10 @@ class _RowReader:
         if position is None:
             raise InvalidInput(f"The round has no such resource. {choices(name, self.positions)}")
         return position
+
+
+def _reference(value: object) -> str:
+    """A project number may come as a number."""
+    if isinstance(value, int | Decimal) and not isinstance(value, bool) and -(10**30) < value < 10**30:
+        return optional_name(str(value))
+    return optional_name(value)

@@ -9,17 +9,17 @@ from typing import Any, get_args
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.faults import Faults, choices, quoted, shown
-from auctionhouse.formats.names import FIXED_COLUMNS, clean_name, column_key, optional_name
-from auctionhouse.formats.numbers import plain_text, read_money, read_quantity, read_scaled
-from auctionhouse.market.amounts import money_text, quantity_text
-from auctionhouse.market.limits import MAX_BIDDERS, MAX_DECIMALS, MAX_RESOURCES
-from auctionhouse.market.terms import Audit, Disclosure, Mechanism, Resource, Terms
+from auctionhouse.formats.names import clean_name, optional_name
+from auctionhouse.formats.numbers import plain_text, read_quantity, read_scaled
+from auctionhouse.formats.rounds.resources_json import gather_periods, gather_resources, write_resource
+from auctionhouse.market.amounts import quantity_text
+from auctionhouse.market.limits import MAX_BIDDERS, MAX_DECIMALS
+from auctionhouse.market.terms import DEFAULT_NOTICE, Audit, Disclosure, Feedback, Mechanism, Terms
 
 MAX_TIME_LIMIT = 365 * 24 * 3600
 
 _YEARS = range(1970, 3000)
 _FINE_PLACES = 9
-_RESOURCE_FIELDS = ("name", "capacity", "unit", "reserve_price")
 
 
 def read_terms(document: object, *, service: bool) -> Terms:
@@ -48,42 +48,47 @@ def gather_terms(document: object, faults: Faults, *, service: bool) -> Terms | 
     if settings.get("decimals", 0) is None:
         terms = replace(terms, decimals=MAX_DECIMALS)
 
-    resources, all_named = _resources(document.get("resources"), terms.decimals, faults, service=service)
+    periods = gather_periods(document.get("periods"), faults, service=service)
+    count = None if periods is None else len(periods)
+    resources, all_named = gather_resources(
+        document.get("resources"), count, terms.decimals, faults, service=service
+    )
     bidders = _bidders(document.get("bidders"), faults) if service else ()
     quotas = _quotas(document.get("quotas"), [each.name for each in resources] if all_named else None, faults)
-    terms = replace(terms, resources=resources, bidders=bidders, quotas=quotas)
+    terms = replace(terms, resources=resources, bidders=bidders, quotas=quotas, periods=periods or ())
     if service:
         refuse_stray_quotas(terms, bidders, "is not among the invited bidders", faults)
     _refuse_unsound(terms, faults)
-    return terms if all_named else None
+    return terms if all_named and periods is not None else None
 
 
 def write_terms(terms: Terms, *, service: bool = True) -> dict[str, Any]:
-    """Every field, with no float, so that the document can be hashed."""
-    whole_seconds = int(terms.time_limit)
-    document = {
+    """With no float, so that the document can be hashed.
+
+    `periods`, `extra`, `feedback` and `notice` are left out at their defaults, so terms that use none of
+    them have one text, and one digest, in every version.
+    """
+    document: dict[str, Any] = {
         "name": terms.name,
         "currency": terms.currency,
         "decimals": terms.decimals,
         "mechanism": terms.mechanism,
-        "time_limit": whole_seconds if whole_seconds == terms.time_limit else _fine_text(terms.time_limit),
+        "time_limit": _seconds_json(terms.time_limit),
         "max_gap": _fine_text(terms.max_gap),
-        "resources": [
-            {
-                "name": resource.name,
-                "capacity": quantity_text(resource.capacity),
-                "unit": resource.unit,
-                "reserve_price": money_text(resource.reserve_price, terms.decimals),
-            }
-            for resource in terms.resources
-        ],
+        "resources": [write_resource(resource, terms) for resource in terms.resources],
         "quotas": {
             bidder: {resource: quantity_text(quantity) for resource, quantity in quota.items()}
             for bidder, quota in terms.quotas.items()
         },
     }
+    if terms.periods:
+        document["periods"] = list(terms.periods)
+    if terms.feedback != "none":
+        document["feedback"] = terms.feedback
     if not service:
         return document
+    if terms.notice != DEFAULT_NOTICE:
+        document["notice"] = _seconds_json(terms.notice)
     return document | {
         "bidders": list(terms.bidders),
         "opens_at": _time_text(terms.opens_at),
@@ -111,10 +116,10 @@ def read_time(value: object) -> datetime:
 
 def read_time_limit(value: object) -> float:
     """Seconds, above zero."""
-    microseconds = read_scaled(value, 6, MAX_TIME_LIMIT * 10**6)
-    if not microseconds:
+    seconds = _seconds(value)
+    if not seconds:
         raise InvalidInput("The time limit must be more than 0 seconds.")
-    return microseconds / 10**6 if microseconds % 10**6 else microseconds // 10**6
+    return seconds
 
 
 def refuse_stray_quotas(terms: Terms, bidders: Collection[str], reason: str, faults: Faults) -> None:
@@ -122,6 +127,15 @@ def refuse_stray_quotas(terms: Terms, bidders: Collection[str], reason: str, fau
     for bidder in terms.quotas:
         if bidder not in known:
             faults.add(f"{quoted(bidder)} has a quota but {reason}.", f"quotas.{shown(bidder)}")
+
+
+def _seconds(value: object) -> float:
+    microseconds = read_scaled(value, 6, MAX_TIME_LIMIT * 10**6)
+    return microseconds / 10**6 if microseconds % 10**6 else microseconds // 10**6
+
+
+def _seconds_json(seconds: float) -> int | str:
+    return int(seconds) if int(seconds) == seconds else _fine_text(seconds)
 
 
 def _max_gap(value: object) -> Decimal:
@@ -144,57 +158,16 @@ _SETTINGS: dict[str, Callable[[object], object]] = {
     "mechanism": partial(_one_of, get_args(Mechanism)),
     "time_limit": read_time_limit,
     "max_gap": _max_gap,
+    "feedback": partial(_one_of, get_args(Feedback)),
 }
 _SERVICE_SETTINGS: dict[str, Callable[[object], object]] = {
     "opens_at": read_time,
     "closes_at": read_time,
     "disclosure": partial(_one_of, get_args(Disclosure)),
     "audit": partial(_one_of, get_args(Audit)),
+    "notice": _seconds,
 }
-_FIELDS = (*_SETTINGS, *_SERVICE_SETTINGS, "resources", "quotas", "bidders")
-
-
-def _resources(
-    given: object, decimals: int, faults: Faults, *, service: bool
-) -> tuple[tuple[Resource, ...], bool]:
-    """The resources, and whether the name of every one could be read."""
-    if not isinstance(given, list | tuple) or not given:
-        faults.add("A list with at least one resource is needed here.", "resources")
-        return (), False
-    if len(given) > MAX_RESOURCES:
-        faults.add(f"A round may have at most {MAX_RESOURCES} resources, not {len(given):,}.", "resources")
-        return (), False
-    resources = []
-    taken = {column: f"the column {quoted(column)} of every bid sheet" for column in FIXED_COLUMNS if service}
-    for index, entry in enumerate(given):
-        resource = _resource(entry, f"resources[{index}]", decimals, faults)
-        if resource is None:
-            continue
-        key = column_key(resource.name) if service else resource.name
-        if key in taken:
-            message = (
-                f"{quoted(resource.name)} could not be told apart from {taken[key]}. Choose another name."
-            )
-            faults.add(message, f"resources[{index}].name")
-        taken.setdefault(key, f"the resource {quoted(resource.name)}")
-        resources.append(resource)
-    return tuple(resources), len(resources) == len(given)
-
-
-def _resource(entry: object, place: str, decimals: int, faults: Faults) -> Resource | None:
-    if not isinstance(entry, Mapping):
-        faults.add("A resource must be an object with a name and a capacity.", place)
-        return None
-    faults.refuse_unknown(entry, _RESOURCE_FIELDS, f"{place}.")
-    name = faults.read(clean_name, entry.get("name"), f"{place}.name")
-    capacity = faults.read(read_quantity, entry.get("capacity"), f"{place}.capacity")
-    unit = faults.read(optional_name, entry.get("unit"), f"{place}.unit")
-    price = None
-    if entry.get("reserve_price") is not None:
-        price = faults.read(
-            partial(read_money, decimals=decimals), entry["reserve_price"], f"{place}.reserve_price"
-        )
-    return None if name is None else Resource(name, capacity or 0, unit or "", price or 0)
+_FIELDS = (*_SETTINGS, *_SERVICE_SETTINGS, "periods", "resources", "quotas", "bidders")
 
 
 def _bidders(given: object, faults: Faults) -> tuple[str, ...]:
@@ -252,6 +225,18 @@ def _refuse_unsound(terms: Terms, faults: Faults) -> None:
                     " Remove it, or choose vcg or core.",
                     f"resources[{index}].reserve_price",
                 )
+            if resource.extra:
+                faults.add(
+                    "The priority rule does not weigh what capacity is worth, so it cannot hire more."
+                    " Remove it, or choose vcg or core.",
+                    f"resources[{index}].extra",
+                )
+        if terms.feedback != "none":
+            faults.add(
+                "The priority rule seeks no optimum, so it has no near misses."
+                " Set feedback to none, or choose vcg or core.",
+                "feedback",
+            )
     if terms.max_gap and terms.mechanism != "vcg":
         reason = {
             "priority": "The priority rule seeks no optimum, so it has no gap to allow.",

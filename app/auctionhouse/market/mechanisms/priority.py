@@ -2,24 +2,25 @@
 
 import heapq
 from collections import defaultdict, deque
-from collections.abc import Iterable
-from fractions import Fraction
+from collections.abc import Iterable, Mapping
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.market.awards import checked_awards, quotas_of
-from auctionhouse.market.bids import Round, Row
+from auctionhouse.market.awards import checked_outcome, quotas_of
+from auctionhouse.market.bids import Candidate, Round, Row, load_of
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.ties import digest, rows_in_tie_order
 
+NO_LINKS = (
+    "This round uses the priority rule, which takes jobs one by one and cannot keep links between them."
+)
+
 
 def priority_outcome(round: Round) -> Outcome:
-    accepted = accepted_by_priority(round)
-    welfare = sum(row.bid for _, row in accepted)
-    return Outcome(checked_awards(round, accepted, {}), welfare, optimal=True, gap=Fraction(0))
+    return checked_outcome(round, accepted_by_priority(round))
 
 
-def accepted_by_priority(round: Round) -> list[tuple[str, Row]]:
-    """The accepted rows with their bidders, in the order in which the rule takes them."""
+def accepted_by_priority(round: Round) -> list[Candidate]:
+    """Each accepted row at the earliest start that fits, in the order in which the rule takes them."""
     require_costs(round)
     untried: dict[str, deque[Row]] = defaultdict(deque)
     for bidder, row in sorted(rows_in_tie_order(round), key=lambda entry: -entry[1].bid):
@@ -27,26 +28,32 @@ def accepted_by_priority(round: Round) -> list[tuple[str, Row]]:
     queue = [(-_total_cost(rows), digest(round.seed, bidder), bidder) for bidder, rows in untried.items()]
     heapq.heapify(queue)
 
-    capacity_left = {position: resource.capacity for position, resource in enumerate(round.terms.resources)}
+    capacity_left = dict(enumerate(round.terms.capacities))
     quota_left = {bidder: quotas_of(bidder, round.terms) for bidder in untried}
-    served: dict[tuple[str, str], Row] = {}
+    served: dict[tuple[str, str], Candidate] = {}
     while queue:
         rank, draw, bidder = heapq.heappop(queue)
         row = untried[bidder].popleft()
-        if (bidder, row.job) not in served and _take(row, capacity_left, quota_left[bidder]):
-            served[bidder, row.job] = row
-            rank += row.cost or 0
+        for start in () if (bidder, row.job) in served else row.starts(round.terms):
+            if _take(load_of(row, start, round.terms), capacity_left, quota_left[bidder]):
+                served[bidder, row.job] = Candidate(bidder, row, start)
+                rank += row.cost or 0
+                break
         if untried[bidder]:
             heapq.heappush(queue, (rank, draw, bidder))
-    return [(bidder, row) for (bidder, _), row in served.items()]
+    return list(served.values())
 
 
 def require_costs(round: Round) -> None:
+    """Refuse sheets that were read for another mechanism, and lack a cost or have links."""
     for bidder, sheet in round.sheets.items():
         for number, row in enumerate(sheet, 1):
             if row.cost is None:
                 message = "The priority rule needs the cost of every job."
                 raise InvalidInput(Fault(message, row=number, field="cost", bidder=bidder))
+            if row.links:
+                field = "requires" if row.requires else "after"
+                raise InvalidInput(Fault(NO_LINKS, row=number, field=field, bidder=bidder))
 
 
 def _total_cost(rows: Iterable[Row]) -> int:
@@ -57,11 +64,11 @@ def _total_cost(rows: Iterable[Row]) -> int:
     return sum(dearest.values())
 
 
-def _take(row: Row, *stocks: dict[int, int]) -> bool:
-    """Take the row's demand out of every stock, if it fits them all."""
-    needs = [(stock, position) for stock in stocks for position in stock.keys() & row.demand.keys()]
-    if any(row.demand[position] > stock[position] for stock, position in needs):
+def _take(load: Mapping[int, int], *stocks: dict[int, int]) -> bool:
+    """Take the load out of every stock, if it fits them all."""
+    needs = [(stock, place) for stock in stocks for place in stock.keys() & load.keys()]
+    if any(load[place] > stock[place] for stock, place in needs):
         return False
-    for stock, position in needs:
-        stock[position] -= row.demand[position]
+    for stock, place in needs:
+        stock[place] -= load[place]
     return True
