@@ -33,7 +33,7 @@ def connect(url: str | None, token: str | None, *, needs_token: bool = True) -> 
 
 
 def wait_until_settled(client: "Client", round_id: str, timeout: float | None = None) -> "Round":
-    with err.status("Waiting for the result"):
+    with err.status("Waiting for the result", spinner="line"):
         found = client.wait(round_id, timeout=timeout)
     if found.state != "settled":
         raise Conflict(f"The round is {found.state}. {found.stall_reason or ''}".strip())

@@ -1,7 +1,7 @@
 """One method per route."""
 
 import json
-import secrets
+import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
@@ -11,16 +11,13 @@ from pathlib import Path
 from typing import Any, Literal, Self
 from urllib.parse import quote
 
-import httpx
-
-from auctionhouse.client.failures import error_of, retry_after
+from auctionhouse.client.failures import NoAnswer, StillUnavailable
 from auctionhouse.client.models import Receipt, Result, Round, Sheet, Summary
-from auctionhouse.errors import InvalidInput, Unavailable
+from auctionhouse.client.transport import DEFAULT_URL, ENVELOPE, Shape, Transport, json_with, text_from
+from auctionhouse.errors import InvalidInput, Throttled, Unavailable
 
-DEFAULT_URL = "http://127.0.0.1:8000"
-
-_RETRIED = (429, 502, 503, 504)
-_LONGEST_PAUSE = 10
+_SHORTEST_REQUEST_SECONDS = 5
+_ROUND = json_with("id", "state", "resources")
 _JSON = {"Content-Type": "application/json"}
 
 
@@ -45,17 +42,8 @@ class Client:
     def __init__(
         self, url: str = DEFAULT_URL, token: str | None = None, *, timeout: float = 60, retries: int = 3
     ) -> None:
-        token = (token or "").strip()
-        if not (token.isascii() and token.isprintable()):
-            raise InvalidInput("The token holds characters that no token has. Copy it again.")
-        if not url.startswith(("http://", "https://")):
-            raise InvalidInput(f"The service's URL must look like {DEFAULT_URL}.")
-        headers = {"Authorization": f"Bearer {token}"} if token else {}
-        try:
-            self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout)
-        except httpx.InvalidURL as error:
-            raise InvalidInput(f"The service's URL is not valid: {error}") from None
-        self._retries = retries
+        self._transport = Transport(url, token, timeout, retries)
+        self._send = self._transport.send
 
     def __enter__(self) -> Self:
         return self
@@ -64,13 +52,13 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        self._http.close()
+        self._transport.close()
 
     def rounds(self) -> Iterator[Round]:
         """Newest first."""
         after: dict[str, str] = {}
         while True:
-            page = self._send("GET", "/v1/rounds", params=after).json()
+            page = self._send("GET", "/v1/rounds", params=after, shape=json_with("rounds", "next")).json()
             yield from map(Round.model_validate, page["rounds"])
             if page["next"] is None:
                 return
@@ -80,14 +68,32 @@ class Client:
         return self._round("GET", _round_path(round_id))
 
     def wait(self, round_id: str, *, timeout: float | None = None) -> Round:
-        """Until the round is settled, stalled or cancelled. Raises TimeoutError after `timeout` seconds."""
-        started, pause = time.monotonic(), 0.05
-        while (found := self.round(round_id)).state in ("draft", "open", "clearing"):
-            if timeout is not None and time.monotonic() - started >= timeout:
-                raise TimeoutError(f"The round is still {found.state} after {timeout:g} seconds.")
-            time.sleep(pause)
-            pause = min(2.0, pause * 1.3)
-        return found
+        """Until the round is settled, stalled or cancelled. Raises TimeoutError after `timeout` seconds.
+
+        It outlasts outages. Only with no `timeout` does it give up on an address that has never answered.
+        """
+        started, pause, was_reached = time.monotonic(), 0.05, False
+
+        def seconds_left() -> float:
+            return math.inf if timeout is None else max(0, started + timeout - time.monotonic())
+
+        while True:
+            is_trial = timeout is None and not was_reached
+            patience = min(self._transport.timeout, max(seconds_left(), _SHORTEST_REQUEST_SECONDS))
+            try:
+                found = self._round("GET", _round_path(round_id), retry=is_trial, timeout=patience)
+            except (Unavailable, Throttled) as error:
+                if is_trial and isinstance(error, NoAnswer):
+                    raise
+                if not seconds_left():
+                    raise StillUnavailable(f"Gave up after {timeout:g} seconds. {error}") from None
+            else:
+                if found.state not in ("draft", "open", "clearing"):
+                    return found
+                if not seconds_left():
+                    raise TimeoutError(f"The round is still {found.state} after {timeout:g} seconds.")
+            time.sleep(min(pause, seconds_left()))
+            pause, was_reached = min(2.0, pause * 1.3), True
 
     def create_round(self, terms: Mapping[str, Any]) -> Round:
         return self._round("POST", "/v1/rounds", terms)
@@ -108,7 +114,7 @@ class Client:
         return self._round("POST", _round_path(round_id, "/extend"), {"seconds": seconds})
 
     def summary(self, round_id: str) -> Summary:
-        return Summary.model_validate_json(self._get(round_id, "/summary"))
+        return Summary.model_validate_json(self._get(round_id, "/summary", json_with("bidders", "usage")))
 
     def submit(
         self,
@@ -127,22 +133,25 @@ class Client:
         else:
             content, headers = _json_bytes({"jobs": list(sheet)}), headers | _JSON
         params = {"decimal_mark": decimal_mark} if decimal_mark else {}
-        response = self._send("POST", _round_path(round_id, "/bids"), headers, content=content, params=params)
-        return Receipt(response.content, response.headers["ETag"])
+        response = self._send(
+            "POST", _round_path(round_id, "/bids"), headers, shape=ENVELOPE, content=content, params=params
+        )
+        return Receipt(response.content, response.headers.get("ETag"))
 
     def sheet(self, round_id: str) -> Sheet:
-        response = self._send("GET", _round_path(round_id, "/bids/mine"))
-        return Sheet(response.json()["jobs"], response.headers["ETag"])
+        response = self._send("GET", _round_path(round_id, "/bids/mine"), shape=json_with("jobs"))
+        return Sheet(response.json()["jobs"], response.headers.get("ETag", ""))
 
     def withdraw(self, round_id: str, *, if_match: str | None = None) -> Receipt:
         headers = {"If-Match": if_match} if if_match else {}
-        return Receipt(self._send("DELETE", _round_path(round_id, "/bids/mine"), headers).content, None)
+        response = self._send("DELETE", _round_path(round_id, "/bids/mine"), headers, shape=ENVELOPE)
+        return Receipt(response.content, None)
 
     def receipt(self, round_id: str) -> bytes:
         return self._get(round_id, "/bids/mine/receipt")
 
     def result(self, round_id: str) -> Result:
-        return Result.model_validate_json(self._get(round_id, "/result"))
+        return Result.model_validate_json(self._get(round_id, "/result", json_with("statement")))
 
     def report(self, round_id: str) -> bytes:
         return self._get(round_id, "/report")
@@ -154,45 +163,23 @@ class Client:
         """The whole log, as the file that `verify --log` takes."""
         entries: list[object] = []
         page: dict[str, Any] = {"next": 0, "checkpoint": "", "entries": []}
+        shape = json_with(*page)
         while page["next"] is not None:
-            page = self._send("GET", "/v1/log/entries", params={"start": page["next"]}).json()
+            page = self._send("GET", "/v1/log/entries", params={"start": page["next"]}, shape=shape).json()
             # Each page's proofs lead to its own checkpoint. With every entry at hand, none is needed.
             entries += [entry | {"proof": []} for entry in page["entries"]]
         return _json_bytes({"checkpoint": page["checkpoint"], "entries": entries})
 
     def checkpoint(self) -> bytes:
-        return self._send("GET", "/v1/log/checkpoint").content
+        return self._send("GET", "/v1/log/checkpoint", shape=text_from(b"auctionhouse/")).content
 
     def signing_keys(self) -> bytes:
-        return self._send("GET", "/v1/signing-keys").content
+        return self._send("GET", "/v1/signing-keys", shape=text_from(b"-----BEGIN PUBLIC KEY")).content
 
-    def _get(self, round_id: str, rest: str) -> bytes:
-        return self._send("GET", _round_path(round_id, rest)).content
+    def _get(self, round_id: str, rest: str, shape: Shape = ENVELOPE) -> bytes:
+        return self._send("GET", _round_path(round_id, rest), shape=shape).content
 
-    def _round(self, method: str, path: str, document: object = None) -> Round:
+    def _round(self, method: str, path: str, document: object = None, **request: Any) -> Round:
         content = None if document is None else _json_bytes(document)
-        return Round.model_validate_json(self._send(method, path, _JSON, content=content).content)
-
-    def _send(
-        self, method: str, path: str, headers: Mapping[str, str] | None = None, **request: Any
-    ) -> httpx.Response:
-        sent = dict(headers or {})
-        if method == "POST":
-            sent["Idempotency-Key"] = secrets.token_hex(16)
-        # A withdrawal sent twice could remove a sheet that a colleague submitted in between.
-        tries_left = 0 if method == "DELETE" else self._retries
-        while True:
-            try:
-                response = self._http.request(method, path, headers=sent, **request)
-            except httpx.TransportError as error:
-                if not tries_left:
-                    place = self._http.base_url.copy_with(userinfo=b"")
-                    raise Unavailable(f"No answer from {place} ({type(error).__name__}).") from None
-                time.sleep(0.5)
-            else:
-                if response.is_success:
-                    return response
-                if not tries_left or response.status_code not in _RETRIED:
-                    raise error_of(response)
-                time.sleep(min(_LONGEST_PAUSE, retry_after(response)))
-            tries_left -= 1
+        response = self._send(method, path, _JSON, shape=_ROUND, content=content, **request)
+        return Round.model_validate_json(response.content)
