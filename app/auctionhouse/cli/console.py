@@ -1,6 +1,8 @@
 """Terminal output in which users' text stays text."""
 
+import io
 import json
+import sys
 from collections.abc import Mapping, Sequence
 
 from rich.console import Console
@@ -9,6 +11,13 @@ from rich.text import Text
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def escape_what_cannot_be_shown() -> None:
+    """On a console whose code page lacks a letter, a command must not fail after it has acted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def printable(text: str) -> str:

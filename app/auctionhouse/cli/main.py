@@ -7,7 +7,7 @@ import typer
 
 import auctionhouse
 from auctionhouse.cli import accounts, backup, bids, downloads, keys, offline, rounds, service, study, verify
-from auctionhouse.cli.console import err, printable
+from auctionhouse.cli.console import err, escape_what_cannot_be_shown, printable
 from auctionhouse.errors import AuctionhouseError
 
 # Local variables hold bids and tokens, so tracebacks must not show them.
@@ -32,6 +32,7 @@ def _about(
 
 
 def main() -> None:
+    escape_what_cannot_be_shown()
     try:
         app()
     except AuctionhouseError as error:

@@ -61,7 +61,12 @@ def create(
     """Draft a round."""
     client = connect(url, token)
     created = client.create_round(_terms(terms))
-    _tell(client.open_round(created.id) if open_now and not created.blockers else created, as_json)
+    try:
+        if open_now and not created.blockers:
+            created = client.open_round(created.id)
+    finally:
+        # Whatever happens to the opening, the round exists, and its id must not be lost.
+        _tell(created, as_json)
     raise typer.Exit(1 if open_now and created.blockers else 0)
 
 
