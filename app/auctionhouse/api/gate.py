@@ -16,6 +16,8 @@ from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 
 logger = logging.getLogger("auctionhouse.requests")
 
+IS_HEAD = "auctionhouse.is_head"
+
 _FORM_OVERHEAD = 1024 * 1024
 _PROXY_REQUEST_ID = re.compile(r"[0-9a-fA-F-]{16,64}")
 _METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
@@ -50,7 +52,10 @@ class Gate:
         given = Headers(scope=scope).get("x-request-id", "")
         request_id = given if _PROXY_REQUEST_ID.fullmatch(given) else secrets.token_hex(8)
         context = telemetry.request_id.set(request_id)
-        started = time.perf_counter()
+        started, method = time.perf_counter(), scope["method"]
+        if method == "HEAD":
+            # FastAPI routes no HEAD. The server keeps its own scope, and so leaves out the body.
+            scope = {**scope, "method": "GET", IS_HEAD: True}
         status = 0
         # Held back, because Starlette sends a bare 500 of its own before it passes an error on.
         held: list[Message] = []
@@ -84,14 +89,14 @@ class Gate:
                 failure = problem(500, "The service failed. Quote the request id to its operator.")
                 await failure(scope, receive, stamped)
         finally:
-            _record(scope, status, time.perf_counter() - started)
+            _record(scope, method, status, time.perf_counter() - started)
             telemetry.request_id.reset(context)
 
 
-def _record(scope: Scope, status: int, seconds: float) -> None:
+def _record(scope: Scope, method: str, status: int, seconds: float) -> None:
     # The route's pattern, never the path: an invitation link holds its secret.
     route = getattr(scope.get("route"), "path", "other")
-    method = scope["method"] if scope["method"] in _METHODS else "other"
+    method = method if method in _METHODS else "other"
     telemetry.REQUESTS.labels(method, route, status).inc()
     telemetry.REQUEST_SECONDS.labels(method, route).observe(seconds)
     level = logging.DEBUG if route == "/healthz" and status == 200 else logging.INFO

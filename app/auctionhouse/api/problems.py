@@ -127,5 +127,5 @@ def answer_errors_as_problems(app: FastAPI) -> None:
             # Starlette names the methods of only the first route with this path.
             path = getattr(request.scope.get("route"), "path", None)
             if methods := app.openapi()["paths"].get(path):
-                headers["Allow"] = ", ".join(methods).upper()
+                headers["Allow"] = ", ".join(methods).upper().replace("GET", "GET, HEAD")
         return problem(error.status_code, error.detail, headers=headers)

@@ -1,7 +1,9 @@
 """Routes for a settled round."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import StreamingResponse
 
+from auctionhouse.api.gate import IS_HEAD
 from auctionhouse.api.inputs import Auditor, Bidder, Headquarters, RoundId, TheHouse
 from auctionhouse.api.problems import documented
 from auctionhouse.house.clearing import results
@@ -31,7 +33,11 @@ def get_report(house: TheHouse, caller: Auditor, id: RoundId) -> Envelope:
     return results.report(house, caller, id)
 
 
-@router.get("/evidence", responses=documented(410))
-def get_evidence(house: TheHouse, caller: Auditor, id: RoundId) -> Envelope:
+@router.get("/evidence", responses=documented(410), response_model=Envelope)
+def get_evidence(request: Request, house: TheHouse, caller: Auditor, id: RoundId) -> Envelope | Response:
     """For auditors, under `audit: evidence`: the opened bids. Bidders see that they were released."""
+    if request.scope.get(IS_HEAD):
+        # It releases nothing, so none is logged. Streamed, since the length is not known.
+        results.require_evidence(house, caller, id)
+        return StreamingResponse(iter(()), media_type="application/json")
     return results.evidence(house, caller, id)

@@ -41,12 +41,19 @@ def report(house: House, caller: Caller, round_id: str) -> Envelope:
     return _report(house, _settled(house, caller, round_id))
 
 
+def require_evidence(house: House, caller: Caller, round_id: str) -> records.Frozen:
+    """Raises unless the caller could have the evidence now."""
+    caller.require("auditor")
+    record = _settled(house, caller, round_id)
+    frozen = records.frozen(house.keys, record)
+    visibility.require_evidence(frozen)
+    records.bids_key(house.keys, record)
+    return frozen
+
+
 def evidence(house: House, caller: Caller, round_id: str) -> Envelope:
     """Opens the bids. Each release is logged before anything leaves."""
-    caller.require("auditor")
-    keys = house.keys
-    frozen = records.frozen(keys, _settled(house, caller, round_id))
-    visibility.require_evidence(frozen)
+    keys, frozen = house.keys, require_evidence(house, caller, round_id)
     with house.database.write() as tx:
         record = records.load(tx, round_id, lock=True)
         bids_key, now = records.bids_key(keys, record), clock(tx)
