@@ -12,15 +12,19 @@ from typing import NoReturn
 from auctionhouse.errors import SetupError
 from auctionhouse.house.address import announce
 from auctionhouse.house.house import House
+from auctionhouse.house.mail.sender import Sender
+from auctionhouse.house.mail.smtp import server_of
 from auctionhouse.house.operations.scheduler import Scheduler, attempt
 from auctionhouse.house.operations.telemetry import start_telemetry
 
 logger = logging.getLogger("auctionhouse")
 
 _DRAIN_SECONDS = 20
+_MAIL_DRAIN_SECONDS = 10
 
 
 def run(house: House, *, http: bool, worker: bool) -> NoReturn:
+    server_of(house.settings)  # refuses a mistyped setting now, not at the first message
     start_telemetry(house.settings)
     stopping = threading.Event()
     failed = threading.Event()
@@ -60,7 +64,10 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
 def _work(house: House, stopping: threading.Event) -> None:
     from auctionhouse.worker.worker import Worker
 
+    sending = Sender(house, stopping).start()
     Worker(house, stopping).run()
+    # A message that is cut off on its way would be sent again.
+    sending.join(_MAIL_DRAIN_SECONDS if stopping.is_set() else 0)
 
 
 def _http_server(house: House, stopping: threading.Event) -> Callable[[], None]:

@@ -33,6 +33,9 @@ class Settings(BaseSettings):
     worker_timeout: float = Field(15, ge=1)
     retention_days: float = Field(365, ge=0, le=36_500)
 
+    smtp_url: SecretStr | None = None
+    mail_from: str | None = None
+
     operator_contact: str | None = Field(None, max_length=200)
     oidc_issuer: str | None = None
     oidc_client_id: str | None = None
@@ -47,6 +50,10 @@ class Settings(BaseSettings):
         if self.database_url is not None:
             return parse_url(self.database_url.get_secret_value())
         return URL.create("sqlite", database=str((self.data_dir / "auctionhouse.sqlite").absolute()))
+
+    @property
+    def sends_mail(self) -> bool:
+        return self.smtp_url is not None
 
     @property
     def base_url(self) -> str:

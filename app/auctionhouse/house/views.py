@@ -71,6 +71,14 @@ class RoundPage(BaseModel):
     next: str | None = Field(description="Pass it as `after` for the next page.")
 
 
+class Reminder(BaseModel):
+    """The invited profit centers that have no sheet."""
+
+    reminded: list[str] = Field(description="Those whose accounts get a message.", examples=[["life"]])
+    not_reached: list[str] = Field(description="Those without an address, or all if no mail is sent.")
+    sends_mail: bool = Field(description="Whether the operator has set a mail server.")
+
+
 class Settled(Private):
     round: str
     name: str

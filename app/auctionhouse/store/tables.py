@@ -194,3 +194,27 @@ workers = Table(
     Column("cores", Integer, nullable=False),
     Column("expires_at", UtcTime, nullable=False),
 )
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("account_id", Text, ForeignKey("accounts.id"), nullable=False),
+    Column("subject", Text, nullable=False),
+    Column("sealed", LargeBinary),
+    Column("state", Text, nullable=False),
+    Column("created_at", UtcTime, nullable=False),
+    Column("due_at", UtcTime, index=True),
+    Column("attempts", Integer, nullable=False),
+    Column("error", Text),
+    Column("expires_at", UtcTime),
+)
+
+# The deadlines that need no further reminder.
+announced_deadlines = Table(
+    "announced_deadlines",
+    metadata,
+    Column("round_id", Text, ForeignKey("rounds.id"), primary_key=True),
+    Column("closes_at", UtcTime, primary_key=True),
+)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, insert, select
 
 from auctionhouse.house.identity import Role, caller_of
 from auctionhouse.store import tables
@@ -18,10 +18,10 @@ class Contact:
     email: str
 
 
-def contacts(tx: Connection, keys: Keys) -> list[Contact]:
+def contacts(tx: Connection, keys: Keys, among: ColumnElement[bool]) -> list[Contact]:
     """The active accounts that have an address. One that was changed in the database is left out."""
     accounts = tables.accounts
-    query = select(accounts).where(accounts.c.email.is_not(None)).order_by(accounts.c.name)
+    query = select(accounts).where(among, accounts.c.email.is_not(None)).order_by(accounts.c.name)
     return [
         Contact(owner.account_id, owner.name, owner.role, owner.profit_center, row["email"])
         for row in tx.execute(query).mappings()

@@ -14,6 +14,7 @@ from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller
+from auctionhouse.house.mail import notices
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import Frozen
 from auctionhouse.market.terms import Terms
@@ -69,6 +70,7 @@ class _Intake:
         self._now = clock(tx)
         self._log = audit_log.Appender(tx, self._keys)
         self._rows: list[dict[str, Any]] = []
+        self._events: dict[str, Event] = {}
 
     def take_all(self, changes: list[Change]) -> list[LoggedChange | Exception]:
         bidders = [change.caller.as_bidder() for change in changes]
@@ -81,6 +83,9 @@ class _Intake:
                 results.append(refusal)
         self._log.write()
         sheets.store(self._tx, self._rows)
+        if self._events:
+            frozen = records.frozen(self._keys, self._record)
+            notices.sheets_changed(self._tx, self._keys, frozen, self._now, self._events)
         return results
 
     def _take(self, change: Change, *, had_sheet: bool) -> LoggedChange:
@@ -102,6 +107,7 @@ class _Intake:
         facts = {"round": record.id, "bidder": bidder, "account": caller.name, "terms_digest": frozen.digest}
         logged = self._log.add(event, self._now, nonce=nonce, commitment=commitment, **facts)
         self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, self._now))
+        self._events[bidder] = event
         return LoggedChange(frozen, bids_key, logged)
 
 

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, insert
 
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding.records import StoredSheet
+from auctionhouse.house.mail import notices
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import Frozen, RoundRecord
 from auctionhouse.market.amounts import money_text
@@ -97,6 +98,7 @@ class Publication:
         tx.execute(insert(reports).values(round_id=record.id, sealed=sealed))
         tx.execute(insert(statements), rows)
         records.change(tx, record, state="settled", ended_at=now, stage=None, deadline=None)
+        notices.round_settled(tx, keys, record, now)
 
     def _record(self, award: Award) -> AwardRecord:
         sheet = self._counted.get(award.bidder)

@@ -1,4 +1,4 @@
-"""What happens by the clock: rounds open and close, and expired rows go."""
+"""What happens by the clock: rounds open and close, reminders go out, and expired rows go."""
 
 import logging
 import threading
@@ -10,6 +10,7 @@ from sqlalchemy import delete, select
 
 from auctionhouse.errors import Unavailable
 from auctionhouse.house.house import House
+from auctionhouse.house.mail.service import remind_of_deadline, rounds_to_remind
 from auctionhouse.house.rounds.service import advance
 from auctionhouse.store import tables
 from auctionhouse.store.database import clock
@@ -51,6 +52,7 @@ class Scheduler:
 
     def start(self, stopping: threading.Event) -> None:
         repeat(self._tick, _TICK_SECONDS, stopping)
+        repeat(partial(remind_of_deadlines, self._house), 1, stopping)
         # Apart, since the tick may be what a stuck session holds up.
         repeat(self._house.database.end_stuck_sessions, 5, stopping)
 
@@ -70,7 +72,18 @@ def advance_due_rounds(house: House) -> None:
         attempt(partial(advance, house, round_id))
 
 
+def remind_of_deadlines(house: House) -> None:
+    for round_id in rounds_to_remind(house):
+        attempt(partial(remind_of_deadline, house, round_id))
+
+
 def sweep_expired(house: House) -> None:
-    for table in (tables.credentials, tables.sign_in_attempts, tables.answered_requests, tables.workers):
+    for table in (
+        tables.credentials,
+        tables.sign_in_attempts,
+        tables.answered_requests,
+        tables.workers,
+        tables.outbox,
+    ):
         with house.database.write() as tx:
             tx.execute(delete(table).where(table.c.expires_at < clock(tx)))

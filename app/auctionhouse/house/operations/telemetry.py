@@ -23,6 +23,9 @@ SOLVE_SECONDS = Histogram(
 CLEARING_FAILURES = Counter("auctionhouse_clearing_failures", "Steps of a clearing that failed.")
 TAKEOVERS = Counter("auctionhouse_takeovers", "Workflows taken over from silent workers.")
 ROUNDS_CLEARING = Gauge("auctionhouse_rounds_clearing", "Rounds being cleared, as this worker last saw it.")
+MAIL_SENT = Counter("auctionhouse_mail_sent", "Messages that the mail server took.")
+MAIL_FAILURES = Counter("auctionhouse_mail_failures", "Attempts to send mail that failed.")
+MAIL_WAITING = Gauge("auctionhouse_mail_waiting", "Messages still to be sent, as this worker last saw it.")
 
 _FIELDS = ("method", "route", "status", "milliseconds", "round", "step", "stage", "worker", "cause")
 # These log SQL, rows or whole URLs at lower levels.

@@ -1,4 +1,4 @@
-"""A round's changes of state. Each takes a locked record, and logs in the same transaction."""
+"""A round's changes of state. Each takes a locked record, and logs and mails in the same transaction."""
 
 from datetime import datetime
 
@@ -6,6 +6,7 @@ from sqlalchemy import Connection, insert
 
 from auctionhouse.errors import Conflict
 from auctionhouse.house.audit_log import records as audit_log
+from auctionhouse.house.mail import notices
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import RoundRecord, State
 from auctionhouse.market.terms import Terms
@@ -46,6 +47,7 @@ def open_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -
     audit_log.append(
         tx, keys, "terms_frozen", now, round=record.id, terms_digest=records.frozen(keys, record).digest
     )
+    notices.round_opened(tx, keys, record, now)
     return record
 
 
@@ -66,11 +68,13 @@ def extend_time(
 
 def stall_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime, reason: str) -> RoundRecord:
     audit_log.append(tx, keys, "round_stalled", now, round=record.id)
+    notices.round_stalled(tx, keys, record, now, reason)
     return records.change(tx, record, state="stalled", stall_reason=reason, stage=None, deadline=None)
 
 
 def cancel_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -> RoundRecord:
     audit_log.append(tx, keys, "round_cancelled", now, round=record.id)
+    notices.round_cancelled(tx, keys, record, now)
     return records.change(tx, record, state="cancelled", ended_at=now, due_at=None, stage=None, deadline=None)
 
 
