@@ -32,6 +32,7 @@ RULES = {
     "PUT /v1/rounds/{id}": (HQ, {"draft"}),
     "PATCH /v1/rounds/{id}": (HQ, {"draft"}),
     "POST /v1/rounds/{id}/open": (HQ, {"draft"}),
+    "POST /v1/rounds/{id}/remind": (HQ, {"open"}),
     "POST /v1/rounds/{id}/close": (HQ, {"open"}),
     "POST /v1/rounds/{id}/cancel": (HQ, {"draft", "open", "clearing", "stalled"}),
     "POST /v1/rounds/{id}/extend": (HQ, {"stalled"}),

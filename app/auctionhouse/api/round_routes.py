@@ -10,9 +10,10 @@ from auctionhouse.api.problems import documented
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.formats.rounds.terms_json import read_time_limit
+from auctionhouse.house.mail import service as mail
 from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.records import State
-from auctionhouse.house.views import RoundOverview, RoundPage, RoundView
+from auctionhouse.house.views import Reminder, RoundOverview, RoundPage, RoundView
 
 router = APIRouter(prefix="/v1/rounds", tags=["Rounds"], responses=documented(401, 422, 429, 503))
 _STEERING = documented(403, 404, 409, 413)
@@ -66,6 +67,12 @@ def change_terms(house: TheHouse, caller: Headquarters, id: RoundId, data: Body)
 def open_round(house: TheHouse, caller: Headquarters, id: RoundId, post: Post) -> RoundView:
     """Headquarters freezes the terms and lets bids in."""
     return rounds.open_round(house, caller, id, post.idempotency_key)
+
+
+@router.post("/{id}/remind", responses=_STEERING)
+def remind(house: TheHouse, caller: Headquarters, id: RoundId, post: Post) -> Reminder:
+    """Headquarters has mail sent to the invited profit centers that have no sheet."""
+    return mail.remind(house, caller, id, post.idempotency_key)
 
 
 @router.post("/{id}/close", response_model=RoundOverview, responses=_STEERING)

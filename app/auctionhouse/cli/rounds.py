@@ -85,6 +85,22 @@ def open_round(round_id: RoundId, as_json: AsJson = False, url: Url = None, toke
 
 
 @rounds.command()
+def remind(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Mail the invited profit centers that have no sheet."""
+    reminder = connect(url, token).remind(round_id)
+    if as_json:
+        say_json(reminder.model_dump())
+        return
+    if reminder.reminded:
+        say(f"A reminder is on its way to: {', '.join(reminder.reminded)}")
+    if reminder.not_reached:
+        cause = "These have no e-mail address" if reminder.sends_mail else "This service sends no mail"
+        say(f"{cause}, so remind them yourself: {', '.join(reminder.not_reached)}")
+    if not reminder.reminded and not reminder.not_reached:
+        say("Every invited profit center has submitted a sheet.")
+
+
+@rounds.command()
 def close(
     round_id: RoundId, wait: Wait = False, as_json: AsJson = False, url: Url = None, token: Token = None
 ) -> None:

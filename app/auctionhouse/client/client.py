@@ -12,7 +12,7 @@ from typing import Any, Literal, Self
 from urllib.parse import quote
 
 from auctionhouse.client.failures import NoAnswer, StillUnavailable
-from auctionhouse.client.models import Receipt, Result, Round, Sheet, Summary
+from auctionhouse.client.models import Receipt, Reminder, Result, Round, Sheet, Summary
 from auctionhouse.client.transport import DEFAULT_URL, ENVELOPE, Shape, Transport, json_with, text_from
 from auctionhouse.errors import InvalidInput, Throttled, Unavailable
 
@@ -103,6 +103,11 @@ class Client:
 
     def open_round(self, round_id: str) -> Round:
         return self._round("POST", _round_path(round_id, "/open"))
+
+    def remind(self, round_id: str) -> Reminder:
+        """Has mail sent to the invited profit centers that have no sheet."""
+        response = self._send("POST", _round_path(round_id, "/remind"), shape=json_with("reminded"))
+        return Reminder.model_validate_json(response.content)
 
     def close_round(self, round_id: str) -> Round:
         return self._round("POST", _round_path(round_id, "/close"))

@@ -47,6 +47,12 @@ class Round(BaseModel):
     stall_reason: str | None = None
 
 
+class Reminder(BaseModel):
+    reminded: list[str]
+    not_reached: list[str]
+    sends_mail: bool
+
+
 class Job(Private):
     job: str
     option: str | None
