@@ -30,7 +30,7 @@ from tests.market.rounds import (
 # The optimum is a and b, worth 100. Without a it is b and c, 95. Without b it is a and c, 85.
 SMALL = make_round([2], {"a": [row("j", 45, 1)], "b": [row("j", 55, 1)], "c": [row("j", 40, 1)]})
 LOOSE = with_terms(SMALL, max_gap=Decimal("0.2"))
-MODEL = Clearing(SMALL).model
+MODEL = Clearing(SMALL).mechanism.model
 
 
 def rerun(bidder):
@@ -87,9 +87,8 @@ def test_an_unproven_result_stays_pending_and_a_stopped_run_is_no_worse():
     assert 100 <= again["bound"] <= 101
 
 
-def test_a_result_within_the_gap_is_pending_until_it_has_had_its_turn():
+def test_the_reruns_wait_until_the_allocation_is_within_the_gap():
     clearing = Clearing(LOOSE)
-    assert clearing.pending({"allocate": solved("bc", 110, turns=0)}) == ["allocate"]
     assert clearing.pending({"allocate": solved("bc", 119)}) == ["allocate"]
     assert set(clearing.pending({"allocate": solved("bc", 118)})) == {rerun("b"), rerun("c")}
 
@@ -99,7 +98,7 @@ def test_pooling_can_change_the_winners():
     done = {"allocate": solved("bc", 110), rerun("b"): solved("ac", 85), rerun("c"): solved("ab", 100)}
     assert clearing.pending(done) == [rerun("a")]
     done[rerun("a")] = solved("b", 100)
-    assert clearing.pending(done) == []
+    assert clearing.pending(done, seconds_left=0.5) == []
     outcome = clearing.outcome(done)
     # The first allocation, b and c, stands in for the poor rerun without a.
     assert (outcome.welfare, payments(outcome)) == (100, {"a": 40, "b": 40})
@@ -111,13 +110,17 @@ def test_payments_stay_within_the_bids_whatever_solutions_were_found():
     for seed in range(40):
         round = with_terms(random_round(seed, rules=True), max_gap=Decimal(1))
         clearing, truth, dice, done = Clearing(round), BruteForce(round), random.Random(seed), {}
-        absent = {rerun_step(number): bidder for number, bidder in enumerate(clearing.model.bidders)}
-        while pending := clearing.pending(done):
+        absent = {
+            rerun_step(number): bidder for number, bidder in enumerate(clearing.mechanism.model.bidders)
+        }
+        for step in ["allocate", *absent]:
             rows, _ = dice.choice(truth.feasible)
             items = [
-                clearing.model.entries.index(entry) for entry in rows if entry[0] != absent.get(pending[0])
+                clearing.mechanism.model.entries.index(entry)
+                for entry in rows
+                if entry[0] != absent.get(step)
             ]
-            done[pending[0]] = Solved(tuple(items), truth.best, turns=1).stored()
+            done[step] = Solved(tuple(items), truth.best, attempts=1).stored()
         for award in clearing.outcome(done).awards:
             assert award.floors <= award.payment <= sum(row.bid for row in award.accepted)
 

@@ -10,6 +10,7 @@ import typer
 from auctionhouse.cli.progress import progress_bar
 from auctionhouse.errors import Fault, InvalidInput, Unproven
 from auctionhouse.market.bids import Round
+from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.outcome import Outcome
 
 Solver = Literal["auto", "cpsat"]
@@ -45,10 +46,10 @@ def read_rounds(path: Path, format: FileFormat, **overrides: str | None) -> list
 
 def _with_terms(round: Round, changes: Mapping[str, str]) -> Round:
     from auctionhouse.formats.rounds.terms_json import read_terms, write_terms
-    from auctionhouse.market.priority import require_costs
+    from auctionhouse.market.mechanisms.priority import require_costs
 
     terms = read_terms({**write_terms(round.terms, service=False), **changes}, service=False)
-    if terms.mechanism == "priority":
+    if mechanism_of(terms).needs_cost:
         require_costs(round)
     return replace(round, terms=terms)
 
@@ -60,5 +61,5 @@ def clear_with_progress(round: Round, label: str, solver: Solver, threads: int |
         with progress_bar(label, "steps") as progress:
             return clear_round(round, solver=solver, threads=threads, progress=progress)
     except Unproven as error:
-        advice = ", or a larger max_gap" if round.terms.mechanism == "vcg" else ""
+        advice = "" if "max_gap" in mechanism_of(round.terms).refusals else ", or a larger max_gap"
         raise Unproven(f"{label}: {error}. Allow more time with --time-limit{advice}.") from None

@@ -126,7 +126,7 @@ def compare(
 ) -> None:
     """Clear a round by the priority rule and by auction, and show what the auction gains."""
     from auctionhouse.cli.round_tables import show_comparison
-    from auctionhouse.market.priority import priority_outcome
+    from auctionhouse.market.mechanisms.priority import priority_outcome
     from auctionhouse.study.comparison import Comparison, as_auction, as_priority
 
     [round] = map(as_auction, read_rounds(file, "round", time_limit=time_limit))

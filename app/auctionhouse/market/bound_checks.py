@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 
 from auctionhouse.market.pool import Pool
-from auctionhouse.solver import Engine, Solution, Stop, break_ties, solve
+from auctionhouse.market.steps import Budget
+from auctionhouse.solver import Solution, break_ties, solve
 from auctionhouse.solver.stop import InnerStop
 
 FIRST_TRY_SECONDS = 0.5
 
 
-def false_claims(pool: Pool, engine: Engine, stop: Stop, threads: int) -> Iterator[str]:
-    model = pool.model
+def false_claims(pool: Pool, budget: Budget) -> Iterator[str]:
+    model, engine, stop, threads = pool.model, budget.engine, budget.stop, budget.threads
 
     def doubt(bound: int, without: list[int]) -> str | None:
         # A bound is mostly proven or refuted long before the optimum is, so start with a short solve.

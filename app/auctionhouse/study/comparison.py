@@ -5,12 +5,13 @@ from decimal import Decimal
 from statistics import fmean
 
 from auctionhouse.market.bids import Round
+from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.terms import Terms
 
 
 def as_auction(round: Round) -> Round:
-    if round.terms.mechanism != "priority":
+    if mechanism_of(round.terms).optimises:
         return round
     return replace(round, terms=replace(round.terms, mechanism="vcg"))
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from auctionhouse.market.awards import checked_awards
-from auctionhouse.market.clearing import Clearing, StepResult
+from auctionhouse.market.mechanisms.priority import priority_outcome
+from auctionhouse.market.mechanisms.vcg import Vcg
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.pool import Pool
-from auctionhouse.market.priority import priority_outcome
-from auctionhouse.market.steps import ALLOCATE, TIES
+from auctionhouse.market.steps import ALLOCATE, TIES, Budget, StepResult
 from auctionhouse.study.comparison import Comparison, as_priority
 from auctionhouse.study.generator import Setting, generate_round
 
@@ -53,20 +52,20 @@ def measure(instance: Instance, method: Method) -> Measurement | None:
     from auctionhouse.solver import Stop
 
     round = generate_round(*instance)
-    started, stop = time.perf_counter(), Stop(method.time_limit)
-    clearing = Clearing(round, method.solver)
+    started, budget = time.perf_counter(), Budget(method.solver, Stop(method.time_limit))
+    vcg = Vcg(round)
     done: dict[str, StepResult] = {}
     for step in (ALLOCATE, TIES):
-        done[step] = clearing.run(step, done, stop=stop)
-        if step in (pending := clearing.pending(done)):
+        done |= vcg.run([step], done, budget)
+        if step in (pending := vcg.pending(done)):
             return None
     allocation_seconds = time.perf_counter() - started
 
-    if method.payments:
-        done.update(clearing.run_reruns(pending, done, stop, threads=1))
-        if clearing.pending(done):
+    if method.payments and pending:
+        done |= vcg.run(pending, done, budget)
+        if vcg.pending(done):
             return None
-    auction = clearing.outcome(done) if method.payments else _unpriced(Pool(clearing.model, done))
+    auction = vcg.outcome(done) if method.payments else _unpriced(vcg.pool(done))
     round_seconds = time.perf_counter() - started
 
     priority = priority_outcome(as_priority(round))
@@ -89,6 +88,4 @@ def measure(instance: Instance, method: Method) -> Measurement | None:
 
 
 def _unpriced(pool: Pool) -> Outcome:
-    accepted = [pool.model.entries[item] for item in pool.allocation]
-    awards = checked_awards(pool.model.round, accepted, {})
-    return Outcome(awards, sum(row.bid for _, row in accepted), pool.ties_broken, Fraction(0))
+    return pool.model.outcome(pool.allocation, None, optimal=pool.ties_broken, gap=Fraction(0))

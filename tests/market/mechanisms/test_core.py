@@ -9,7 +9,6 @@ from auctionhouse.market.clearing import Clearing, clear_round
 from auctionhouse.market.limits import MAX_BID_TOTAL
 from auctionhouse.market.mechanisms.core import blocking, surcharges
 from auctionhouse.market.mechanisms.core.payments import core_prices
-from auctionhouse.market.pool import Pool
 from auctionhouse.solver import Stop, solve
 from auctionhouse.study.generator import Setting, generate_round
 from tests.market import brute_force
@@ -62,7 +61,8 @@ def check_against_brute_force(round, solver="auto"):
     """Gives the exact prices on top of VCG."""
     truth, clearing = BruteForce(round), Clearing(round, solver)
     done = run_all(clearing)
-    exact = {clearing.model.bidders[w]: p for w, p in core_prices(Pool(clearing.model, done)).items()}
+    core = clearing.mechanism
+    exact = {core.model.bidders[w]: p for w, p in core_prices(core.pool(done), core.searches(done)).items()}
     assert exact == truth.core_prices()
     paid = payments(clearing.outcome(done))
     assert paid == {winner: math.ceil(price) + truth.floors(winner) for winner, price in exact.items()}
@@ -97,7 +97,7 @@ def test_every_way_of_searching_finds_the_same_point(monkeypatch, forced):
 def test_no_coalition_blocks_in_a_round_of_many_jobs():
     round = with_terms(generate_round(Setting(bidders=5, resources=2, jobs=250, mix=2)), mechanism="core")
     clearing = Clearing(round)
-    outcome, model = clearing.outcome(run_all(clearing)), clearing.model
+    outcome, model = clearing.outcome(run_all(clearing)), clearing.mechanism.model
     surplus = {a.bidder: sum(row.bid for row in a.accepted) - a.payment for a in outcome.awards}
     assert any(payments(outcome).values())
     for absent in subsets(range(5)):

@@ -9,15 +9,17 @@ winner instead, and prices from the linear relaxation cut off nearly every branc
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from auctionhouse.market.mechanisms.core.searches import Searched, prices_text
 from auctionhouse.market.model import Allocation
 from auctionhouse.market.pool import Pool
-from auctionhouse.market.steps import Searched, prices_text
-from auctionhouse.solver import Engine, Problem, Stop, solve
+from auctionhouse.market.steps import Budget
+from auctionhouse.market.worth import worth_of
+from auctionhouse.solver import Problem, solve
 
 if TYPE_CHECKING:
     from auctionhouse.market.mechanisms.core.relaxation import Estimate, Relaxation
@@ -31,11 +33,10 @@ Branch = tuple[Winners, Winners]  # the winners left out, and those that may or 
 
 class BlockingSearch:
     def __init__(
-        self, pool: Pool, prices: Mapping[int, Fraction], engine: Engine, stop: Stop, threads: int
+        self, pool: Pool, searches: Sequence[Searched], prices: Mapping[int, Fraction], budget: Budget
     ) -> None:
         self._pool, self._model, self._prices = pool, pool.model, prices
-        self._engine: Engine = engine
-        self._stop, self._threads = stop, threads
+        self._budget = budget
         self._surplus = {winner: bids - prices[winner] for winner, bids in pool.winners.items()}
         self._jobs = {
             winner: sorted({self._model.jobs[item] for item in self._model.items_of[winner]})
@@ -46,7 +47,7 @@ class BlockingSearch:
         self._estimates: dict[Winners, list[Estimate]] = {}
         self._bounds: dict[Winners, int] = {frozenset(): pool.bound}
         self._bounds.update({frozenset([winner]): pool.bound_without(winner) for winner in pool.winners})
-        for search in pool.searches:
+        for search in searches:
             self._bounds.update(search.bounds)
 
     def run(self, own_bounds: Mapping[Winners, int]) -> Searched:
@@ -55,7 +56,7 @@ class BlockingSearch:
         # Leaving out a winner with no surplus gains a coalition nothing.
         undecided = frozenset(winner for winner, surplus in self._surplus.items() if surplus)
         branches: list[Branch] = [(frozenset(), undecided)]
-        while branches and not self._stop.reached:
+        while branches and not self._budget.stop.reached:
             branches += self._explore(*branches.pop())
         bounds = {absent: bound for absent, bound in self._bounds.items() if absent not in stored_elsewhere}
         return Searched(prices_text(self._prices), tuple(self._blocking), bounds, complete=not branches)
@@ -77,7 +78,7 @@ class BlockingSearch:
     def _relaxation(self) -> "Relaxation":
         from auctionhouse.market.mechanisms.core.relaxation import Relaxation
 
-        return Relaxation(self._model)
+        return Relaxation(self._model, self._budget.stop)
 
     def _surplus_of(self, winners: Winners) -> Fraction:
         return sum((self._surplus[winner] for winner in winners), Fraction(0))
@@ -109,9 +110,9 @@ class BlockingSearch:
             self._with_leaving(leaving, scale) if leaving else self._model.problem,
             without=[item for winner in absent for item in self._model.items_of[winner]],
             hints=[self._pool.allocation],
-            engine=self._engine,
-            stop=self._stop,
-            threads=self._threads,
+            engine=self._budget.engine,
+            stop=self._budget.stop,
+            threads=self._budget.threads,
         )
         self._consider(tuple(item for item in solution.accepted if item < size))
         if not undecided:
@@ -143,8 +144,8 @@ class BlockingSearch:
         return Problem.build(values, demands, capacities, groups)
 
     def _consider(self, allocation: Allocation) -> None:
-        shares = self._model.shares(allocation)
-        reach = sum(shares.values()) + self._surplus_of(frozenset(self._surplus.keys() - shares.keys()))
+        worth = worth_of(self._model, allocation)
+        reach = worth.total + self._surplus_of(frozenset(self._surplus.keys() - worth.shares.keys()))
         if reach > self._to_beat:
             self._to_beat = reach
             self._blocking.append(allocation)

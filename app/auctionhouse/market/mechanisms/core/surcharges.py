@@ -8,11 +8,20 @@ active-set method in fractions starts from that guess and ends at the one true o
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from auctionhouse.errors import ClearingFault
 
+if TYPE_CHECKING:
+    from auctionhouse.solver import Stop
+
 GUIDE_WEIGHT = 1e3
+GUIDE_ITERATIONS = 2_000
+GUIDE_SECONDS = 0.25
+
+
+class Stopped(Exception):
+    """Time ran out before the point was found."""
 
 
 class _Constraint(NamedTuple):
@@ -26,7 +35,9 @@ class _Constraint(NamedTuple):
         return self.sign * sum((point[member] for member in self.members), Fraction(0))
 
 
-def least_surcharges(caps: Sequence[int], shortfalls: Mapping[frozenset[int], int]) -> list[Fraction]:
+def least_surcharges(
+    caps: Sequence[int], shortfalls: Mapping[frozenset[int], int], stop: "Stop | None" = None
+) -> list[Fraction]:
     """Each x[i] is from 0 to caps[i], and each set of positions together covers its shortfall."""
     covers = [_Constraint(members, 1, amount) for members, amount in shortfalls.items() if amount > 0]
     if not covers:
@@ -36,7 +47,7 @@ def least_surcharges(caps: Sequence[int], shortfalls: Mapping[frozenset[int], in
     # The weight must exceed the multiplier of "the total is least" in the second stage. By Cramer's rule
     # on a matrix of 0, 1 and -1, that multiplier is at most n! times the largest x.
     weight = math.factorial(len(caps)) * max(caps, default=0) + 1
-    tight = _ActiveSet([Fraction(-weight)] * len(caps), _guess_tight(lower, upper, covers))
+    tight = _ActiveSet([Fraction(-weight)] * len(caps), _guess_tight(lower, upper, covers), stop)
     constraints = [*lower, *upper, *covers]
     while True:
         point = tight.point()
@@ -58,7 +69,8 @@ def _guess_tight(
         matrix[row, list(cover.members)] = 1
     most = np.array([-cap.least / scale for cap in upper] + [1e30] * len(covers))
     least = np.array([constraint.least / scale for constraint in [*lower, *covers]])
-    *_, status, details = daqp.solve(np.eye(size), np.full(size, GUIDE_WEIGHT), matrix, most, least)
+    limits = {"iter_limit": GUIDE_ITERATIONS, "time_limit": GUIDE_SECONDS}
+    *_, status, details = daqp.solve(np.eye(size), np.full(size, GUIDE_WEIGHT), matrix, most, least, **limits)
     if status < 1:
         return []
     duals = details["lam"]  # below zero at a lower limit, above zero at an upper one
@@ -71,10 +83,11 @@ def _guess_tight(
 class _ActiveSet:
     """The point nearest to `target` on some independent constraints, none with a negative multiplier."""
 
-    def __init__(self, target: list[Fraction], guess: list[_Constraint]) -> None:
-        self._target = target
+    def __init__(self, target: list[Fraction], guess: list[_Constraint], stop: "Stop | None") -> None:
+        self._target, self._stop = target, stop
         while True:
-            solved = _solve_gram(guess, [constraint.least - constraint.at(target) for constraint in guess])
+            missing = [constraint.least - constraint.at(target) for constraint in guess]
+            solved = _solve_gram(guess, missing, stop)
             self._multipliers = {constraint: value for constraint, value in solved.items() if value >= 0}
             if len(self._multipliers) == len(guess):
                 return
@@ -89,7 +102,7 @@ class _ActiveSet:
         while missing:
             active = list(self._multipliers)
             overlaps = [Fraction(_overlap(constraint, violated)) for constraint in active]
-            rates = _solve_gram(active, overlaps)
+            rates = _solve_gram(active, overlaps, self._stop)
             speed = len(violated.members) - sum(
                 rate * _overlap(other, violated) for other, rate in rates.items()
             )
@@ -118,7 +131,9 @@ def _moved(start: list[Fraction], multipliers: Mapping[_Constraint, Fraction]) -
     return point
 
 
-def _solve_gram(constraints: list[_Constraint], right: list[Fraction]) -> dict[_Constraint, Fraction]:
+def _solve_gram(
+    constraints: list[_Constraint], right: list[Fraction], stop: "Stop | None"
+) -> dict[_Constraint, Fraction]:
     """Solve the system of the constraints' overlaps, leaving out each that depends on those before it."""
     size = len(constraints)
     rows = [
@@ -127,6 +142,8 @@ def _solve_gram(constraints: list[_Constraint], right: list[Fraction]) -> dict[_
     ]
     pivots = []
     for pivot, row in enumerate(rows):
+        if stop and stop.reached:
+            raise Stopped
         if row[pivot]:
             pivots.append(pivot)
             filled = [column for column in range(pivot + 1, size + 1) if row[column]]

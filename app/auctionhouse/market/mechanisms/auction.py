@@ -1,0 +1,79 @@
+"""What the auctions share: the allocation, the tie rule, and one rerun without each winner."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from auctionhouse.errors import Unproven
+from auctionhouse.market.bids import Candidate, Round
+from auctionhouse.market.mechanisms.protocol import Mechanism
+from auctionhouse.market.model import Model
+from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.pool import Pool
+from auctionhouse.market.schedule import Schedule
+from auctionhouse.market.steps import ALLOCATE, TIES, Budget, Done, StepResult, rerun_step
+
+
+class Auction(Mechanism):
+    charges = True
+    optimises = True
+    needs_cost = False
+
+    def __init__(self, round: Round) -> None:
+        self.model = Model(round)
+        self._terms = round.terms
+        self._max_gap = Fraction(0 if "max_gap" in self.refusals else round.terms.max_gap)
+
+    @abstractmethod
+    def prices(self, pool: Pool, done: Done) -> Mapping[int, int]:
+        """What each winner pays on top of its floors."""
+
+    def pool(self, done: Done) -> Pool:
+        return Pool(self.model, done)
+
+    def pending(self, done: Done, seconds_left: float | None = None) -> list[str]:
+        return self._schedule(done).pending(seconds_left)
+
+    def expected_steps(self, done: Done) -> int:
+        if not (pending := self.pending(done)):
+            return len(done)
+        bidders = self.pool(done).winners if ALLOCATE in done else range(len(self.model.bidders))
+        return len({*done, *pending, ALLOCATE, TIES, *map(rerun_step, bidders)})
+
+    def run(self, steps: Sequence[str], done: Done, budget: Budget) -> dict[str, StepResult]:
+        from auctionhouse.market.step_solver import solve_steps
+
+        schedule = self._schedule(done)
+        return solve_steps(schedule.pool, schedule.next_run(steps, budget), budget)
+
+    def outcome(self, done: Done) -> Outcome:
+        schedule = self._schedule(done)
+        if not (schedule.within_gap if self._max_gap else not self.pending(done)):
+            goal = f"within the max_gap of {self._terms.max_gap:f}" if self._max_gap else "proven optimal"
+            raise Unproven(f"time ran out before every solve was {goal}")
+        pool, gap = schedule.pool, max(schedule.gaps.values())
+        pool.check_solutions()
+        optimal = pool.ties_broken and not gap
+        return self.model.outcome(pool.allocation, self.prices(pool, done), optimal=optimal, gap=gap)
+
+    def gap_reached(self, done: Done) -> Fraction | None:
+        return max((gap for step, gap in self._schedule(done).gaps.items() if step in done), default=None)
+
+    def plans_without(self, done: Done) -> dict[str, list[Candidate]]:
+        pool, model = self.pool(done), self.model
+        return {
+            model.bidders[winner]: [
+                model.candidates[item]
+                for item in pool.best_without(winner).allocation
+                if model.owners[item] != winner
+            ]
+            for winner in pool.winners
+        }
+
+    def false_claims(self, done: Done, budget: Budget) -> Iterator[str]:
+        from auctionhouse.market.bound_checks import false_claims
+
+        return false_claims(self.pool(done), budget)
+
+    def _schedule(self, done: Done) -> Schedule:
+        return Schedule(self.pool(done), self._max_gap)
