@@ -65,8 +65,7 @@ def play(firm, deployment):
     key_management.rotate_master_key(firm.house)
     firm.settle(filled("core", CORE_SHEETS, mechanism="core", bidders=list(CORE_SHEETS)))
     firm.settle(filled("priority", WITH_COSTS, mechanism="priority"))
-    _allocate(firm, filled("gap", max_gap="0.05"), bound=2537, turns=1, ties_broken=False)
-    assert firm.cleared(rounds["gap"]) == "settled"
+    assert firm.settle_unproven(filled("gap", max_gap="0.05"), bound=2537) == "settled"
     key_management.erase_round(firm.house, firm.settle(filled("erased")))
     firm.steer(filled("cancelled"), "cancel")
     firm.steer(filled("stalled", time_limit="0.000001"), "close")
@@ -75,13 +74,13 @@ def play(firm, deployment):
     return rounds, receipts
 
 
-def _allocate(firm, round_id, **changes):
+def _allocate(firm, round_id):
     """Closes the round and takes its first step only."""
     firm.steer(round_id, "close")
     [attempt] = clearing.open_attempts(firm.house)
     task = clearing.task_for(firm.house, attempt, clearing.next_steps(firm.house, attempt)[0])
     solved = Clearing(task.round).run(task.step, task.done, stop=Stop())
-    clearing.save_result(firm.house, attempt, task, solved | changes)
+    clearing.save_result(firm.house, attempt, task, solved)
 
 
 def save_documents(firm, rounds, receipts, folder):

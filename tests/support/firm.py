@@ -8,8 +8,10 @@ from fastapi.testclient import TestClient
 
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.clearing import service as clearing
+from auctionhouse.house.rounds import records
 from auctionhouse.market.clearing import Clearing
 from auctionhouse.solver import Stop
+from auctionhouse.store.database import clock
 from auctionhouse.web.site import create_site
 
 ROLES = {"hq": "headquarters", "audit": "auditor", "motor": "bidder", "life": "bidder", "outsider": "bidder"}
@@ -121,6 +123,21 @@ class LocalFirm(Firm):
                 for step_id in step_ids:
                     self.take_step(attempt, step_id)
         return self.state(round_id)
+
+    def settle_unproven(self, round_id, bound):
+        """As if the allocation were found at once, but its bound stayed this high until time ran out."""
+        self.steer(round_id, "close")
+        [attempt] = [each for each in clearing.open_attempts(self.house) if each.round_id == round_id]
+        [allocate] = clearing.next_steps(self.house, attempt)
+        task = clearing.task_for(self.house, attempt, allocate)
+        solved = Clearing(task.round).run(task.step, task.done, stop=Stop())
+        unproven = solved | {"bound": bound, "turns": 1, "ties_broken": False}
+        clearing.save_result(self.house, attempt, task, unproven)
+        while (step_ids := clearing.next_steps(self.house, attempt)) != [allocate]:
+            self.take_step(attempt, step_ids[0])
+        with self.house.database.write() as tx:
+            records.change(tx, records.load(tx, round_id, lock=True), deadline=clock(tx))
+        return self.cleared(round_id)
 
     def take_step(self, attempt, step_id):
         if task := clearing.task_for(self.house, attempt, step_id):

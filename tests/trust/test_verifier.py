@@ -13,10 +13,7 @@ from securesystemslib.exceptions import VerificationError
 from securesystemslib.signer import SSlibKey
 
 from auctionhouse.errors import InvalidInput
-from auctionhouse.house.clearing import service as clearing
-from auctionhouse.market.clearing import Clearing
 from auctionhouse.market.terms import Terms
-from auctionhouse.solver import Stop
 from auctionhouse.trust.checkpoints import open_checkpoint
 from auctionhouse.trust.commitments import from_hex
 from auctionhouse.trust.figures import gap_text
@@ -148,15 +145,7 @@ def test_a_round_settled_within_its_gap_says_so_and_replays(sqlite_firm):
     firm = sqlite_firm
     round_id = firm.open(audit="evidence", max_gap="0.05")
     firm.bid(round_id, SHEETS)
-    firm.steer(round_id, "close")
-    [attempt] = clearing.open_attempts(firm.house)
-    task = clearing.task_for(firm.house, attempt, clearing.next_steps(firm.house, attempt)[0])
-    solved = Clearing(task.round).run(task.step, task.done, stop=Stop())
-    # As a search leaves it that has found the best allocation, and is stopped short of the proof.
-    clearing.save_result(
-        firm.house, attempt, task, solved | {"bound": 2537, "turns": 1, "ties_broken": False}
-    )
-    assert firm.cleared(round_id) == "settled"
+    assert firm.settle_unproven(round_id, bound=2537) == "settled"
 
     report, evidence = (firm.get("audit", round_id, rest).content for rest in ("/report", "/evidence"))
     result, summary = (

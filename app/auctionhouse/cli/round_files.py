@@ -46,11 +46,9 @@ def read_rounds(path: Path, format: FileFormat, **overrides: str | None) -> list
 
 def _with_terms(round: Round, changes: Mapping[str, str]) -> Round:
     from auctionhouse.formats.rounds.terms_json import read_terms, write_terms
-    from auctionhouse.market.mechanisms.priority import require_costs
 
     terms = read_terms({**write_terms(round.terms, service=False), **changes}, service=False)
-    if mechanism_of(terms).needs_cost:
-        require_costs(round)
+    mechanism_of(terms).check_sheets(round)
     return replace(round, terms=terms)
 
 

@@ -11,13 +11,13 @@ from auctionhouse.cli.console import out, printable, say
 from auctionhouse.market.amounts import money_text, quantity_text
 from auctionhouse.market.awards import has_reserves
 from auctionhouse.market.bids import Round
+from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.terms import Terms
 from auctionhouse.offline import result_of
 from auctionhouse.study.comparison import Comparison, used
 
 FEW_JOBS = 30
-RULE_NAMES = {"vcg": "VCG payments", "core": "core payments", "priority": "priority rule"}
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, names: int = 1) -> None:
@@ -42,7 +42,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, names:
 
 def show_outcome(label: str, round: Round, outcome: Outcome, *, all_jobs: bool) -> None:
     terms = round.terms
-    say(f"{label}: {RULE_NAMES[terms.mechanism]}")
+    say(f"{label}: {mechanism_of(terms).title}")
     say(f"Welfare {_money(outcome.welfare, terms)} {terms.currency}. {_standing(round, outcome)}\n")
 
     rows = [
@@ -55,7 +55,7 @@ def show_outcome(label: str, round: Round, outcome: Outcome, *, all_jobs: bool) 
         ]
         for award in outcome.awards
     ]
-    shown = 3 if terms.mechanism == "priority" else 5 if has_reserves(terms) else 4
+    shown = 3 if not mechanism_of(terms).charges else 5 if has_reserves(terms) else 4
     headings = ["Profit center", "Jobs", "Accepted bids", "Payment", "Of it, floors"]
     show_table(headings[:shown], [row[:shown] for row in rows])
     _show_usage(terms, {"Used": outcome})
@@ -73,7 +73,7 @@ def show_outcome(label: str, round: Round, outcome: Outcome, *, all_jobs: bool) 
 
 def show_comparison(label: str, comparison: Comparison) -> None:
     terms, auction, priority = comparison.round.terms, comparison.auction, comparison.priority
-    say(f"{label}: the priority rule against an auction with {RULE_NAMES[terms.mechanism]}\n")
+    say(f"{label}: the priority rule against an auction with {mechanism_of(terms).title}\n")
     totals = [
         [
             name,
@@ -128,7 +128,7 @@ def _show_usage(terms: Terms, outcomes: dict[str, Outcome]) -> None:
 
 
 def _standing(round: Round, outcome: Outcome) -> str:
-    if round.terms.mechanism == "priority":
+    if not mechanism_of(round.terms).optimises:
         return "This rule seeks no optimum, and nobody pays."
     if outcome.optimal:
         return "Every solve is proven optimal."

@@ -11,7 +11,7 @@ from auctionhouse.formats.numbers import read_money, read_scaled
 from auctionhouse.market.amounts import money_text
 from auctionhouse.market.bids import Row
 from auctionhouse.market.limits import MAX_LINKS, MAX_PERIODS
-from auctionhouse.market.mechanisms.priority import NO_LINKS
+from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
 
 PLAN_FIELDS = ("duration", "earliest", "due", "delay_cost", "requires", "after")
@@ -43,7 +43,7 @@ class PlanReader:
         self.faults = faults
         self.periods = terms.periods
         self.positions = {name: position for position, name in enumerate(terms.periods)}
-        self.link_refusal = NO_LINKS if terms.mechanism == "priority" else None
+        self.link_refusal = mechanism_of(terms).refusals.get("links")
         self.readers = {
             "duration": _duration,
             "earliest": self._period,

@@ -14,6 +14,7 @@ from auctionhouse.formats.rounds.sheet_rules import NumberedRow, check_sheet
 from auctionhouse.market.amounts import QUANTITY_SCALE, money_text, quantity_text
 from auctionhouse.market.bids import Row, Sheet
 from auctionhouse.market.limits import MAX_ROWS
+from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
 
 NO_ROWS = "The sheet has no jobs. To take back your bids, withdraw the sheet instead."
@@ -82,7 +83,7 @@ def _reading_order(fault: Fault) -> tuple[bool, int, bool]:
 class _RowReader:
     def __init__(self, terms: Terms, faults: Faults) -> None:
         self.faults = faults
-        self.needs_cost = terms.mechanism == "priority"
+        self.needs_cost = mechanism_of(terms).needs_cost
         self.positions = {resource.name: at for at, resource in enumerate(terms.resources)}
         self.plans = PlanReader(terms, faults)
         self.read_bid = partial(read_signed_money, decimals=terms.decimals)

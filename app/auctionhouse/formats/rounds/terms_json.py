@@ -14,6 +14,7 @@ from auctionhouse.formats.numbers import plain_text, read_quantity, read_scaled
 from auctionhouse.formats.rounds.resources_json import gather_periods, gather_resources, write_resource
 from auctionhouse.market.amounts import quantity_text
 from auctionhouse.market.limits import MAX_BIDDERS, MAX_DECIMALS
+from auctionhouse.market.mechanisms import Feature, mechanism_of
 from auctionhouse.market.terms import DEFAULT_NOTICE, Audit, Disclosure, Feedback, Mechanism, Terms
 
 MAX_TIME_LIMIT = 365 * 24 * 3600
@@ -217,32 +218,15 @@ def _named(given: object, place: str, example: str, faults: Faults) -> dict[str,
 
 
 def _refuse_unsound(terms: Terms, faults: Faults) -> None:
-    if terms.mechanism == "priority":
-        for index, resource in enumerate(terms.resources):
-            if resource.reserve_price:
-                faults.add(
-                    "The priority rule has no payments, so a reserve price could never be charged."
-                    " Remove it, or choose vcg or core.",
-                    f"resources[{index}].reserve_price",
-                )
-            if resource.extra:
-                faults.add(
-                    "The priority rule does not weigh what capacity is worth, so it cannot hire more."
-                    " Remove it, or choose vcg or core.",
-                    f"resources[{index}].extra",
-                )
-        if terms.feedback != "none":
-            faults.add(
-                "The priority rule seeks no optimum, so it has no near misses."
-                " Set feedback to none, or choose vcg or core.",
-                "feedback",
-            )
-    if terms.max_gap and terms.mechanism != "vcg":
-        reason = {
-            "priority": "The priority rule seeks no optimum, so it has no gap to allow.",
-            "core": "Core payments need exact optima to show that no coalition could outbid the winners.",
-        }[terms.mechanism]
-        faults.add(f"{reason} Set max_gap to 0, or choose vcg.", "max_gap")
+    features: list[tuple[Feature, str, object]] = []  # each with its field, and whether it is used
+    for index, resource in enumerate(terms.resources):
+        features.append(("reserve_price", f"resources[{index}].reserve_price", resource.reserve_price))
+        features.append(("extra", f"resources[{index}].extra", resource.extra))
+    features += [("feedback", "feedback", terms.feedback != "none"), ("max_gap", "max_gap", terms.max_gap)]
+    refusals = mechanism_of(terms).refusals
+    for feature, field, is_used in features:
+        if is_used and feature in refusals:
+            faults.add(refusals[feature], field)
     if terms.opens_at and terms.closes_at and terms.closes_at <= terms.opens_at:
         faults.add("The round must close after it opens.", "closes_at")
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from auctionhouse.market.mechanisms.core.mechanism import Core
-from auctionhouse.market.mechanisms.priority_mechanism import Priority
+from auctionhouse.market.mechanisms.priority import Priority
 from auctionhouse.market.mechanisms.protocol import Feature, Mechanism
 from auctionhouse.market.mechanisms.vcg import Vcg
 from auctionhouse.market.terms import Terms

@@ -2,17 +2,59 @@
 
 import heapq
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar
 
-from auctionhouse.errors import Fault, InvalidInput
+from auctionhouse.errors import ClearingFault, Unproven
 from auctionhouse.market.awards import checked_outcome, quotas_of
 from auctionhouse.market.bids import Candidate, Round, Row, load_of
+from auctionhouse.market.mechanisms.protocol import Feature, Mechanism
 from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.steps import PRIORITY, VERSION, Budget, Done, StepResult
 from auctionhouse.market.ties import digest, rows_in_tie_order
 
-NO_LINKS = (
-    "This round uses the priority rule, which takes jobs one by one and cannot keep links between them."
-)
+
+class Priority(Mechanism):
+    title = "priority rule"
+    payment_advice = (
+        "Nobody pays. Profit centers take turns by their remaining total cost, highest bid first."
+    )
+    charges = False
+    optimises = False
+    truthful = False
+    needs_cost = True
+    refusals: ClassVar[Mapping[Feature, str]] = {
+        "reserve_price": "The priority rule has no payments, so a reserve price could never be charged."
+        " Remove it, or choose vcg or core.",
+        "max_gap": "The priority rule seeks no optimum, so it has no gap to allow."
+        " Set max_gap to 0, or choose vcg.",
+        "extra": "The priority rule does not weigh what capacity is worth, so it cannot hire more."
+        " Remove it, or choose vcg or core.",
+        "feedback": "The priority rule seeks no optimum, so it has no near misses."
+        " Set feedback to none, or choose vcg or core.",
+        "links": "This round uses the priority rule, which takes jobs one by one and cannot keep links"
+        " between them.",
+    }
+
+    def __init__(self, round: Round) -> None:
+        self._outcome = priority_outcome(round)
+        self._results = {PRIORITY: {"version": VERSION, "welfare": self._outcome.welfare}}
+
+    def pending(self, done: Done, seconds_left: float | None = None) -> list[str]:
+        return [] if PRIORITY in done else [PRIORITY]
+
+    def expected_steps(self, done: Done) -> int:
+        return 1
+
+    def run(self, steps: Sequence[str], done: Done, budget: Budget) -> dict[str, StepResult]:
+        return dict(self._results)
+
+    def outcome(self, done: Done) -> Outcome:
+        if PRIORITY not in done:
+            raise Unproven("time ran out before the priority rule was applied")
+        if dict(done) != self._results:
+            raise ClearingFault("the stored step is not what the priority rule gives")
+        return self._outcome
 
 
 def priority_outcome(round: Round) -> Outcome:
@@ -21,7 +63,7 @@ def priority_outcome(round: Round) -> Outcome:
 
 def accepted_by_priority(round: Round) -> list[Candidate]:
     """Each accepted row at the earliest start that fits, in the order in which the rule takes them."""
-    require_costs(round)
+    Priority.check_sheets(round)
     untried: dict[str, deque[Row]] = defaultdict(deque)
     for bidder, row in sorted(rows_in_tie_order(round), key=lambda entry: -entry[1].bid):
         untried[bidder].append(row)
@@ -42,18 +84,6 @@ def accepted_by_priority(round: Round) -> list[Candidate]:
         if untried[bidder]:
             heapq.heappush(queue, (rank, draw, bidder))
     return list(served.values())
-
-
-def require_costs(round: Round) -> None:
-    """Refuse sheets that were read for another mechanism, and lack a cost or have links."""
-    for bidder, sheet in round.sheets.items():
-        for number, row in enumerate(sheet, 1):
-            if row.cost is None:
-                message = "The priority rule needs the cost of every job."
-                raise InvalidInput(Fault(message, row=number, field="cost", bidder=bidder))
-            if row.links:
-                field = "requires" if row.requires else "after"
-                raise InvalidInput(Fault(NO_LINKS, row=number, field=field, bidder=bidder))
 
 
 def _total_cost(rows: Iterable[Row]) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import ClassVar, Literal, Protocol
 
+from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.market.bids import Candidate, Round
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.steps import Budget, Done, StepResult
@@ -22,8 +23,21 @@ class Mechanism(Protocol):
     payment_advice: ClassVar[str]  # for a bidder who fills in a sheet
     charges: ClassVar[bool]  # whether winners pay
     optimises: ClassVar[bool]  # whether it seeks the greatest welfare
+    truthful: ClassVar[bool]  # whether a bidder's true values always serve it best
     needs_cost: ClassVar[bool]  # of every row
     refusals: ClassVar[Mapping[Feature, str]]  # what it does not allow, each with the reason and a remedy
+
+    @classmethod
+    def check_sheets(cls, round: Round) -> None:
+        """Refuse sheets that were read for another mechanism, and do not suit this one."""
+        for bidder, sheet in round.sheets.items():
+            for number, row in enumerate(sheet, 1):
+                if cls.needs_cost and row.cost is None:
+                    message = f"The {cls.title} needs the cost of every job."
+                    raise InvalidInput(Fault(message, row=number, field="cost", bidder=bidder))
+                if row.links and "links" in cls.refusals:
+                    field = "requires" if row.requires else "after"
+                    raise InvalidInput(Fault(cls.refusals["links"], row=number, field=field, bidder=bidder))
 
     @abstractmethod
     def __init__(self, round: Round) -> None: ...

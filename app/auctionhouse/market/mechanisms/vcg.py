@@ -22,6 +22,7 @@ class Vcg(Auction):
     payment_advice = (
         "You never pay more than your accepted bids. Bidding each job's true profit serves you best."
     )
+    truthful = True
     refusals: ClassVar[Mapping[Feature, str]] = {}
 
     def prices(self, pool: Pool, done: Done) -> Mapping[int, int]:

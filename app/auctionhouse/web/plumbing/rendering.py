@@ -6,6 +6,7 @@ from decimal import Decimal
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from auctionhouse.market.mechanisms import MECHANISMS
 from auctionhouse.web.plumbing.assets import asset_url
 
 
@@ -46,3 +47,4 @@ templates = Environment(
 )
 templates.filters |= {each.__name__: each for each in (number, percent, count, duration, when)}
 templates.globals["asset_url"] = asset_url
+templates.globals["MECHANISMS"] = MECHANISMS

@@ -18,6 +18,7 @@ class Core(Auction):
         "You never pay more than your accepted bids. Under this round's core rule, a higher bid can"
         " raise your own payment."
     )
+    truthful = False
     refusals: ClassVar[Mapping[Feature, str]] = {
         "max_gap": "Core payments need exact optima to show that no coalition could outbid the winners."
         " Set max_gap to 0, or choose vcg."
