@@ -1,6 +1,5 @@
 """Random rounds after Elendner and Femerling (2003), in the paper's settings or at any other size."""
 
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
@@ -10,6 +9,7 @@ from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.bids import Round, Row
 from auctionhouse.market.limits import MAX_RESOURCES
 from auctionhouse.market.terms import Resource, Terms
+from auctionhouse.study.dice import Dice
 
 Range = tuple[int, int]
 
@@ -66,19 +66,10 @@ class Setting:
         )
 
 
-class _Dice:
-    def __init__(self, seed: str) -> None:
-        # Python keeps the stream of random() the same in every version, but not that of randint().
-        self._next = random.Random(seed).random
-
-    def draw(self, low: int, high: int) -> int:
-        return low + int(self._next() * (high - low + 1))
-
-
 def generate_round(setting: Setting, seed: int = 1) -> Round:
     """The same setting and seed give the same round on every machine."""
     name = f"{setting.label}-s{seed}"
-    dice = _Dice(name)
+    dice = Dice(name)
     ranges = CAPACITY_RANGES[setting.capacity]
     capacities = [dice.draw(*ranges[dice.draw(0, len(ranges) - 1)]) for _ in range(setting.resources)]
     counts = _apportion(setting.jobs, MIX_PERCENT[setting.mix])
@@ -94,7 +85,7 @@ def generate_round(setting: Setting, seed: int = 1) -> Round:
     return Round(Terms(resources, name, decimals=0), dict(zip(bidders, map(tuple, sheets), strict=True)))
 
 
-def _draw_jobs(dice: _Dice, setting: Setting, capacities: Sequence[int], counts: Sequence[int]) -> list[Row]:
+def _draw_jobs(dice: Dice, setting: Setting, capacities: Sequence[int], counts: Sequence[int]) -> list[Row]:
     """Large jobs first, then medium, then small."""
     rows: list[Row] = []
     digits = len(str(setting.jobs))
