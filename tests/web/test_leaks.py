@@ -61,6 +61,7 @@ RULES = {
     "POST /rounds/{id}/terms": (HQ, STATES),
     "GET /rounds/{id}/open": (HQ, {"draft"}),
     "POST /rounds/{id}/open": (HQ, {"draft"}),
+    "POST /rounds/{id}/remind": (HQ, {"open"}),
     "GET /rounds/{id}/close": (HQ, {"open"}),
     "POST /rounds/{id}/close": (HQ, {"open"}),
     "GET /rounds/{id}/cancel": (HQ, UNENDED),
@@ -85,7 +86,7 @@ RULES = {
         "usage": (HQ, ENDED),
     }.items()
 }
-CHANGES_THE_ROUND = ("/open", "/close", "/cancel", "/extend", "/withdraw")
+CHANGES_THE_ROUND = ("/remind", "/open", "/close", "/cancel", "/extend", "/withdraw")
 
 
 class Scene:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, exists, select, true
 
 from auctionhouse.errors import NotFound, SetupError, Unavailable
 from auctionhouse.house import idempotency
+from auctionhouse.house.accounts.contacts import contacts
 from auctionhouse.house.address import site_url
 from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.house import House
@@ -58,12 +59,17 @@ def remind(
 
 
 def preview_reminder(house: House, caller: Caller, round_id: str) -> Reminder:
-    """Whom `remind` would reach."""
+    """Whom `remind` would reach in an opened round."""
     caller.require("headquarters")
     record = visible_record(house, caller, round_id)
-    lifecycle.require_state(record, "send a reminder", "open")
     with house.database.read() as tx:
         return _reminder(tx, house, records.frozen(house.keys, record))
+
+
+def own_address(house: House, caller: Caller) -> str | None:
+    with house.database.read() as tx:
+        found = contacts(tx, house.keys, tables.accounts.c.id == caller.account_id)
+    return found[0].email if found else None
 
 
 def rounds_to_remind(house: House) -> list[str]:

@@ -51,6 +51,7 @@ class Visit:
             "caller": self.signed_in,
             "csrf_token": csrf.token(self.cookies),
             "has_provider": self.request.app.state.provider is not None,
+            "sends_mail": self.house.settings.sends_mail,
             "done": self.query("done"),
         }
         page = templates.get_template(f"{template}.html").render(common | facts)

@@ -5,6 +5,7 @@ from starlette.responses import Response
 from auctionhouse.api.problems import status_of
 from auctionhouse.errors import Conflict, InvalidInput, NotSignedIn, Throttled
 from auctionhouse.house.accounts import credentials, sign_in
+from auctionhouse.house.mail import service as mail
 from auctionhouse.web.pages.common.sign_in_pages import new_password
 from auctionhouse.web.plumbing.routing import SIGNED_IN, Pages
 from auctionhouse.web.plumbing.serving import with_retry_after
@@ -61,6 +62,7 @@ def _account(
         status,
         tokens=credentials.list_tokens(visit.house, visit.caller),
         has_password=sign_in.has_password(visit.house, visit.caller),
+        own_address=mail.own_address(visit.house, visit.caller),
         shortest=sign_in.MIN_PASSWORD_LENGTH,
         password_problem=password_problem,
         token_problem=token_problem,

@@ -9,6 +9,7 @@ from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.clearing import results
+from auctionhouse.house.mail import service as mail
 from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.records import State
 from auctionhouse.house.views import RoundOverview, RoundView
@@ -42,6 +43,7 @@ def show_round(visit: Visit) -> Response:
         f"{role}/round",
         round=view,
         progress=_progress(view),
+        own_address=mail.own_address(visit.house, visit.caller),
         events=[proven.read() for proven in log.entries],
         more_events=log.next is not None,
         **{"bidder": _for_bidder, "headquarters": _for_headquarters, "auditor": _for_auditor}[role](
@@ -87,7 +89,10 @@ def _for_headquarters(visit: Visit, view: RoundView) -> dict[str, Any]:
         summary = results.summary(*visit.of_round)
         return {"summary": summary, "bars": bars(summary.usage)}
     known = accounts.profit_centers(visit.house, visit.caller)
-    return {"without_account": [bidder for bidder in view.bidders if bidder not in known]}
+    facts: dict[str, Any] = {"without_account": [bidder for bidder in view.bidders if bidder not in known]}
+    if view.state == "open":
+        facts["reminder"] = mail.preview_reminder(*visit.of_round)
+    return facts
 
 
 def _for_auditor(visit: Visit, view: RoundView) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from starlette.responses import Response
 from auctionhouse.formats.rounds.terms_json import read_time_limit
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
+from auctionhouse.house.mail import service as mail
 from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.lifecycle import CANCELLABLE
 from auctionhouse.house.rounds.records import State
@@ -41,3 +42,9 @@ _confirmed("cancel", rounds.cancel_round, *CANCELLABLE)
 def grant_time(visit: Visit) -> Response:
     rounds.extend_round(*visit.of_round, read_time_limit(visit.form["seconds"]))
     return visit.back_to_round()
+
+
+@pages.post("/rounds/{id}/remind", HEADQUARTERS)
+def remind(visit: Visit) -> Response:
+    mail.remind(*visit.of_round)
+    return visit.back_to_round("reminded")
