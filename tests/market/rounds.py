@@ -8,7 +8,7 @@ from string import ascii_letters
 from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.bids import Round, Row
 from auctionhouse.market.limits import MAX_BID_TOTAL, MAX_QUANTITY
-from auctionhouse.market.terms import Resource, Terms
+from auctionhouse.market.terms import Extra, Resource, Terms
 from auctionhouse.solver import Stop
 
 
@@ -56,6 +56,62 @@ def random_round(seed, *, rules=False, huge=False, mechanism="vcg", bidders=4, r
         if rules and dice.random() < 0.5
     }
     terms = Terms(resources, mechanism=mechanism, quotas=quotas)
+    return Round(terms, {bidder: tuple(sheet) for bidder, sheet in sheets.items()}, str(seed))
+
+
+def planned_round(seed, *, huge=False, mechanism="vcg", bidders=3, rows=8, links=True, extra=True):
+    """Periods, pools, options, links, enablers, reserve prices, quotas and hiring, with many ties."""
+    dice = random.Random(seed)
+    money, unit = (MAX_BID_TOTAL // (30 * rows), MAX_QUANTITY // 7) if huge else (1, QUANTITY_SCALE // 2)
+
+    def scaled(count, factor):
+        return count * factor + (dice.randint(0, 2) if huge else 0)
+
+    def resource(k):
+        by_period = tuple(scaled(dice.randint(1, 5), unit) for _ in periods)
+        capacity = by_period if periods and dice.random() < 0.8 else scaled(dice.randint(3, 6), unit)
+        step = scaled(dice.randint(1, 2), unit)
+        price = dice.choice([0, 2, 3, 7]) * (money * QUANTITY_SCALE // (2 * unit))
+        more = Extra(step * dice.randint(1, 2), price, step) if extra and dice.random() < 0.6 else None
+        reserve = dice.choice([0, 0, 1, 3]) * (mechanism != "priority")
+        return Resource(f"r{k}", capacity, reserve_price=reserve, extra=more)
+
+    def timed(row):
+        duration = dice.choice([1, 1, min(2, len(periods))])
+        first = dice.choice([0, dice.randint(0, len(periods) - duration)])
+        due = dice.choice([None, dice.randint(first + duration - 1, len(periods) - 1)])
+        delay = dice.choice([0, 0, 1, 5]) * money
+        return replace(row, duration=duration, earliest=first or None, due=due, delay_cost=delay)
+
+    def linked(row, jobs):
+        others = [job for job in jobs if job != row.job and dice.random() < 0.4]
+        after = tuple(job for job in others if periods and job < row.job and dice.random() < 0.8)
+        demand = {} if others and dice.random() < 0.25 else row.demand
+        return replace(
+            row, requires=tuple(job for job in others if job not in after), after=after, demand=demand
+        )
+
+    periods = ("Q1", "Q2", "Q3")[: dice.choice([0, 2, 3, 3])]
+    resources = tuple(resource(k) for k in range(dice.randint(1, 3)))
+    sheets = {f"b{number}": [] for number in range(bidders)}
+    for number in range(dice.randint(rows // 2 + 1, rows)):
+        used = dice.sample(range(len(resources)), dice.randint(1, len(resources)))
+        demand = {k: scaled(dice.randint(1, 4), unit) for k in used}
+        bid = scaled(dice.choice([0, 4, 8, 8, 12, 20]), money)
+        row = Row(f"j{dice.randint(0, 3)}", f"o{number}", bid, dice.randint(0, 3), demand)
+        sheets[dice.choice(list(sheets))].append(timed(row) if periods else row)
+    for sheet in sheets.values() if links else ():
+        sheet[:] = [linked(row, sorted({each.job for each in sheet})) for row in sheet]
+        named = {job for row in sheet for job in row.links}
+        for place, row in enumerate(sheet):
+            if row.job in named and dice.random() < 0.4:
+                sheet[place] = replace(row, bid=-scaled(dice.choice([1, 4]), money))
+    quotas = {
+        bidder: {dice.choice(resources).name: scaled(dice.randint(2, 6), unit)}
+        for bidder in sheets
+        if dice.random() < 0.4
+    }
+    terms = Terms(resources, mechanism=mechanism, quotas=quotas, periods=periods)
     return Round(terms, {bidder: tuple(sheet) for bidder, sheet in sheets.items()}, str(seed))
 
 

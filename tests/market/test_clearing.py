@@ -10,7 +10,8 @@ from threading import Timer
 import pytest
 
 from auctionhouse.errors import ClearingFault, Unproven
-from auctionhouse.market.awards import checked_awards
+from auctionhouse.market.awards import checked_outcome
+from auctionhouse.market.bids import Candidate
 from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
 from auctionhouse.market.steps import Solved, rerun_step
 from auctionhouse.solver import Stop
@@ -116,7 +117,7 @@ def test_payments_stay_within_the_bids_whatever_solutions_were_found():
         for step in ["allocate", *absent]:
             rows, _ = dice.choice(truth.feasible)
             items = [
-                clearing.mechanism.model.entries.index(entry)
+                clearing.mechanism.model.candidates.index(entry)
                 for entry in rows
                 if entry[0] != absent.get(step)
             ]
@@ -172,10 +173,10 @@ def test_a_step_of_another_round_is_a_fault(stray):
 def test_the_last_check_refuses_and_never_clamps(chosen, price, message):
     a = [row("j", 9, 1, option="x"), row("j", 9, 1, option="y"), row("k", 9, 2)]
     round = make_round([3], {"a": a, "b": [row("j", 9, 3)]}, reserves=[2], quotas={"a": {"A": 20_000}})
-    entries = [(bidder, row) for bidder, sheet in round.sheets.items() for row in sheet]
-    assert checked_awards(round, entries[:1], {"a": 7})[0].payment == 9
+    entries = [Candidate(bidder, row) for bidder, sheet in round.sheets.items() for row in sheet]
+    assert checked_outcome(round, entries[:1], {"a": 7}).awards[0].payment == 9
     with pytest.raises(ClearingFault, match=message):
-        checked_awards(round, [entries[place] for place in chosen], {"a": price})
+        checked_outcome(round, [entries[place] for place in chosen], {"a": price})
 
 
 def test_the_verifier_finds_each_false_bound():

@@ -69,12 +69,6 @@ def checked_outcome(
     return Outcome(tuple(awards), sum(award.value for award in awards) - cost, optimal, gap, hired, cost)
 
 
-def checked_awards(
-    round: Round, accepted: Iterable[tuple[str, Row]], prices: Mapping[str, int]
-) -> tuple[Award, ...]:
-    return checked_outcome(round, [Candidate(bidder, row) for bidder, row in accepted], prices).awards
-
-
 def _check_schedule(scheduled: Scheduled, terms: Terms) -> None:
     ends = {row.job: start + row.duration for row, start in scheduled}
     if len(ends) < len(scheduled):

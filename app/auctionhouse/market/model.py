@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from auctionhouse.market.awards import checked_outcome, has_reserves, quotas_of
-from auctionhouse.market.bids import Candidate, Round, Row, enablers, floor_of, load_of
+from auctionhouse.market.bids import Candidate, Round, enablers, floor_of, load_of
 from auctionhouse.market.links import implications
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.ties import rows_in_tie_order
@@ -63,7 +63,6 @@ class Model:
             self.items_of[owner].append(item)
         self._linked = [owner for owner, bidder in enumerate(self.bidders) if named[bidder]]
         self._shares: dict[Allocation, dict[int, int]] = {}
-        self._hiring_costs: dict[Allocation, int] = {}
 
         self.capacities = list(terms.capacities)
         self.demands = [load_of(row, start, terms) for _, row, start in self.candidates]
@@ -72,10 +71,6 @@ class Model:
         for bidder, items in zip(self.bidders, self.items_of, strict=True):
             quotas = quotas_of(bidder, terms).items()
             self._add_quotas(items, {place: quota for place, quota in quotas if quota < ceilings[place]})
-
-    @cached_property
-    def entries(self) -> list[tuple[str, Row]]:
-        return [(bidder, row) for bidder, row, _ in self.candidates]
 
     def _hires(self) -> Iterator[Hire]:
         ruinous = sum(self._ruinous.values())
@@ -120,19 +115,6 @@ class Model:
                 shares[owner] = shares.get(owner, 0) + values[item]
             self._shares[allocation] = shares
         return shares
-
-    def hiring_cost(self, allocation: Allocation) -> int:
-        """Of the fewest steps that cover the items."""
-        if not self.hires:
-            return 0
-        if (cost := self._hiring_costs.get(allocation)) is None:
-            excess = [-capacity for capacity in self.capacities]
-            for item in allocation:
-                for place, amount in self.demands[item].items():
-                    excess[place] += amount
-            cost = sum(max(0, -(-excess[hire.constraint] // hire.step)) * hire.cost for hire in self.hires)
-            self._hiring_costs[allocation] = cost
-        return cost
 
     def fits(self, allocation: Allocation) -> bool:
         return self.problem.fits(self.problem.mask(allocation))
