@@ -14,3 +14,4 @@ class Order:
     done: dict[str, Any]
     seconds_left: float
     threads: int
+    lanes: int  # how many steps of the round this worker runs at once

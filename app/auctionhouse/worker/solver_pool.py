@@ -8,7 +8,7 @@ from typing import Any
 from auctionhouse.house.clearing.service import Task
 from auctionhouse.solver import Engine
 from auctionhouse.worker.orders import Order
-from auctionhouse.worker.solver_process import Abandoned, SolverFailed, SolverProcess
+from auctionhouse.worker.solver_process import Abandoned, Overdue, SolverFailed, SolverProcess
 
 
 class SolverPool:
@@ -33,15 +33,18 @@ class SolverPool:
 
     def solve(self, task: Task, is_wanted: Callable[[], bool]) -> Any:
         threads = self._cores if task.is_alone else max(1, self._cores // self.width)
-        order = Order(task.round_id, task.round, task.step, task.done, task.seconds_left, threads)
+        order = Order(task.round_id, task.round, task.step, task.done, task.seconds_left, threads, self.width)
         process = self._take(task.round_id)
         try:
             result = process.solve(order, is_wanted)
-        except BaseException:
-            self._end(process)
+        except BaseException as error:
+            # One that was still warming up has no order to drop, and a new one would be as slow.
+            if isinstance(error, Overdue) and not process.is_warm:
+                self._release(process)
+            else:
+                self._end(process)
             raise
-        with self._lock:
-            self._idle.append(process)
+        self._release(process)
         return result
 
     def rest(self) -> None:
@@ -66,10 +69,14 @@ class SolverPool:
             self._all -= {process for process in self._idle if not process.is_alive}
             self._idle = [process for process in self._idle if process in self._all]
             if self._idle:
-                process = max(self._idle, key=lambda idle: idle.round_id == round_id)
+                process = max(self._idle, key=lambda idle: (idle.round_id == round_id, idle.is_warm))
                 self._idle.remove(process)
                 return process
         return self._start()
+
+    def _release(self, process: SolverProcess) -> None:
+        with self._lock:
+            self._idle.append(process)
 
     def _start(self) -> SolverProcess:
         with self._lock:

@@ -1,5 +1,6 @@
 """Solves run in child processes, so that one can be stopped at once and a crash takes nothing with it."""
 
+import math
 import multiprocessing
 import os
 import signal
@@ -16,7 +17,7 @@ from auctionhouse.solver import Engine, Stop, warm_up
 from auctionhouse.worker.orders import Order
 
 _POLL_SECONDS = 0.25
-_GRACE_SECONDS = 60
+_GRACE_SECONDS = 1.0  # past the deadline, in which a stopped solve can still hand in what it has
 _NICENESS = 5  # bids and heartbeats come before solves
 
 
@@ -28,6 +29,10 @@ class Abandoned(Exception):
     """The result is no longer wanted."""
 
 
+class Overdue(Exception):
+    """The deadline passed with no answer."""
+
+
 class SolverProcess:
     def __init__(self, engine: Engine) -> None:
         context = multiprocessing.get_context("spawn")
@@ -35,25 +40,25 @@ class SolverProcess:
         self._process = context.Process(target=_serve, args=(far_end, engine), daemon=True)
         self._process.start()
         far_end.close()
-        self._is_warm = False
+        self.is_warm = False
         self.round_id: str | None = None
 
     @property
     def is_alive(self) -> bool:
         return self._process.is_alive()
 
-    def wait_until_warm(self, is_wanted: Callable[[], bool]) -> None:
-        if not self._is_warm:
-            self._answer(is_wanted, float("inf"))
-            self._is_warm = True
+    def wait_until_warm(self, is_wanted: Callable[[], bool], give_up_at: float = math.inf) -> None:
+        if not self.is_warm:
+            self._answer(is_wanted, give_up_at)
+            self.is_warm = True
 
     def solve(self, order: Order, is_wanted: Callable[[], bool]) -> Any:
-        started = time.monotonic()
-        self.wait_until_warm(is_wanted)
-        order = replace(order, seconds_left=order.seconds_left - (time.monotonic() - started))
+        deadline = time.monotonic() + order.seconds_left
+        self.wait_until_warm(is_wanted, deadline)
+        order = replace(order, seconds_left=deadline - time.monotonic())
         self._send(replace(order, round=None) if order.round_id == self.round_id else order)
         self.round_id = order.round_id
-        return self._answer(is_wanted, time.monotonic() + order.seconds_left + _GRACE_SECONDS)
+        return self._answer(is_wanted, deadline + _GRACE_SECONDS)
 
     def forget_round(self) -> None:
         if self.round_id is not None:
@@ -76,7 +81,7 @@ class SolverProcess:
                 if not is_wanted():
                     raise Abandoned
                 if time.monotonic() > give_up_at:
-                    raise SolverFailed("the solver process did not stop in time")
+                    raise Overdue
             failure, result = self._pipe.recv()
         except (EOFError, OSError):
             raise SolverFailed("the solver process died, perhaps for lack of memory") from None
@@ -90,6 +95,13 @@ def _exit_with_parent() -> None:
     assert parent is not None
     parent.join()
     os._exit(1)
+
+
+def _carry_out(order: Order, clearing: Clearing) -> object:
+    left = order.seconds_left
+    return clearing.run(
+        order.step, order.done, stop=Stop(left), threads=order.threads, seconds_left=left, lanes=order.lanes
+    )
 
 
 def _serve(pipe: "Connection[Any, Any]", engine: Engine) -> None:
@@ -112,9 +124,7 @@ def _serve(pipe: "Connection[Any, Any]", engine: Engine) -> None:
             if order.round is not None:
                 clearing = Clearing(order.round, engine)
             assert clearing is not None
-            stop, left = Stop(order.seconds_left), order.seconds_left
-            result = clearing.run(order.step, order.done, stop=stop, threads=order.threads, seconds_left=left)
-            pipe.send((None, result))
+            pipe.send((None, _carry_out(order, clearing)))
     except (EOFError, ConnectionError):
         return
     except ClearingFault as fault:

@@ -18,7 +18,7 @@ from auctionhouse.house.house import House
 from auctionhouse.house.operations import telemetry
 from auctionhouse.worker.queue import POLL_SECONDS, QUEUE
 from auctionhouse.worker.solver_pool import SolverPool
-from auctionhouse.worker.solver_process import Abandoned, SolverFailed
+from auctionhouse.worker.solver_process import Abandoned, Overdue, SolverFailed
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -144,6 +144,8 @@ class Workflows:
         except Abandoned:
             self._leave_to_others_if_stopping()
             logger.info("solve abandoned", extra={"round": attempt.round_id})
+        except Overdue:
+            logger.warning("solve ended at the deadline", extra={"round": attempt.round_id})
         except Tampered as error:
             logger.exception("stored round was changed", extra={"round": attempt.round_id})
             self._stall(attempt, f"The stored round does not check out. {error}")
