@@ -22,7 +22,7 @@ from auctionhouse.market.worth import worth_of
 from auctionhouse.solver import Problem, solve
 
 if TYPE_CHECKING:
-    from auctionhouse.market.mechanisms.core.relaxation import Estimate, Relaxation
+    from auctionhouse.market.relaxation import Estimate, Relaxation
 
 MANY_JOBS = 8
 LARGEST_SCALED_TOTAL = 2**50
@@ -76,7 +76,7 @@ class BlockingSearch:
 
     @cached_property
     def _relaxation(self) -> "Relaxation":
-        from auctionhouse.market.mechanisms.core.relaxation import Relaxation
+        from auctionhouse.market.relaxation import Relaxation
 
         return Relaxation(self._model, self._budget.stop)
 
