@@ -1,4 +1,4 @@
-"""Quick upper bounds on what a coalition can offer, from the dual prices of the linear relaxation."""
+"""Quick upper bounds on the welfare, from the dual prices of the linear relaxation."""
 
 import math
 import time
@@ -19,6 +19,7 @@ MARGIN = 1e-9
 # A relaxation that takes part of a job this large, as a share of a capacity, says little. It is split in two.
 LARGE_LOAD = 0.1
 MOST_SPLITS = 4
+NOTHING_FITS = -(2**62)
 
 # GLOP can cycle, and cannot be interrupted from Python. So it runs in short calls, each from the last basis.
 CALL_SECONDS = 0.25
@@ -114,14 +115,25 @@ class Relaxation:
         self._absent = absent
         return list(self._cases((), (), self._prices))
 
+    def bounds_with_each_job(self) -> list[int]:
+        """By job: no solution that accepts it is worth more."""
+        prices = self._duals() if self._solve() else self._prices
+        best_options = np.full(len(self._job_owners), -np.inf)
+        np.maximum.at(best_options, self._jobs[self._fitting], self._margins(prices)[self._fitting])
+        profits = [_above(max(0.0, margin)) for margin in best_options]
+        most = self._rent(prices) + sum(profits)
+        return [
+            most + math.ceil(min(0.0, margin)) if margin > -np.inf else NOTHING_FITS
+            for margin in best_options
+        ]
+
     def _cases(self, taken: Allocation, refused: Allocation, prices: Floats) -> Iterator[Estimate]:
         """`prices` serve if GLOP gives none."""
         if not self._may_fit(taken):
             return
         split = None
         if self._solve():
-            duals = np.array([constraint.dual_value() for constraint in self._constraints]) * self._unit
-            prices = np.where(np.isfinite(duals) & (duals > 0), duals, 0.0)
+            prices = self._duals()
             self._prices = self._prices if taken or refused else prices
             in_part = (
                 item for item in self._large_items if 1e-4 < self._shares[item].solution_value() < 1 - 1e-4
@@ -149,6 +161,10 @@ class Relaxation:
         self._failures += 1
         return False
 
+    def _duals(self) -> Floats:
+        duals = np.array([constraint.dual_value() for constraint in self._constraints]) * self._unit
+        return np.where(np.isfinite(duals) & (duals > 0), duals, 0.0)
+
     def _may_fit(self, items: Allocation) -> bool:
         """With all that can be hired. Links are left aside, since further items may meet them."""
         demands = [self._model.demands[item] for item in items]
@@ -157,14 +173,23 @@ class Relaxation:
             for row in set().union(*demands)
         )
 
-    def _estimate(self, prices: Floats, taken: list[int], refused: list[int]) -> Estimate:
+    def _margins(self, prices: Floats) -> Floats:
+        """What each item is worth above its price, rounded up."""
         charges = self._loads * prices[self._rows]
-        margins = self._values + MARGIN * abs(self._values)
-        margins -= np.bincount(self._items, charges - MARGIN * abs(charges), len(margins))
-        rent = _above(prices @ self._limits) + sum(map(math.ceil, margins[taken]))
+        costs = np.bincount(self._items, charges - MARGIN * abs(charges), len(self._values))
+        return self._values + MARGIN * abs(self._values) - costs
+
+    def _rent(self, prices: Floats) -> int:
+        """What the capacities are worth at these prices, with all that it pays to hire."""
+        rent = _above(prices @ self._limits)
         for hire in self._model.hires:
             step_worth = prices[hire.constraint] * hire.step / self._scales[hire.constraint]
             rent += _above(hire.most * max(0.0, step_worth * (1 + MARGIN) - hire.cost * (1 - MARGIN)))
+        return rent
+
+    def _estimate(self, prices: Floats, taken: list[int], refused: list[int]) -> Estimate:
+        margins = self._margins(prices)
+        rent = self._rent(prices) + sum(map(math.ceil, margins[taken]))
         margins[refused] = 0
         best_options = np.zeros(len(self._job_owners))
         np.maximum.at(best_options, self._jobs, margins * self._fitting)

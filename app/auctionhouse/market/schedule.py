@@ -78,16 +78,15 @@ class Schedule:
         is_rerun = step not in (ALLOCATE, TIES)
         # While the allocation is unproven, proving a rerun is worth less than any time spent on the former.
         tries_proof = is_first and (self.pool.proven or not is_rerun)
-        gap = self._max_gap if self.gaps.get(step, 0) > self._max_gap and not tries_proof else Fraction(0)
-        if gap:
-            part = FIRST_RUN_FOR_GAP if is_first else 1
-        else:
-            left -= self._closing_seconds
-            part = FIRST_ATTEMPT if is_first else 1
-            if not (is_first or is_rerun) and self._unproven_reruns:
-                part = AHEAD_OF_RERUNS
-        waves = math.ceil(len(self.pending()) / budget.lanes) if is_rerun else 1
-        return Run(steps[: budget.lanes], max(SHORTEST_RUN_SECONDS, left * part / max(1, waves)), gap)
+        if self.gaps.get(step, 0) > self._max_gap and not tries_proof:
+            # Nothing settles without these, and a restart loses work. One pause lets the pool help them.
+            return Run(steps, left * FIRST_RUN_FOR_GAP if is_first else left, self._max_gap)
+        part = FIRST_ATTEMPT if is_first else 1
+        if is_rerun:
+            part /= math.ceil(len(self.pending()) / budget.lanes) or 1
+        elif not is_first and self._unproven_reruns:
+            part = AHEAD_OF_RERUNS
+        return Run(steps[: budget.lanes], max(SHORTEST_RUN_SECONDS, (left - self._closing_seconds) * part))
 
     @property
     def _unproven_whole(self) -> list[str]:
