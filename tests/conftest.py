@@ -1,8 +1,10 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 from auctionhouse.house.house import open_house
 from auctionhouse.house.settings import Settings
@@ -47,6 +49,15 @@ def postgres():
 def new_database(request):
     """Gives the URL of an empty database, or None for the default SQLite file."""
     return request.getfixturevalue("postgres").new_database if request.param == "postgresql" else lambda: None
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

@@ -1,11 +1,9 @@
 """Chromium against the real service and its worker."""
 
-import os
-import shutil
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from auctionhouse.house.accounts import service as accounts
 from tests.support.deployment import Deployment
@@ -22,15 +20,6 @@ def marked(name):
 HQ, AUDIT, MOTOR, LIFE, ROUND, DEV, TEST, PORTAL = map(
     marked, ("HQ", "Audit", "Motor", "Life", "Round", "dev", "test", "portal")
 )
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(scope="module")
