@@ -42,6 +42,7 @@ RULES = {
     "DELETE /v1/rounds/{id}/bids/mine": (BIDDERS, {"open"}),
     "GET /v1/rounds/{id}/result": (BIDDERS, {"settled"}),
     "GET /v1/rounds/{id}/summary": (HQ, ENDED),
+    "GET /v1/rounds/{id}/payments": (AUDIT, ENDED),
     "GET /v1/rounds/{id}/report": (AUDIT, ENDED),
     "GET /v1/rounds/{id}/evidence": (AUDIT, {"settled"}),
 }

@@ -4,10 +4,10 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
 
 from auctionhouse.api.gate import IS_HEAD
-from auctionhouse.api.inputs import Auditor, Bidder, Headquarters, RoundId, TheHouse
+from auctionhouse.api.inputs import Anyone, Auditor, Bidder, Headquarters, RoundId, TheHouse
 from auctionhouse.api.problems import documented
 from auctionhouse.house.clearing import results
-from auctionhouse.house.views import Result, Summary
+from auctionhouse.house.result_views import Payments, Result, Summary
 from auctionhouse.trust.signing import Envelope
 
 router = APIRouter(
@@ -23,8 +23,14 @@ def get_result(house: TheHouse, caller: Bidder, id: RoundId) -> Result:
 
 @router.get("/summary")
 def get_summary(house: TheHouse, caller: Headquarters, id: RoundId) -> Summary:
-    """For headquarters: grants, usage and demand. Payments only under `disclosure: charges`."""
+    """For headquarters: grants, usage and what to hire. Payments only under `disclosure: charges`."""
     return results.summary(house, caller, id)
+
+
+@router.get("/payments")
+def get_payments(house: TheHouse, caller: Anyone, id: RoundId) -> Payments:
+    """What to book: for auditors, and for headquarters under `disclosure: charges`."""
+    return results.payments(house, caller, id)
 
 
 @router.get("/report")

@@ -16,13 +16,12 @@ from auctionhouse.cli.connection import (
     Url,
     Wait,
     connect,
-    grant_text,
     save,
-    say_if_unproven,
     wait_until_settled,
 )
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
+from auctionhouse.cli.results import show_result
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.sheets.written_numbers import DecimalMark
 
@@ -107,10 +106,6 @@ def result(
     if as_json:
         say_json(found.model_dump(mode="json"))
     else:
-        say_table(
-            [{"accepted job": j.job, "option": j.option} for j in found.accepted], "No job was accepted."
-        )
-        say(f"Granted: {grant_text(found.granted)}\nPayment: {found.payment} {found.currency}")
-        say_if_unproven(found)
+        show_result(found)
     if out is not None:
         save(json.dumps(found.statement).encode(), out, "the statement")

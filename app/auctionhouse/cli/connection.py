@@ -1,17 +1,15 @@
 """What the commands that talk to a running service share."""
 
-from collections.abc import Mapping
-from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from auctionhouse.cli.console import err, printable, say
+from auctionhouse.cli.console import err, printable
 from auctionhouse.errors import Conflict, InvalidInput
 
 if TYPE_CHECKING:
-    from auctionhouse.client import Client, Result, Round, Summary
+    from auctionhouse.client import Client, Round
 
 REMOTE = "With a running service"
 
@@ -38,15 +36,6 @@ def wait_until_settled(client: "Client", round_id: str, timeout: float | None = 
     if found.state != "settled":
         raise Conflict(f"The round is {found.state}. {found.stall_reason or ''}".strip())
     return found
-
-
-def grant_text(granted: Mapping[str, Decimal]) -> str:
-    return ", ".join(f"{name} {quantity}" for name, quantity in granted.items() if quantity) or "nothing"
-
-
-def say_if_unproven(found: "Result | Summary") -> None:
-    if not found.optimal:
-        say(f"Not proven optimal: settled within a gap of {found.gap:f}.")
 
 
 def save(content: bytes, path: Path, what: str) -> None:

@@ -12,12 +12,11 @@ from auctionhouse.cli.connection import (
     Url,
     Wait,
     connect,
-    grant_text,
-    say_if_unproven,
     wait_until_settled,
 )
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
+from auctionhouse.cli.results import show_payments, show_summary
 from auctionhouse.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -172,7 +171,7 @@ def show(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Tok
 def summary(
     round_id: RoundId, wait: Wait = False, as_json: AsJson = False, url: Url = None, token: Token = None
 ) -> None:
-    """Show headquarters the grants, the usage and the demand."""
+    """Show headquarters the usage, what to hire, and the grants."""
     client = connect(url, token)
     if wait:
         wait_until_settled(client, round_id)
@@ -180,8 +179,14 @@ def summary(
     if as_json:
         say_json(found.model_dump(mode="json", exclude_none=True))
         return
-    say_table([usage.model_dump() for usage in found.usage])
-    for grant in found.bidders:
-        charge = "" if grant.payment is None else f"; pays {grant.payment} {found.currency}"
-        say(f"{grant.bidder}: {grant_text(grant.granted)}{charge}")
-    say_if_unproven(found)
+    show_summary(found, client.round(round_id).periods)
+
+
+@rounds.command()
+def payments(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Token = None) -> None:
+    """Show what to book, to whoever may see the payments."""
+    found = connect(url, token).payments(round_id)
+    if as_json:
+        say_json(found.model_dump(mode="json"))
+    else:
+        show_payments(found)

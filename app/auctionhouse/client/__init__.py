@@ -2,8 +2,12 @@
 
 from auctionhouse.client.client import Client
 from auctionhouse.client.models import (
+    Extra,
     Grant,
     Job,
+    LostJob,
+    Payment,
+    Payments,
     Receipt,
     Reminder,
     Resource,
@@ -17,8 +21,12 @@ from auctionhouse.client.models import (
 
 __all__ = [
     "Client",
+    "Extra",
     "Grant",
     "Job",
+    "LostJob",
+    "Payment",
+    "Payments",
     "Receipt",
     "Reminder",
     "Resource",

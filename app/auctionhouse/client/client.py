@@ -12,7 +12,7 @@ from typing import Any, Literal, Self
 from urllib.parse import quote
 
 from auctionhouse.client.failures import NoAnswer, StillUnavailable
-from auctionhouse.client.models import Receipt, Reminder, Result, Round, Sheet, Summary
+from auctionhouse.client.models import Payments, Receipt, Reminder, Result, Round, Sheet, Summary
 from auctionhouse.client.transport import DEFAULT_URL, ENVELOPE, Shape, Transport, json_with, text_from
 from auctionhouse.errors import InvalidInput, Throttled, Unavailable
 
@@ -120,6 +120,9 @@ class Client:
 
     def summary(self, round_id: str) -> Summary:
         return Summary.model_validate_json(self._get(round_id, "/summary", json_with("bidders", "usage")))
+
+    def payments(self, round_id: str) -> Payments:
+        return Payments.model_validate_json(self._get(round_id, "/payments", json_with("payments", "total")))
 
     def submit(
         self,

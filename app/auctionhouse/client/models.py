@@ -1,20 +1,31 @@
 """What the client returns. Amounts are Decimals; fields that a newer service adds are passed over."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from auctionhouse.trust.documents import Private
 
 
+def _left_out_if_none() -> Any:
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
+class Extra(BaseModel):
+    quantity: Decimal
+    step: Decimal
+    price: Decimal
+
+
 class Resource(BaseModel):
     name: str
-    capacity: Decimal
+    capacity: Decimal | list[Decimal]  # a list has one for each period
     unit: str
     reserve_price: Decimal
+    extra: Extra | None = _left_out_if_none()
 
 
 class Submission(BaseModel):
@@ -31,6 +42,8 @@ class Round(BaseModel):
     mechanism: str
     time_limit: Decimal
     max_gap: Decimal
+    periods: list[str] = []
+    feedback: str = "none"
     resources: list[Resource]
     quotas: dict[str, dict[str, Decimal]]
     bidders: list[str]
@@ -56,14 +69,26 @@ class Reminder(BaseModel):
 class Job(Private):
     job: str
     option: str | None
+    start: str | None = _left_out_if_none()  # a period's name
+    reference: str | None = _left_out_if_none()
+
+
+class LostJob(Private):
+    job: str
+    option: str | None
+    reference: str | None = _left_out_if_none()
+    reason: str
+    explanation: str
 
 
 class Result(Private):
     bidder: str
     currency: str
     accepted: list[Job]
-    granted: dict[str, Decimal]
+    lost: list[LostJob] = Field(default_factory=list)
+    granted: dict[str, Decimal | list[Decimal]]  # a list where the resource has periods
     payment: Decimal
+    floors: Decimal | None = None  # the payment's part from reserve prices
     optimal: bool
     gap: Decimal
     statement: dict[str, Any]
@@ -71,23 +96,43 @@ class Result(Private):
 
 class Grant(Private):
     bidder: str
-    granted: dict[str, Decimal]
+    granted: dict[str, Decimal | list[Decimal]]
     payment: Decimal | None = None
 
 
 class Usage(Private):
     resource: str
-    capacity: Decimal
-    used: Decimal
-    demand: Decimal
+    capacity: Decimal | list[Decimal]
+    used: Decimal | list[Decimal]
+    demand: Decimal | list[Decimal]
+    hired: Decimal | list[Decimal] | None = _left_out_if_none()
 
 
 class Summary(Private):
     currency: str
     bidders: list[Grant]
     usage: list[Usage]
+    turned_away: dict[str, Decimal | list[Decimal]] | None = None
+    hiring_cost: Decimal | None = None
+    hiring_cost_by_resource: dict[str, Decimal] = Field(default_factory=dict)
     optimal: bool
     gap: Decimal
+
+
+class Payment(Private):
+    bidder: str
+    cost_center: str | None
+    payment: Decimal
+
+
+class Payments(Private):
+    round: str
+    name: str
+    settled_on: date
+    currency: str
+    payments: list[Payment]
+    total: Decimal
+    hiring_cost: Decimal | None = None
 
 
 @dataclass(frozen=True)

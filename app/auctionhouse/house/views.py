@@ -1,24 +1,27 @@
 """What each role is shown. A field that is not listed here cannot reach it."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import BaseModel, Field
 
 from auctionhouse.house.rounds.records import Stage, State
-from auctionhouse.market.terms import Audit, Disclosure, Mechanism
-from auctionhouse.trust.documents import JobName, Private, ProvenEntry, Usage
-from auctionhouse.trust.signing import Envelope
+from auctionhouse.market.terms import Audit, Disclosure, Feedback, Mechanism
+from auctionhouse.trust.documents import Private, ProvenEntry
 
-Money = Annotated[str, Field(examples=["25000.00"])]
-Quantities = Annotated[dict[str, str], Field(examples=[{"dev": "50", "test": "2.5"}])]
+
+class ExtraView(BaseModel):
+    quantity: str = Field(examples=["20"])
+    step: str = Field(examples=["5"])
+    price: str = Field(description="For each unit.", examples=["900.00"])
 
 
 class ResourceView(BaseModel):
     name: str = Field(examples=["dev"])
-    capacity: str = Field(examples=["120"])
+    capacity: str | list[str] = Field(description="A list has one for each period.", examples=["120"])
     unit: str = Field(examples=["days"])
     reserve_price: str = Field(examples=["0.00"])
+    extra: ExtraView | None = Field(default=None, exclude_if=lambda extra: extra is None)
 
 
 class Submission(BaseModel):
@@ -37,6 +40,8 @@ class RoundView(BaseModel):
     mechanism: Mechanism
     time_limit: int | str = Field(examples=[3600])
     max_gap: str = Field(examples=["0"])
+    periods: list[str] = Field(default=[], examples=[["Q1", "Q2"]])
+    feedback: Feedback = "none"
     resources: list[ResourceView]
     quotas: dict[str, dict[str, str]] = Field(examples=[{"motor": {"dev": "80"}}])
     bidders: list[str] = Field(examples=[["motor", "life"]])
@@ -77,41 +82,6 @@ class Reminder(BaseModel):
     reminded: list[str] = Field(description="Those whose accounts get a message.", examples=[["life"]])
     not_reached: list[str] = Field(description="Those without an address, or all if no mail is sent.")
     sends_mail: bool = Field(description="Whether the operator has set a mail server.")
-
-
-class Settled(Private):
-    round: str
-    name: str
-    currency: str = Field(examples=["EUR"])
-    mechanism: Mechanism
-    optimal: bool = Field(description="Whether every solve was proven optimal.")
-    gap: str = Field(description="The largest relative gap of any solve, rounded up.", examples=["0"])
-
-
-class Result(Settled):
-    """A bidder's own outcome."""
-
-    bidder: str = Field(examples=["motor"])
-    accepted: list[JobName] = Field(examples=[[{"job": "portal", "option": None}]])
-    granted: Quantities
-    payment: Money
-    statement: Envelope
-
-
-class Grant(Private):
-    bidder: str = Field(examples=["motor"])
-    granted: Quantities
-
-
-class ChargedGrant(Grant):
-    payment: Money
-
-
-class Summary(Settled):
-    """Headquarters' outcome. It has payments only under `disclosure: charges`."""
-
-    bidders: list[ChargedGrant | Grant]
-    usage: list[Usage]
 
 
 class OwnSheet(Private):

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, or_, select, true
 
@@ -11,19 +10,11 @@ from auctionhouse.errors import Forbidden
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import Frozen, RoundRecord
-from auctionhouse.house.views import (
-    ChargedGrant,
-    Grant,
-    Result,
-    RoundOverview,
-    RoundView,
-    Submission,
-    Summary,
-)
+from auctionhouse.house.views import RoundOverview, RoundView, Submission
+from auctionhouse.market.terms import Terms
 from auctionhouse.store.tables import invitations, log_entries, rounds, sheets
-from auctionhouse.trust.documents import Entry, Report, Settlement, Statement
+from auctionhouse.trust.documents import Entry
 from auctionhouse.trust.keyring import Keys
-from auctionhouse.trust.signing import Envelope
 
 _TIMES = ("opened_at", "closed_at", "ended_at", "evidence_released_at", "erased_at")
 
@@ -62,6 +53,16 @@ def may_see_entry(caller: Caller, entry: Entry) -> bool:
 def require_evidence(frozen: Frozen) -> None:
     if frozen.terms.audit != "evidence":
         raise Forbidden("The terms of this round say audit: outcome, so its bids are never opened.")
+
+
+def may_see_payments(caller: Caller, terms: Terms) -> bool:
+    """Those of all profit centers, or their total. A payment can equal a rival's bid."""
+    return caller.role == "auditor" or (caller.role, terms.disclosure) == ("headquarters", "charges")
+
+
+def require_payments(caller: Caller, terms: Terms) -> None:
+    if not may_see_payments(caller, terms):
+        raise Forbidden("The terms of this round say disclosure: allocation, so only auditors see payments.")
 
 
 def round_views(
@@ -108,38 +109,3 @@ def _round_view(
         deadline=record.deadline,
         stall_reason=record.stall_reason,
     )
-
-
-def result_view(frozen: Frozen, signed: Envelope) -> Result:
-    statement = Statement.model_validate_json(signed.content())
-    return Result(
-        **_settled(frozen, statement),
-        bidder=statement.award.bidder,
-        accepted=statement.accepted,
-        granted=statement.award.granted,
-        payment=statement.award.payment,
-        statement=signed,
-    )
-
-
-def summary_view(frozen: Frozen, signed: Envelope) -> Summary:
-    report = Report.model_validate_json(signed.content())
-    # A payment can equal a rival's bid.
-    grants: list[ChargedGrant | Grant] = [
-        ChargedGrant(bidder=line.bidder, granted=line.granted, payment=line.payment)
-        if frozen.terms.disclosure == "charges"
-        else Grant(bidder=line.bidder, granted=line.granted)
-        for line in report.bidders
-    ]
-    return Summary(**_settled(frozen, report), bidders=grants, usage=report.usage)
-
-
-def _settled(frozen: Frozen, settlement: Settlement) -> dict[str, Any]:
-    return {
-        "round": frozen.id,
-        "name": frozen.terms.name,
-        "currency": frozen.terms.currency,
-        "mechanism": frozen.terms.mechanism,
-        "optimal": settlement.optimal,
-        "gap": settlement.gap,
-    }

@@ -1,4 +1,4 @@
-"""The schema. Columns named `sealed` or `*_key` hold ciphertext; `seal` and `digest` hold keyed hashes."""
+"""The schema. Columns named `sealed*` or `*_key` hold ciphertext; `seal` and `digest` hold keyed hashes."""
 
 from datetime import UTC, datetime
 
@@ -168,6 +168,7 @@ reports = Table(
     metadata,
     Column("round_id", Text, ForeignKey("rounds.id"), primary_key=True),
     Column("sealed", LargeBinary, nullable=False),
+    Column("sealed_scarcity", LargeBinary),
 )
 
 statements = Table(

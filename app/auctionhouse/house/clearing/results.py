@@ -3,20 +3,22 @@
 from sqlalchemy import Connection, select
 
 from auctionhouse.house import visibility
+from auctionhouse.house.accounts.contacts import cost_centers
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
+from auctionhouse.house.clearing import reading, scarcity
 from auctionhouse.house.clearing import records as solves
 from auctionhouse.house.clearing.publishing import report_place, statement_place
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
+from auctionhouse.house.result_views import Payments, Result, Summary
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import RoundRecord
 from auctionhouse.house.rounds.service import visible_record
-from auctionhouse.house.views import Result, Summary
 from auctionhouse.store.database import clock
 from auctionhouse.store.tables import reports, statements
 from auctionhouse.trust.commitments import without_references
-from auctionhouse.trust.documents import Evidence, OpenedSheet, Statement
+from auctionhouse.trust.documents import Evidence, OpenedSheet, Report, Statement
 from auctionhouse.trust.sealing import unseal
 from auctionhouse.trust.signing import Envelope
 from auctionhouse.trust.versions import version_for
@@ -25,15 +27,34 @@ from auctionhouse.trust.versions import version_for
 def result(house: House, caller: Caller, round_id: str) -> Result:
     bidder = caller.as_bidder()
     record = _settled(house, caller, round_id)
+    frozen, bids_key = records.frozen(house.keys, record), records.bids_key(house.keys, record)
     with house.database.read() as tx:
-        signed = _statement(tx, records.bids_key(house.keys, record), round_id, bidder)
-    return visibility.result_view(records.frozen(house.keys, record), signed)
+        signed = _statement(tx, bids_key, round_id, bidder)
+        stored = sheets.opened(bids_key, sheets.find(tx, round_id, bidder))
+    return reading.result_of(frozen, signed, stored.rows(frozen.terms) if stored else ())
 
 
 def summary(house: House, caller: Caller, round_id: str) -> Summary:
-    caller.require("headquarters")
+    caller.require("headquarters", "auditor")
     record = _settled(house, caller, round_id)
-    return visibility.summary_view(records.frozen(house.keys, record), _report(house, record))
+    frozen = records.frozen(house.keys, record)
+    with house.database.read() as tx:
+        turned_away = scarcity.load(tx, frozen)
+    signed = Report.model_validate_json(_report(house, record).content())
+    with_payments = visibility.may_see_payments(caller, frozen.terms)
+    return reading.summary_of(frozen, signed, turned_away, with_payments=with_payments)
+
+
+def payments(house: House, caller: Caller, round_id: str) -> Payments:
+    caller.require("headquarters", "auditor")
+    visibility.require_payments(caller, records.parse_terms(visible_record(house, caller, round_id).terms))
+    record = _settled(house, caller, round_id)
+    frozen = records.frozen(house.keys, record)
+    with house.database.read() as tx:
+        codes = cost_centers(tx)
+    signed = Report.model_validate_json(_report(house, record).content())
+    assert record.ended_at is not None
+    return reading.payments_of(frozen, signed, record.ended_at, codes)
 
 
 def report(house: House, caller: Caller, round_id: str) -> Envelope:

@@ -13,6 +13,7 @@ from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.bidding.records import StoredSheet
 from auctionhouse.house.clearing import records as solves
+from auctionhouse.house.clearing import scarcity
 from auctionhouse.house.clearing.publishing import Publication
 from auctionhouse.house.house import House
 from auctionhouse.house.rounds import lifecycle, records
@@ -205,6 +206,7 @@ def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any])
     publication = Publication(
         case.frozen, case.counted, outcome, figures.usage_of(case.clearing.round, outcome)
     )
+    turned_away = scarcity.sealed(case.frozen, case.clearing.round, outcome)
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
         if not attempt.is_current(record):
@@ -216,4 +218,5 @@ def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any])
         # The evidence must hold the very solves that the outcome came from.
         solves.keep_only(tx, case.bids_key, record.id, done)
         publication.publish(tx, keys, record, clock(tx))
+        scarcity.store(tx, record.id, turned_away)
     logger.info("round settled", extra={"round": attempt.round_id})

@@ -6,7 +6,7 @@ import io
 import openpyxl
 import pytest
 
-from auctionhouse.house import visibility
+from auctionhouse.house.clearing import reading
 from tests.support.firm import SHEETS
 from tests.web.visitor import Visitor
 
@@ -66,9 +66,9 @@ def test_core_payments_never_promise_that_truth_is_best(firm):
 
 
 def test_a_result_within_a_gap_is_not_called_best(firm, monkeypatch):
-    round_id, settled = firm.play(max_gap="0.01"), visibility._settled
+    round_id, settled = firm.play(max_gap="0.01"), reading._settled
     # No small round runs out of time on cue.
-    monkeypatch.setattr(visibility, "_settled", lambda *a: settled(*a) | {"optimal": False, "gap": "0.0025"})
+    monkeypatch.setattr(reading, "_settled", lambda *a: settled(*a) | {"optimal": False, "gap": "0.0025"})
     motor, hq = (text_for(firm, who, round_id) for who in ("motor", "hq"))
     assert "it is within 0.25% of the best" in motor and "certain only if the result is proven" in motor
     assert "Within 0.25%" in hq and "Proven best" not in hq

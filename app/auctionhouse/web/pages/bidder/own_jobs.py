@@ -7,7 +7,7 @@ from auctionhouse.errors import NotFound
 from auctionhouse.formats.numbers import grouped
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.house.bidding import service as bidding
-from auctionhouse.house.views import Result
+from auctionhouse.house.result_views import Result
 from auctionhouse.market.amounts import QUANTITY_PLACES, money_text
 from auctionhouse.market.bids import Row, Sheet, floor_of
 from auctionhouse.market.terms import Terms

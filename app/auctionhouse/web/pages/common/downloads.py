@@ -12,7 +12,7 @@ from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.bidding.intake import no_sheet
 from auctionhouse.house.clearing import results
-from auctionhouse.house.views import ChargedGrant
+from auctionhouse.house.result_views import GrantWithPayment
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.pages.bidder.own_jobs import OwnJobs, stored_sheet
@@ -74,7 +74,7 @@ def grants(visit: Visit, kind: str) -> Response:
     charge = [f"charge ({view.currency})"] * (view.disclosure == "charges")
     rows: list[list[Value]] = [["profit center", *headings, *charge]]
     for grant in summary.bidders:
-        payment = [Decimal(grant.payment)] if isinstance(grant, ChargedGrant) else []
+        payment = [Decimal(grant.payment)] if isinstance(grant, GrantWithPayment) else []
         rows.append([grant.bidder, *(Decimal(grant.granted[each.name]) for each in view.resources), *payment])
     return table_file(rows, view, "grants", kind)
 
