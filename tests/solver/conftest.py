@@ -1,6 +1,8 @@
 import pytest
 
-from auctionhouse.solver import planning, reduction, warm_up
+from auctionhouse.solver import decomposition as planning
+from auctionhouse.solver import warm_up
+from auctionhouse.solver.presolve import components as reduction
 
 
 @pytest.fixture(scope="session", autouse=True)

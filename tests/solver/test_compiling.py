@@ -8,7 +8,7 @@ import pytest
 
 SCRIPT = """
 import pathlib, sys
-from auctionhouse.solver.kernel import compiling
+from auctionhouse.solver.compiled import compiling
 
 compiling._HERE = pathlib.Path(sys.argv[1])
 

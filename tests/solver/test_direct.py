@@ -4,8 +4,9 @@ import random
 
 import pytest
 
-from auctionhouse.solver import direct, solve
-from auctionhouse.solver.engines import Engines
+from auctionhouse.solver import solve
+from auctionhouse.solver.search import direct
+from auctionhouse.solver.search.methods import Engines
 from tests.solver.cases import Case, first_optimum
 
 SIZE = 60

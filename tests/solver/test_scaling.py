@@ -4,7 +4,7 @@ import random
 import numpy as np
 
 from auctionhouse.solver import solve
-from auctionhouse.solver.scaling import Scale
+from auctionhouse.solver.presolve.scaling import Scale
 from tests.solver.cases import first_optimum, knapsack_case
 
 

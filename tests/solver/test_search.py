@@ -11,9 +11,12 @@ import pytest
 from auctionhouse.formats.benchmarks.cats import read_cats
 from auctionhouse.formats.benchmarks.orlib import read_orlib_problems
 from auctionhouse.market.model import Model
-from auctionhouse.solver import crew, engines, search, slices, solve
-from auctionhouse.solver.kernel import layout, workspace
-from auctionhouse.solver.kernel.layout import Layout
+from auctionhouse.solver import solve
+from auctionhouse.solver import thread_pool as crew
+from auctionhouse.solver.search import methods as engines
+from auctionhouse.solver.search.dense import count_branching as slices
+from auctionhouse.solver.search.dense import layout, search, workspace
+from auctionhouse.solver.search.dense.layout import Layout
 from tests.solver.cases import (
     Case,
     awkward_case,

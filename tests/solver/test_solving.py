@@ -9,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from auctionhouse.errors import ClearingFault, InvalidInput
-from auctionhouse.solver import Problem, Solution, Stop, break_ties, planning, solve, solve_each
+from auctionhouse.solver import Problem, Solution, Stop, break_ties, solve, solve_each
+from auctionhouse.solver import decomposition as planning
 from tests.solver.cases import Case, awkward_case, check_against_brute_force, knapsack_case
 
 ENGINES = ["auto", "cpsat"]

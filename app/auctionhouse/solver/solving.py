@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from auctionhouse.errors import ClearingFault, InvalidInput
-from auctionhouse.solver.crew import Batch, Crew, Effort
-from auctionhouse.solver.engines import Engine
-from auctionhouse.solver.planning import Plan
+from auctionhouse.solver.decomposition import Plan
 from auctionhouse.solver.problem import Mask, Problem, Solution
 from auctionhouse.solver.query import Answer, Query
+from auctionhouse.solver.search.methods import Engine
 from auctionhouse.solver.stop import Stop
+from auctionhouse.solver.thread_pool import Batch, Crew, Effort
 
 _plans: WeakKeyDictionary[Problem, dict[Engine, Plan]] = WeakKeyDictionary()
 

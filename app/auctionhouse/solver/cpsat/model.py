@@ -1,0 +1,135 @@
+"""A part as a CP-SAT model that stays exact at any magnitude."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from auctionhouse.errors import ClearingFault
+from auctionhouse.solver.presolve.identical_jobs import twin_jobs
+from auctionhouse.solver.problem import Ints, Mask, Problem
+from auctionhouse.solver.stop import Stop
+
+_POLL_SECONDS = 0.01
+# Presolve in OR-Tools 9.15 loses optima once coefficients are large, and calls the rest optimal.
+_SAFE_FOR_PRESOLVE = 2**31
+_LARGEST_SUM = 2**61
+_DIGIT = 2**31
+
+_weighted_sum = cp_model.LinearExpr.weighted_sum
+
+
+class Model:
+    """One variable for each option, or for each set of twins, of which it takes the first few."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._model, self._solver = cp_model.CpModel(), cp_model.CpSolver()
+        self._members: list[Ints] = []
+        self._counts: list[cp_model.IntVar] = []
+        for kind in twin_jobs(problem):
+            if kind.shape[1] == 1:
+                self._add_count(kind.ravel())
+            else:
+                for options in kind:
+                    self._model.add_at_most_one([self._add_count(item) for item in options.reshape(-1, 1)])
+        firsts = [int(members[0]) for members in self._members]
+        self._values: list[int] = problem.values[firsts].tolist()
+        rows: list[dict[int, int]] = [{} for _ in problem.capacities]
+        for variable, item in enumerate(firsts):
+            for row, amount in problem.bundles[item]:
+                rows[row][variable] = amount
+        for weights, capacity in zip(rows, problem.capacities.tolist(), strict=True):
+            self._limit(weights, capacity)
+
+    def _add_count(self, members: Ints) -> cp_model.IntVar:
+        self._members.append(members)
+        self._counts.append(self._model.new_int_var(0, len(members), ""))
+        return self._counts[-1]
+
+    def _limit(self, weights: dict[int, int], limit: int) -> None:
+        """A weighted sum of the counts is at most `limit`. One that could overflow is added in two digits."""
+        counts = [self._counts[variable] for variable in weights]
+        size = sum(abs(weight) * len(self._members[variable]) for variable, weight in weights.items())
+        if size >= _SAFE_FOR_PRESOLVE:
+            self._solver.parameters.cp_model_presolve = False
+        if size < _LARGEST_SUM:
+            self._model.add(_weighted_sum(counts, list(weights.values())) <= limit)
+            return
+        high, low = zip(*(divmod(weight, _DIGIT) for weight in weights.values()), strict=True)
+        carry = self._model.new_int_var(0, self._problem.size, "")
+        self._model.add(_weighted_sum(counts, low) - _DIGIT * carry <= limit % _DIGIT)
+        self._model.add(_weighted_sum(counts, high) + carry <= limit // _DIGIT)
+
+    def maximise(self, floor: int, ceiling: int) -> None:
+        if floor > 0:
+            self._limit({variable: -value for variable, value in enumerate(self._values)}, -floor)
+        self._solver.parameters.stop_after_first_solution = floor >= ceiling
+        total = int(self._problem.values.sum())
+        if total >= _SAFE_FOR_PRESOLVE:
+            self._solver.parameters.cp_model_presolve = False
+        terms: list[cp_model.IntVar] = list(self._counts)
+        weights = list(self._values)
+        self._offset = 0
+        if total >= _LARGEST_SUM:  # count what one variable leaves out, which keeps the sum under 2^62
+            top = weights.index(max(weights))
+            copies = len(self._members[top])
+            terms[top] = self._model.new_int_var(-1, copies - 1, "")
+            self._model.add(terms[top] == self._counts[top] - 1)
+            self._offset = weights[top]
+        self._model.maximize(_weighted_sum(terms, weights))
+
+    def require_outside(self, items: Mask) -> None:
+        """Some item outside these is accepted. Of each set of twins, they must hold the first few."""
+        exceeded = []
+        for members, count in zip(self._members, self._counts, strict=True):
+            inside = int(items[members].sum())
+            if inside == 0 and len(members) == 1:
+                exceeded.append(count)
+            elif inside < len(members):
+                exceeded.append(self._model.new_bool_var(""))
+                self._model.add(count > inside).only_enforce_if(exceeded[-1])
+        self._model.add_bool_or(exceeded)
+
+    def with_first_twins(self, chosen: Mask) -> Mask:
+        return self._first_few([int(chosen[members].sum()) for members in self._members])
+
+    def solve(self, stop: Stop, threads: int) -> cp_model.CpSolverStatus:
+        """Solve in a thread of its own, so that this one can watch for `stop` and Ctrl-C."""
+        parameters = self._solver.parameters
+        parameters.num_workers = threads
+        parameters.absolute_gap_limit = 0  # the default compares floats
+        parameters.catch_sigint_signal = False
+        # With few threads, the default never runs the strongest relaxation, which these problems need.
+        parameters.linearization_level = 2
+        parameters.extra_subsolvers.append("max_lp")
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(self._solver.solve, self._model)
+            try:
+                while not stop.reached and not wait([future], _POLL_SECONDS).done:
+                    pass
+            finally:
+                while not future.done():
+                    self._solver.stop_search()
+                    wait([future], _POLL_SECONDS)
+        if future.result() == cp_model.MODEL_INVALID:
+            raise ClearingFault("CP-SAT refused the model")
+        return future.result()
+
+    def chosen(self) -> Mask:
+        chosen = self._first_few([self._solver.value(count) for count in self._counts])
+        if not self._problem.fits(chosen):
+            raise ClearingFault("a solution from CP-SAT does not fit")
+        return chosen
+
+    def bound(self) -> int:
+        """CP-SAT reports its bound as a float, so this rounds it outward."""
+        bound = self._solver.best_objective_bound
+        return math.floor(bound + 1e-12 * abs(bound)) + self._offset
+
+    def _first_few(self, counts: list[int]) -> Mask:
+        chosen = np.zeros(self._problem.size, np.bool_)
+        for members, count in zip(self._members, counts, strict=True):
+            chosen[members[:count]] = True
+        return chosen
