@@ -1,9 +1,10 @@
 """Seeded problems of many awkward shapes, and a brute force that shares no code with the solver."""
 
+import math
 import random
 from dataclasses import dataclass
 
-from auctionhouse.solver import Problem, break_ties, solve
+from auctionhouse.solver import Extra, Implication, Problem, break_ties, reach, solve
 
 
 @dataclass
@@ -12,26 +13,51 @@ class Case:
     demands: list
     capacities: list
     groups: list
+    implications: tuple = ()
+    extras: tuple = ()
 
     def problem(self):
-        return Problem.build(self.values, self.demands, self.capacities, self.groups)
-
-    def fits(self, accepted):
-        return len({self.groups[item] for item in accepted}) == len(accepted) and all(
-            sum(self.demands[item].get(row, 0) for item in accepted) <= capacity
-            for row, capacity in enumerate(self.capacities)
+        return Problem.build(
+            self.values, self.demands, self.capacities, self.groups, self.implications, self.extras
         )
 
-    def brute_force(self, without=()):
+    def worth(self, accepted):
+        """The value less the price of the steps that it needs, or None if the set is not feasible."""
+        if len({self.groups[item] for item in accepted}) < len(accepted):
+            return None
+        if any(
+            set(items) & set(accepted) and not set(needs) & set(accepted)
+            for items, needs in self.implications
+        ):
+            return None
+        value, offers = (
+            sum(self.values[item] for item in accepted),
+            {extra[0]: extra for extra in self.extras},
+        )
+        for row, capacity in enumerate(self.capacities):
+            _, step, price, most = offers.get(row, (row, 1, 0, 0))
+            excess = sum(self.demands[item].get(row, 0) for item in accepted) - capacity
+            steps = max(0, -(-excess // step))
+            if steps > most:
+                return None
+            value -= steps * price
+        return value
+
+    def fits(self, accepted):
+        return self.worth(accepted) is not None
+
+    def brute_force(self, without=(), one_of=()):
         """The optimum's value and the tie rule's winner. Accepting is tried first, so the first best wins."""
-        best = (-1, ())
+        best, gains = (-math.inf, None), [max(0, value) for value in self.values]
 
         def extend(item, accepted, value, room, served):
             nonlocal best
-            if value + sum(self.values[item:]) <= best[0]:
+            if value + sum(gains[item:]) <= best[0]:
                 return
             if item == len(self.values):
-                best = (value, accepted)
+                worth = self.worth(accepted) if self.implications or self.extras else value
+                if worth is not None and worth > best[0] and (not one_of or set(one_of) & set(accepted)):
+                    best = (worth, accepted)
                 return
             left = [space - self.demands[item].get(row, 0) for row, space in enumerate(room)]
             if item not in without and self.groups[item] not in served and min(left, default=0) >= 0:
@@ -40,7 +66,10 @@ class Case:
                 )
             extend(item + 1, accepted, value, room, served)
 
-        extend(0, (), 0, self.capacities, frozenset())
+        ceilings = list(self.capacities)
+        for row, step, _, most in self.extras:
+            ceilings[row] += step * most
+        extend(0, (), 0, ceilings, frozenset())
         return best
 
 
@@ -110,6 +139,29 @@ def awkward_case(seed, size=None):
     )
 
 
+def planned_case(seed, size=None):
+    """An awkward case with implications, negative values and extra capacity."""
+    dice = random.Random(seed)
+    case = awkward_case(seed, dice.randint(2, 13) if size is None else size)
+    items = range(len(case.values))
+    options = {group: [item for item in items if case.groups[item] == group] for group in case.groups}
+    some = lambda members: dice.sample(members, dice.randint(1, len(members)))  # noqa: E731
+    jobs = list(options.values())
+    case.implications = [
+        Implication(some(dice.choice(jobs)), some(dice.choice(jobs)) if dice.random() < 0.9 else [])
+        for _ in range(dice.randint(0, len(jobs)))
+    ]
+    case.values = [value // 2 * dice.choice([1, 1, 1, 1, 0, -1]) for value in case.values]
+    case.extras = []
+    for row in range(len(case.capacities)):
+        if dice.random() < 0.4:
+            largest = max(demand.get(row, 1) for demand in case.demands)
+            step, most = max(1, largest // dice.choice([1, 3, 40])), dice.choice([1, 3, 100])
+            price = max(map(abs, case.values)) * step // largest // dice.choice([most, 3 * most, 10**20])
+            case.extras.append(Extra(row, step, price // 8 + dice.randint(0, 1), most))
+    return case
+
+
 def knapsack_case(seed, size, rows, options=1):
     """Values that follow the demands, which makes a hard problem."""
     dice = random.Random(seed)
@@ -157,5 +209,15 @@ def check_against_brute_force(case, engine, seed):
     first = first_optimum(case, engine, on_the_way=seed % 2 == 0)
     assert (first.value, first.accepted) == case.brute_force(), seed
     without = random.Random(seed).sample(range(len(case.values)), len(case.values) // 4)
-    rerun = solve(case.problem(), without=without, hints=[first.accepted], engine=engine)
+    problem = case.problem()
+    rerun = solve(problem, without=without, hints=[first.accepted], engine=engine)
     assert rerun.value == rerun.bound == case.brute_force(without)[0], seed
+    options = [
+        item for item, group in enumerate(case.groups) if group == case.groups[seed % len(case.groups)]
+    ]
+    best = case.brute_force(without, options)[0]
+    missed = -(2**62) if best == -math.inf else best + 1
+    assert reach(problem, missed, without=without, one_of=options, engine=engine).bound < missed, seed
+    if best > -math.inf:
+        found = reach(problem, best, without=without, one_of=options, engine=engine)
+        assert found.value == case.worth(found.accepted) == best, seed

@@ -1,168 +1,168 @@
-"""Solving a problem part by part."""
+"""Solving a program part by part."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from auctionhouse.solver.heuristics.greedy import estimate
+from auctionhouse.solver.heuristics.greedy import greedy
 from auctionhouse.solver.presolve.components import Part, split
-from auctionhouse.solver.presolve.identical_jobs import Pooled
-from auctionhouse.solver.presolve.wide_rows import Blocks
-from auctionhouse.solver.problem import Mask, Problem
-from auctionhouse.solver.query import Answer, Query
-from auctionhouse.solver.search.direct import solve_directly
-from auctionhouse.solver.search.methods import Engine, Engines
-from auctionhouse.solver.search.tie_rule import first_optimum
-from auctionhouse.solver.thread_pool import Effort
+from auctionhouse.solver.presolve.wide_rows import without_wide_rows
+from auctionhouse.solver.program import Mask, Program
+from auctionhouse.solver.query import Answer, Budget, Query, Stopped
+from auctionhouse.solver.search.methods import Engine, method_for
 
 _TRIAL_SECONDS = 0.25
 
 
-class Plan:
-    """A problem split into parts, each prepared once for all the solves that follow."""
+class Decomposition:
+    """A program split into independent parts, each prepared once for all the solves that follow."""
 
-    def __init__(self, problem: Problem, allowed: Mask, engine: Engine) -> None:
-        self._uncontested, parts = split(problem, allowed)
-        self.parts = [_PartPlan(part, engine) for part in parts]
-        self._values, self._jobs, self._has_options = problem.values, problem.jobs, problem.has_options
+    def __init__(self, program: Program, allowed: Mask, engine: Engine) -> None:
+        self._program = program
+        self._engine: Engine = engine
+        self._uncontested, parts = split(program, allowed)
+        self._parts = [_PartSolver(part, engine) for part in parts]
 
-    def covers(self, allowed: Mask) -> bool:
-        """False if a removed item leaves its place to another option, which this plan has set aside."""
-        removed = self._uncontested & ~allowed
-        return not (self._has_options and np.isin(self._jobs[allowed], self._jobs[removed]).any())
-
-    def maximise(self, query: Query, effort: Effort) -> Answer:
+    def maximise(self, query: Query, budget: Budget) -> Answer:
+        if not self._covers(query.allowed):
+            return Decomposition(self._program, query.allowed, self._engine).maximise(query, budget)
         chosen = self._uncontested & query.allowed
-        value = bound = int(self._values @ chosen)
+        value = bound = root_bound = self._program.value_of(chosen)
         ties_broken = True
-        for plan, answer in zip(self.parts, self._trials(query, effort), strict=True):
-            items, scale = plan.part.items, plan.part.scale
-            if answer is None or not plan.is_proven(answer):
-                inner = _within(plan.part, query)
-                if plan is self.parts[-1]:  # the largest part has to make up what the others leave
-                    floor = max(0, scale.at_least(query.floor - bound))
-                    inner = replace(inner, floor=floor, ceiling=scale.at_most(query.ceiling - value))
-                if answer is not None:
-                    inner = replace(inner, start=answer.chosen, ceiling=min(inner.ceiling, answer.bound))
-                answer = plan.maximise(inner, effort)
-            chosen[items] = answer.chosen
-            value += scale.original(plan.part.problem.value_of(answer.chosen))
-            bound += scale.original(answer.bound)
+        for solver, (answer, root) in zip(self._parts, self._answers(query, budget), strict=True):
+            part = solver.part
+            chosen[part.items] = answer.chosen
+            value += part.scale.original(part.program.value_of(answer.chosen))
+            bound += part.scale.original(answer.bound)
+            root_bound += part.scale.original(root)
             ties_broken &= answer.ties_broken
+        budget.statistics.root_bound = root_bound
         return Answer(chosen, bound, ties_broken and bound == value)
 
-    def _trials(self, query: Query, effort: Effort) -> list[Answer | None]:
-        """A short try at each part, so that one hard part cannot leave the others with no time at all."""
-        trials: list[Answer | None] = []
-        all_proven = True
-        for plan in self.parts:
-            if plan is self.parts[-1] and all_proven:
-                return [*trials, None]
-            trials.append(answer := plan.maximise(_within(plan.part, query), effort.within(_TRIAL_SECONDS)))
-            all_proven &= plan.is_proven(answer)
-        return trials
-
-    def break_ties(self, optimum: Mask, effort: Effort) -> Mask | None:
-        chosen = self._uncontested.copy()
-        for plan in self.parts:
-            first = plan.break_ties(optimum[plan.part.items], effort)
-            if first is None:
+    def find(self, allowed: Mask, taken: Mask, target: int, budget: Budget) -> Mask | None:
+        """With at most one item taken. All parts but one are maximised, and that one makes up the rest."""
+        program = self._program
+        allowed = taken | (allowed & ~program.same_jobs(taken))
+        if not self._covers(allowed):
+            return Decomposition(program, allowed, self._engine).find(allowed, taken, target, budget)
+        chosen = self._uncontested & allowed
+        last = next((solver for solver in self._parts if taken[solver.part.items].any()), None)
+        if last is None:
+            if (program.load(taken) > program.capacities + program.relief(allowed)).any():
                 return None
-            chosen[plan.part.items] = first
+            chosen |= taken  # it takes nothing that is scarce
+            last = self._parts[-1] if self._parts else None
+        for solver in self._parts:
+            if solver is not last:
+                query = _within(solver.part, Query(allowed, program.nothing))
+                if not solver.is_enough(query, answer := solver.maximise(query, budget)):
+                    raise Stopped
+                chosen[solver.part.items] = answer.chosen
+        if last is not None:
+            items, needed = last.part.items, last.part.scale.at_least(target - program.value_of(chosen))
+            if (found := last.method.find(allowed[items], taken[items], needed, budget)) is None:
+                return None
+            chosen[items] = found
+        return chosen if program.value_of(chosen) >= target else None
+
+    def break_ties(self, optimum: Mask, budget: Budget) -> Mask:
+        chosen = self._uncontested.copy()
+        for solver in self._parts:
+            chosen[solver.part.items] = solver.break_ties(optimum[solver.part.items], budget)
         return chosen
+
+    def _covers(self, allowed: Mask) -> bool:
+        """False if a removed item leaves its place to another option, which was set aside."""
+        removed = self._uncontested & ~allowed
+        return not (self._program.has_options and (self._program.same_jobs(removed) & allowed).any())
+
+    def _answers(self, query: Query, budget: Budget) -> list[tuple[Answer, int]]:
+        """By part, with the bound at its root. The unproven ones take ever longer turns, so that one
+        hard part cannot leave the others with no time at all."""
+        queries = [_within(solver.part, query) for solver in self._parts]
+        answers: dict[int, Answer] = {}
+        roots: dict[int, int] = {}
+        waiting, seconds = list(range(len(queries))), _TRIAL_SECONDS
+        while waiting:
+            for position in waiting.copy():
+                solver, inner = self._parts[position], queries[position]
+                budget.statistics.root_bound = None
+                answer = solver.maximise(inner, budget.within(seconds) if len(waiting) > 1 else budget)
+                answers[position] = answer
+                roots.setdefault(position, budget.statistics.root_bound or answer.bound)
+                queries[position] = replace(inner, start=answer.chosen, ceiling=answer.bound)
+                if solver.is_enough(inner, answer) or budget.stop.reached:
+                    waiting.remove(position)
+            seconds *= 4
+        return [(answers[position], roots[position]) for position in range(len(queries))]
 
 
 def _within(part: Part, query: Query) -> Query:
-    return Query(query.allowed[part.items], query.start[part.items], watch_ties=query.watch_ties)
+    gap = query.gap if part.scale.base == 1 else Fraction(0)  # a smaller base distorts shares
+    return Query(query.allowed[part.items], query.start[part.items], gap=gap, watch_ties=query.watch_ties)
 
 
-class _PartPlan:
+class _PartSolver:
     def __init__(self, part: Part, engine: Engine) -> None:
-        self.part, self._problem = part, part.problem
+        self.part, self._program = part, part.program
         self._engine: Engine = engine
-        self._engines = Engines(part.problem, engine)
+        self.method = method_for(part.program, engine)
         self._whole: Answer | None = None  # kept for the reruns that leave this part alone
 
-    def maximise(self, query: Query, effort: Effort) -> Answer:
-        if not query.allowed.all():
-            return self._with_removals(query, effort)
-        if self._whole is not None and (self._whole.ties_broken or not query.watch_ties):
+    def is_enough(self, query: Query, answer: Answer) -> bool:
+        return answer.bound <= query.tolerated(self._program.value_of(answer.chosen))
+
+    def maximise(self, query: Query, budget: Budget) -> Answer:
+        program, is_whole = self._program, query.allowed.all()
+        if is_whole and self._whole is not None:
             return self._whole
-        answer = self._solve(query, effort)
-        if self.is_proven(answer):
+        if not is_whole and self._shrinks_much(query.allowed) and not budget.stop.reached:
+            return Decomposition(program, query.allowed, self._engine).maximise(query, budget)
+        relaxed = self._maximise_blocks(query, budget)
+        if relaxed is not None and program.fits(relaxed.chosen):
+            answer = relaxed
+        else:
+            ceiling = min(query.ceiling, relaxed.bound) if relaxed else query.ceiling
+            answer = self.method.maximise(replace(query, ceiling=ceiling), budget)
+        if is_whole and answer.bound == program.value_of(answer.chosen):
             self._whole = answer
-        return answer
+        return replace(answer, bound=min(answer.bound, query.ceiling))
 
-    def is_proven(self, answer: Answer) -> bool:
-        return answer.bound == self._problem.value_of(answer.chosen)
-
-    def break_ties(self, optimum: Mask, effort: Effort) -> Mask | None:
-        if self._direct is not None:
-            return self._direct
+    def break_ties(self, optimum: Mask, budget: Budget) -> Mask:
         if self._whole is not None and self._whole.ties_broken:
             return self._whole.chosen
-        if self._blocks and (first := self._blocks.break_ties(optimum, effort)) is not None:
-            return first
-        candidates = self._problem.everything
-        if self._pooled is None:
-            if (compared := self._engines.compare_optima(optimum, effort)) is None:
-                return None
-            optimum, candidates = compared
-            if np.array_equal(optimum, candidates):
-                return optimum
-        return first_optimum(
-            self._problem, optimum, candidates, lambda rest, query: self._replan(rest, query, effort)
-        )
+        # If the relaxation is worth no more, it has every optimum. Its first one wins, provided it fits.
+        relaxed = self._maximise_blocks(Query(self._program.everything, optimum), budget)
+        if self._blocks and relaxed and relaxed.bound == self._program.value_of(optimum):
+            first = self._blocks[1].break_ties(optimum, budget)
+            if self._program.fits(first):
+                return first
+        return self.method.break_ties(optimum, budget)
 
-    def _with_removals(self, query: Query, effort: Effort) -> Answer:
-        problem = self._problem
-        if effort.stop.reached:
-            return estimate(problem, query)
-        if self._engines.kernel_only and self._pooled is None and self._direct is None:
-            binding = problem.load(query.allowed) > problem.capacities
-            if np.count_nonzero(binding) > max(1, len(binding) // 2):  # else a smaller problem pays
-                return self._engines.maximise(query, effort)
+    def _shrinks_much(self, allowed: Mask) -> bool:
+        """Whether so few constraints can still bind that a new start pays."""
+        program = self._program
+        binding = program.load(allowed) > program.capacities
+        return program.is_knapsack and np.count_nonzero(binding) <= max(1, len(binding) // 2)
+
+    def _maximise_blocks(self, query: Query, budget: Budget) -> Answer | None:
+        """Tight quotas can leave the wide rows slack, and each block is then solved on its own.
+
+        The answer is that of the relaxation, so it may not fit. None if it is unlikely to.
+        """
         if (
-            self._blocks
-            and (relaxed := self._blocks.maximise(query, effort))
-            and problem.fits(relaxed.chosen)
+            budget.stop.reached
+            or self._blocks is None
+            or not self._program.fits(greedy(self._blocks[0], query.allowed))
         ):
-            return relaxed
-        return self._replan(problem, query, effort)
-
-    def _solve(self, query: Query, effort: Effort) -> Answer:
-        problem = self._problem
-        if self._direct is not None:
-            return Answer(self._direct, problem.value_of(self._direct), ties_broken=True)
-        if effort.stop.reached:
-            return estimate(problem, query)
-        if self._pooled is not None:
-            answer = self._replan(self._pooled.problem, replace(query, watch_ties=False), effort)
-            return Answer(self._pooled.deal(answer.chosen), answer.bound)
-        if self._blocks is None:
-            return self._engines.maximise(query, effort)
-        if relaxed := self._blocks.maximise(query, effort):
-            if problem.fits(relaxed.chosen):
-                return relaxed
-            query = replace(query, ceiling=min(query.ceiling, relaxed.bound))
-        if query.floor:  # one of the tie rule's many short searches
-            return self._engines.maximise(query, effort)
-        return self._engines.on(self._blocks.counted(effort)).maximise(query, effort)
-
-    @cached_property
-    def _blocks(self) -> Blocks | None:
-        if self._engine != "auto" or self._engines.kernel_only:
             return None
-        return Blocks.of(self._problem, lambda problem: Plan(problem, problem.everything, "auto"))
-
-    def _replan(self, problem: Problem, query: Query, effort: Effort) -> Answer:
-        return Plan(problem, query.allowed, self._engine).maximise(query, effort)
+        return self._blocks[1].maximise(query, budget)
 
     @cached_property
-    def _direct(self) -> Mask | None:
-        return solve_directly(self._problem) if self._engine == "auto" else None
-
-    @cached_property
-    def _pooled(self) -> Pooled | None:
-        return Pooled.of(self._problem)
+    def _blocks(self) -> tuple[Program, Decomposition] | None:
+        if self._engine != "auto" or not self._program.is_knapsack:
+            return None
+        relaxed = without_wide_rows(self._program)
+        return None if relaxed is None else (relaxed, Decomposition(relaxed, relaxed.everything, "auto"))

@@ -1,22 +1,34 @@
 """What is asked and what is answered. No repr and no error shows a value."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from operator import index
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from auctionhouse.errors import InvalidInput
+from auctionhouse.solver.program import LARGEST, Ints, Mask, Program
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+_LOT_RATIO = 16
 
-LARGEST = 2**62
+
+class Implication(NamedTuple):
+    """If one of `items` is accepted, one of `needs` must be. The items are options of one group."""
+
+    items: Sequence[int]
+    needs: Sequence[int]
+
+
+class Extra(NamedTuple):
+    """Up to `most` steps, each of which adds `step` to a capacity and costs `price`."""
+
+    constraint: int
+    step: int
+    price: int
+    most: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,19 +45,28 @@ class Solution:
         return self.bound == self.value
 
 
+@dataclass(frozen=True, repr=False)
+class Reach:
+    """A set that is worth the target, if one was found. A bound below the target proves that none is."""
+
+    accepted: tuple[int, ...] | None
+    value: int
+    bound: int
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
-    """A multidimensional 0-1 knapsack. Make one with `build`; the fields are the solver's own.
+    """A multidimensional 0-1 knapsack with implications and extra capacity. Make one with `build`.
 
-    Entry e says that item `items[e]` takes `amounts[e]` of constraint `rows[e]`. Entries are in item order.
+    A set's value is that of its items, less the price of the fewest steps that make room for them.
     """
 
-    values: Ints
-    jobs: Ints  # by item: its group, numbered from 0 with no gaps
-    capacities: Ints
-    items: Ints
-    rows: Ints
-    amounts: Ints
+    size: int
+    # An implication is one more constraint of the program. Steps come in lots, which follow the items as
+    # items of negative value and negative demand.
+    program: Program
+    _extras: tuple[Extra, ...] = ()
+    _lots: tuple[tuple[int, int], ...] = ()  # each with its extra and its number of steps, the largest first
 
     @classmethod
     def build(
@@ -54,103 +75,165 @@ class Problem:
         demands: Sequence[Mapping[int, int]],
         capacities: Sequence[int],
         groups: Sequence[int] | None = None,
+        implications: Sequence[Implication] = (),
+        extras: Sequence[Extra] = (),
     ) -> Self:
         """At most one item of each group is accepted.
 
         Item order is the tie order: of two optima, the one that accepts the first item on which they
         differ wins.
         """
-        size = len(demands)
-        if groups is not None and len(groups) != size:
-            raise InvalidInput("every item needs exactly one group")
-        numbers: dict[int, int] = {}
-        jobs = [
-            numbers.setdefault(group, len(numbers)) for group in (range(size) if groups is None else groups)
-        ]
-        items = np.repeat(np.arange(size), np.fromiter(map(len, demands), np.int64, size))
-        rows = _integers(chain.from_iterable(demands), "constraint numbers")
-        amounts = _integers(chain.from_iterable([demand.values() for demand in demands]), "demands")
-        limits = _integers(capacities, "capacities")
-        if rows.size and rows.max() >= limits.size:
-            raise InvalidInput("a demand names a constraint that has no capacity")
-        if not amounts.all():
-            items, rows, amounts = items[amounts > 0], rows[amounts > 0], amounts[amounts > 0]
-        return cls(_values(values, size), np.array(jobs, np.int64), limits, items, rows, amounts)
+        knapsack = _knapsack(values, demands, capacities, groups)
+        if not implications and not extras:
+            return cls(knapsack.size, knapsack)
+        offers = _useful_extras(knapsack, extras)
+        lots = tuple(
+            (position, steps) for position, extra in enumerate(offers) for steps in _lot_sizes(extra.most)
+        )
+        program = _with_lots(_with_implications(knapsack, implications), offers, lots)
+        return cls(knapsack.size, program, offers, lots)
 
     def with_values(self, values: Sequence[int]) -> Self:
         """The same constraints with other values."""
-        return replace(self, values=_values(values, self.size))
-
-    @property
-    def size(self) -> int:
-        return len(self.values)
-
-    @property
-    def everything(self) -> Mask:
-        return np.ones(self.size, np.bool_)
-
-    @cached_property
-    def has_options(self) -> bool:
-        return self.size > 0 and int(self.jobs.max()) + 1 < self.size
-
-    @cached_property
-    def table(self) -> Ints:
-        """The demands by item and constraint. Only for problems known to have few constraints."""
-        table = np.zeros((self.size, len(self.capacities)), np.int64)
-        table[self.items, self.rows] = self.amounts
-        return table
-
-    @cached_property
-    def bundles(self) -> list[tuple[tuple[int, int], ...]]:
-        """By item: its constraints and amounts."""
-        entries = list(zip(self.rows.tolist(), self.amounts.tolist(), strict=True))
-        starts = np.searchsorted(self.items, np.arange(self.size + 1)).tolist()
-        return [tuple(sorted(entries[starts[item] : starts[item + 1]])) for item in range(self.size)]
+        prices = self.program.values[self.size :].tolist()
+        program = replace(self.program, values=_values([*values, *prices], self.program.size))
+        return replace(self, program=program)
 
     def mask(self, items: Collection[int]) -> Mask:
-        numbers = _integers(items, "item numbers")
-        if numbers.size and numbers.max() >= self.size:
-            raise InvalidInput("an item number is not part of the problem")
         chosen = np.zeros(self.size, np.bool_)
-        chosen[numbers] = True
+        chosen[_item_numbers(items, self.size)] = True
         return chosen
 
+    def hired(self, chosen: Mask) -> list[int]:
+        """For each extra, the fewest steps that make room for these items, or all if none do."""
+        if not self._extras:
+            return []
+        excess = (self.program.load(self.padded(chosen)) - self.program.capacities).tolist()
+        return [min(extra.most, max(0, -(-excess[extra.constraint] // extra.step))) for extra in self._extras]
+
     def value_of(self, chosen: Mask) -> int:
-        return int(self.values @ chosen)
-
-    def load(self, chosen: Mask) -> Ints:
-        """What these items take of each constraint. A sum far above any capacity is cut short."""
-        amounts = self.amounts * chosen[self.items]
-        load = np.zeros_like(self.capacities)
-        np.add.at(load, self.rows, amounts)
-        if self._sums_may_wrap:
-            load[np.bincount(self.rows, amounts, len(load)) > 1.5 * LARGEST] = LARGEST + 1
-        return load
-
-    @cached_property
-    def _sums_may_wrap(self) -> bool:
-        return int(self.amounts.max(initial=0)) * self.size > LARGEST
+        return self.program.value_of(self.completed(chosen))
 
     def fits(self, chosen: Mask) -> bool:
-        if self.has_options and np.bincount(self.jobs[chosen]).max(initial=0) > 1:
-            return False
-        return bool((self.load(chosen) <= self.capacities).all())
+        return self.program.fits(self.completed(chosen))
+
+    def padded(self, chosen: Mask) -> Mask:
+        """The same items in the program, with no lot."""
+        return np.concatenate([chosen, self._no_lots]) if self._lots else chosen
+
+    def completed(self, chosen: Mask) -> Mask:
+        """The same items in the program, with the lots that they need."""
+        complete, missing = self.padded(chosen), self.hired(chosen)
+        for item, (extra, steps) in enumerate(self._lots, self.size):
+            if steps <= missing[extra]:
+                complete[item] = True
+                missing[extra] -= steps
+        return complete
+
+    @cached_property
+    def _no_lots(self) -> Mask:
+        return np.zeros(len(self._lots), np.bool_)
 
 
-def _integers(numbers: Iterable[int], what: str) -> Ints:
+def _knapsack(
+    values: Sequence[int],
+    demands: Sequence[Mapping[int, int]],
+    capacities: Sequence[int],
+    groups: Sequence[int] | None,
+) -> Program:
+    size = len(demands)
+    if groups is not None and len(groups) != size:
+        raise InvalidInput("every item needs exactly one group")
+    numbers: dict[int, int] = {}
+    jobs = [numbers.setdefault(group, len(numbers)) for group in (range(size) if groups is None else groups)]
+    items = np.repeat(np.arange(size), np.fromiter(map(len, demands), np.int64, size))
+    rows = _integers(chain.from_iterable(demands), "constraint numbers")
+    amounts = _integers(chain.from_iterable([demand.values() for demand in demands]), "demands")
+    limits = _integers(capacities, "capacities")
+    if rows.size and rows.max() >= limits.size:
+        raise InvalidInput("a demand names a constraint that has no capacity")
+    program = Program(_values(values, size), np.array(jobs, np.int64), limits, items, rows, amounts)
+    return program if amounts.all() else program.with_entries(amounts > 0)
+
+
+def _with_implications(program: Program, implications: Sequence[Implication]) -> Program:
+    """Each says that its items number no more than its needs."""
+    entries, jobs = [], program.jobs.tolist()
+    _item_numbers(chain.from_iterable(chain.from_iterable(implications)), program.size)
+    for row, (items, needs) in enumerate(implications, len(program.capacities)):
+        if len({jobs[item] for item in items}) > 1:
+            raise InvalidInput("the items of an implication must be of one group")
+        entries += [(item, row, 1) for item in set(items).difference(needs)]
+        entries += [(item, row, -1) for item in set(needs).difference(items)]
+    capacities = np.concatenate([program.capacities, np.zeros(len(implications), np.int64)])
+    return _with_more_entries(replace(program, capacities=capacities), entries)
+
+
+def _useful_extras(program: Program, extras: Sequence[Extra]) -> tuple[Extra, ...]:
+    """The same, with no more steps than all items together could need."""
+    _integers(chain.from_iterable(extras), "the figures of extra capacity")
+    rows = {extra.constraint for extra in extras}
+    if len(rows) < len(extras) or max(rows, default=-1) >= len(program.capacities):
+        raise InvalidInput("every extra needs a constraint of its own")
+    capacities, loads = program.capacities.tolist(), program.load(program.everything).tolist()
+    useful = []
+    for row, step, price, most in extras:
+        if not step or capacities[row] + step * most >= LARGEST:
+            raise InvalidInput("extra capacity needs a step above 0 and a total below 2^62")
+        useful.append(Extra(row, step, price, min(most, max(0, -((capacities[row] - loads[row]) // step)))))
+    return tuple(useful)
+
+
+def _lot_sizes(most: int, size: int = 1) -> Iterator[int]:
+    """Few lots, the largest first, such that taking each one that fits gives any number up to `most`."""
+    count = most if most < 2 * _LOT_RATIO else _LOT_RATIO - 1 + (most + 1) % _LOT_RATIO
+    if count < most:
+        yield from _lot_sizes((most - count) // _LOT_RATIO, size * _LOT_RATIO)
+    yield from [size] * count
+
+
+def _with_lots(program: Program, extras: Sequence[Extra], lots: Sequence[tuple[int, int]]) -> Program:
+    prices = [-extras[extra].price * steps for extra, steps in lots]
+    entries = [
+        (item, extras[extra].constraint, -extras[extra].step * steps)
+        for item, (extra, steps) in enumerate(lots, program.size)
+    ]
+    larger = replace(
+        program,
+        values=_values([*program.values.tolist(), *prices], program.size + len(lots)),
+        jobs=np.concatenate([program.jobs, program.jobs.max(initial=-1) + 1 + np.arange(len(lots))]),
+    )
+    return _with_more_entries(larger, entries)
+
+
+def _with_more_entries(program: Program, entries: list[tuple[int, int, int]]) -> Program:
+    old = np.stack([program.items, program.rows, program.amounts])
+    table = np.concatenate([old, np.array(entries, np.int64).reshape(-1, 3).T], axis=1)
+    items, rows, amounts = np.ascontiguousarray(table[:, np.argsort(table[0], kind="stable")])
+    return replace(program, items=items, rows=rows, amounts=amounts)
+
+
+def _item_numbers(items: Iterable[int], size: int) -> Ints:
+    numbers = _integers(items, "item numbers")
+    if numbers.size and numbers.max() >= size:
+        raise InvalidInput("an item number is not part of the problem")
+    return numbers
+
+
+def _integers(numbers: Iterable[int], what: str, least: int = 0) -> Ints:
     try:
         array = np.fromiter(map(index, numbers), np.int64)
-        if array.view(np.uint64).max(initial=0) <= LARGEST:  # a negative number looks huge
+        if least <= array.min(initial=0) and array.max(initial=0) <= LARGEST:
             return array
     except (TypeError, OverflowError):
         pass
-    raise InvalidInput(f"{what} must be whole numbers from 0 to 2^62")
+    raise InvalidInput(f"{what} must be whole numbers from {'-2^62' if least else 0} to 2^62")
 
 
 def _values(values: Sequence[int], size: int) -> Ints:
     if len(values) != size:
         raise InvalidInput("every item needs exactly one value")
-    array = _integers(values, "values")
-    if sum(array.tolist()) > LARGEST:
+    array = _integers(values, "values", -LARGEST)
+    if sum(np.abs(array).tolist()) > LARGEST:
         raise InvalidInput("the values sum to more than 2^62, which cannot be solved exactly")
     return array

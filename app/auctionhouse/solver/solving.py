@@ -1,6 +1,8 @@
 """The ways to solve a problem."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
 from functools import partial
 from threading import Lock
 from weakref import WeakKeyDictionary
@@ -8,34 +10,73 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from auctionhouse.errors import ClearingFault, InvalidInput
-from auctionhouse.solver.decomposition import Plan
-from auctionhouse.solver.problem import Mask, Problem, Solution
-from auctionhouse.solver.query import Answer, Query
-from auctionhouse.solver.search.methods import Engine
+from auctionhouse.solver.decomposition import Decomposition
+from auctionhouse.solver.problem import Problem, Reach, Solution
+from auctionhouse.solver.program import LARGEST, Mask
+from auctionhouse.solver.query import Answer, Budget, Query, Stopped
+from auctionhouse.solver.search.methods import Engine, load_compiled_code
+from auctionhouse.solver.statistics import new_statistics
 from auctionhouse.solver.stop import Stop
-from auctionhouse.solver.thread_pool import Batch, Crew, Effort
+from auctionhouse.solver.thread_pool import Batch, ThreadPool
 
-_plans: WeakKeyDictionary[Problem, dict[Engine, Plan]] = WeakKeyDictionary()
+_prepared: WeakKeyDictionary[Problem, dict[Engine, Decomposition]] = WeakKeyDictionary()
+
+Hints = Iterable[Collection[int]]
 
 
 def solve(
     problem: Problem,
     *,
     without: Collection[int] = (),
-    hints: Iterable[Collection[int]] = (),
+    hints: Hints = (),
     engine: Engine = "auto",
     stop: Stop | None = None,
     threads: int = 1,
+    gap: Fraction = Fraction(0),
     first_of_ties: bool = False,
 ) -> Solution:
     """The best set of items, less those in `without`. When stopped, a good one and a valid bound.
 
-    `hints` are feasible sets to start from. With `first_of_ties` the tie rule is applied on the way where
-    that is cheap, and `ties_broken` says whether it was; if not, call `break_ties`.
+    It starts from the best of the `hints` that fits, and ends once value and bound are within the `gap`.
+    With `first_of_ties` the tie rule is applied on the way where that is cheap, and `ties_broken` says
+    whether it was; if not, call `break_ties`.
     """
-    query = _query(problem, without, _feasible(problem, hints), first_of_ties)
-    with Crew(threads, stop) as crew:
-        return _solve(problem, query, engine, Effort(crew, crew.stop, crew.threads))
+    query = _query(problem, without, list(map(problem.mask, hints)), gap, first_of_ties)
+    with _budget("rerun" if len(without) else "allocation", threads, stop) as budget:
+        return _solve(problem, query, engine, budget)
+
+
+def solve_each(
+    problem: Problem,
+    withouts: Sequence[Collection[int]],
+    *,
+    hints: Hints = (),
+    engine: Engine = "auto",
+    stop: Stop | None = None,
+    threads: int = 1,
+    gap: Fraction = Fraction(0),
+    on_done: Callable[[int], None] | None = None,
+) -> list[Solution]:
+    """One solution for each set of removed items.
+
+    `on_done` gets the position of each one that ends, from any of the threads but never from two at once.
+    """
+    known = list(map(problem.mask, hints))
+    statistics = [new_statistics("rerun") for _ in withouts]
+    solutions: dict[int, Solution] = {}
+    reporting = Lock()
+
+    def rerun(position: int) -> None:
+        query = _query(problem, withouts[position], known, gap, watch_ties=False)
+        budget = Budget(pool, pool.stop, max(1, pool.threads // len(withouts)), statistics[position])
+        solutions[position] = _solve(problem, query, engine, budget)
+        if on_done:
+            with reporting:
+                on_done(position)
+
+    with ThreadPool(threads, stop) as pool:
+        pool.run(Batch(partial(rerun, position) for position in range(len(withouts))))
+    return [solutions[position] for position in range(len(withouts))]
 
 
 def break_ties(
@@ -49,80 +90,108 @@ def break_ties(
     """The tie rule's choice among all optima of the whole problem, or None if stopped first."""
     if optimum.ties_broken:
         return optimum
-    query = Query(problem.everything, problem.mask(optimum.accepted))
-    if not (optimum.proven and problem.fits(query.start) and problem.value_of(query.start) == optimum.value):
+    program = problem.program
+    query = Query(program.everything, problem.completed(problem.mask(optimum.accepted)))
+    if not (optimum.proven and program.fits(query.start) and program.value_of(query.start) == optimum.value):
         raise ClearingFault("the tie rule needs a proven optimum")
-    with Crew(threads, stop) as crew:
-        first = _plan(problem, query.allowed, engine).break_ties(
-            query.start, Effort(crew, crew.stop, crew.threads)
-        )
-    return None if first is None else _checked(problem, query, Answer(first, optimum.value, ties_broken=True))
+    try:
+        with _budget("tie rule", threads, stop) as budget, budget.statistics.phase("tie rule"):
+            first = _decomposition(problem, engine).break_ties(query.start, budget)
+    except Stopped:
+        return None
+    return _checked(problem, query, Answer(first, optimum.value, ties_broken=True))
 
 
-def solve_each(
+def reach(
     problem: Problem,
-    withouts: Sequence[Collection[int]],
+    target: int,
     *,
-    hints: Iterable[Collection[int]] = (),
+    without: Collection[int] = (),
+    one_of: Collection[int] = (),
+    hints: Hints = (),
     engine: Engine = "auto",
     stop: Stop | None = None,
     threads: int = 1,
-    on_done: Callable[[int], None] | None = None,
-) -> list[Solution]:
-    """One solution for each set of removed items.
+) -> Reach:
+    """Look for any set that is worth the target and, if they are given, accepts one of these items."""
+    kept, wanted = ~problem.mask(without), problem.mask(one_of)
 
-    `on_done` gets the position of each one that ends, from any of the threads but never from two at once.
-    """
-    known = _feasible(problem, hints)
-    solutions: dict[int, Solution] = {}
-    reporting = Lock()
+    def serves(chosen: Mask) -> bool:
+        has_one = not wanted.any() or bool((chosen & wanted).any())
+        return has_one and not (chosen & ~kept).any() and problem.value_of(chosen) >= target
 
-    def rerun(position: int) -> None:
-        query = _query(problem, withouts[position], known, watch_ties=False)
-        effort = Effort(crew, crew.stop, max(1, crew.threads // len(withouts)))
-        solutions[position] = _solve(problem, query, engine, effort)
-        if on_done:
-            with reporting:
-                on_done(position)
+    def search(budget: Budget) -> Mask | None:
+        allowed = ~problem.padded(~kept)
+        for taken in [[item] for item in one_of if kept[item]] if wanted.any() else [[]]:
+            chosen = parts.find(allowed, problem.padded(problem.mask(taken)), target, budget)
+            if chosen is not None:
+                return chosen[: problem.size]
+        return None
 
-    with Crew(threads, stop) as crew:
-        crew.run(Batch(partial(rerun, position) for position in range(len(withouts))))
-    return [solutions[position] for position in range(len(withouts))]
+    parts, target = _decomposition(problem, engine), min(max(target, -LARGEST), LARGEST + 1)
+    known = (problem.mask(hint) & kept for hint in hints)
+    found = next((hint for hint in known if serves(hint) and problem.fits(hint)), None)
+    if found is None:
+        try:
+            with _budget("question", threads, stop) as budget:
+                found = search(budget)
+        except Stopped:
+            return Reach(None, 0, LARGEST)
+    if found is None:
+        return Reach(None, 0, target - 1)
+    if not (serves(found) and problem.fits(found)):
+        raise ClearingFault("a solution does not fit")
+    return Reach(_numbers(found), problem.value_of(found), LARGEST)
 
 
 def warm_up() -> None:
-    """Compile the kernel, or load it from the cache, so that the first real solve does not wait."""
-    demands = [{0: 3 + item % 5, 1: 2 + item % 7} for item in range(20)]
-    solve(Problem.build(range(20, 40), demands, [41, 43]), first_of_ties=True)
+    """Compile the searches, or load them from the cache, so that the first real solve does not wait."""
+    load_compiled_code()
 
 
-def _solve(problem: Problem, query: Query, engine: Engine, effort: Effort) -> Solution:
-    return _checked(problem, query, _plan(problem, query.allowed, engine).maximise(query, effort))
+@contextmanager
+def _budget(purpose: str, threads: int, stop: Stop | None) -> Iterator[Budget]:
+    with ThreadPool(threads, stop) as pool:
+        yield Budget(pool, pool.stop, pool.threads, new_statistics(purpose))
 
 
-def _plan(problem: Problem, allowed: Mask, engine: Engine) -> Plan:
+def _solve(problem: Problem, query: Query, engine: Engine, budget: Budget) -> Solution:
+    with budget.statistics.phase("presolve"):
+        solution = _checked(problem, query, _decomposition(problem, engine).maximise(query, budget))
+    budget.statistics.value = solution.value
+    return solution
+
+
+def _decomposition(problem: Problem, engine: Engine) -> Decomposition:
     if engine not in ("auto", "cpsat"):
         raise InvalidInput("the solver must be auto or cpsat")
-    plans = _plans.setdefault(problem, {})
-    if engine not in plans:
-        plans[engine] = Plan(problem, problem.everything, engine)
-    return plans[engine] if plans[engine].covers(allowed) else Plan(problem, allowed, engine)
+    prepared = _prepared.setdefault(problem, {})
+    if engine not in prepared:
+        prepared[engine] = Decomposition(problem.program, problem.program.everything, engine)
+    return prepared[engine]
 
 
-def _feasible(problem: Problem, hints: Iterable[Collection[int]]) -> list[Mask]:
-    return list(filter(problem.fits, map(problem.mask, hints)))
-
-
-def _query(problem: Problem, without: Collection[int], known: list[Mask], watch_ties: bool) -> Query:
-    allowed = ~problem.mask(without)
-    start = max((hint & allowed for hint in known), key=problem.value_of, default=np.zeros_like(allowed))
-    return Query(allowed, start, watch_ties=watch_ties)
+def _query(
+    problem: Problem, without: Collection[int], hints: list[Mask], gap: Fraction, watch_ties: bool
+) -> Query:
+    program, removed = problem.program, problem.mask(without)
+    starts = sorted(
+        (problem.completed(hint & ~removed) for hint in hints), key=program.value_of, reverse=True
+    )
+    start = next((each for each in starts if program.value_of(each) >= 0 and program.fits(each)), None)
+    allowed = ~problem.padded(removed)
+    return Query(allowed, program.nothing if start is None else start, gap=gap, watch_ties=watch_ties)
 
 
 def _checked(problem: Problem, query: Query, answer: Answer) -> Solution:
-    chosen, value = answer.chosen, problem.value_of(answer.chosen)
-    if not problem.fits(chosen) or (chosen & ~query.allowed).any():
+    program, chosen = problem.program, answer.chosen[: problem.size]
+    value = problem.value_of(chosen)
+    if not problem.fits(chosen) or (answer.chosen & ~query.allowed).any():
         raise ClearingFault("a solution does not fit")
-    if not problem.value_of(query.start) <= value <= answer.bound:
+    if not program.value_of(query.start) <= value <= answer.bound:
         raise ClearingFault("a solution contradicts a bound")
-    return Solution(tuple(np.flatnonzero(chosen).tolist()), value, answer.bound, answer.ties_broken)
+    return Solution(_numbers(chosen), value, answer.bound, answer.ties_broken)
+
+
+def _numbers(chosen: Mask) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(chosen).tolist())

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from threading import Condition, Thread
-from typing import NamedTuple, Self
+from typing import Self
 
 from auctionhouse.solver.stop import InnerStop, Stop
 
@@ -21,14 +21,14 @@ class Batch:
         self.running = 0
 
 
-class Crew:
+class ThreadPool:
     def __init__(self, threads: int, stop: Stop | None) -> None:
         self.threads = max(1, threads)
         self.stop = InnerStop(stop)
         self._changed = Condition()
         self._batches: list[Batch] = []
-        self._helpers: list[Thread] = []
-        self._recruit_at = time.monotonic() + _WORTH_THREADS
+        self._workers: list[Thread] = []
+        self._start_at = time.monotonic() + _WORTH_THREADS
         self._idle = 0
         self._lifetime = Batch()
         self._lifetime.running = 1
@@ -43,9 +43,9 @@ class Crew:
             self._lifetime.running = 0
             self._batches.clear()
             self._changed.notify_all()
-        for helper in self._helpers:
-            if helper.is_alive():
-                helper.join()
+        for worker in self._workers:
+            if worker.is_alive():
+                worker.join()
 
     def run(self, batch: Batch) -> None:
         """Work until the batch is done. An error in any thread stops them all, and is raised here."""
@@ -65,18 +65,18 @@ class Crew:
 
     def wants_work(self) -> bool:
         """Whether a thread has nothing to do. Long tasks ask often, and then give some work away."""
-        if time.monotonic() >= self._recruit_at:
-            self.recruit()
+        if time.monotonic() >= self._start_at:
+            self.start_threads()
         return self._idle > 0 and not any(batch.waiting for batch in self._batches)
 
-    def recruit(self) -> None:
+    def start_threads(self) -> None:
         with self._changed:
-            while len(self._helpers) + 1 < self.threads:
-                self._helpers.append(Thread(target=self._help, daemon=True))
-                self._helpers[-1].start()
-            self._recruit_at = float("inf")
+            while len(self._workers) + 1 < self.threads:
+                self._workers.append(Thread(target=self._serve, daemon=True))
+                self._workers[-1].start()
+            self._start_at = float("inf")
 
-    def _help(self) -> None:
+    def _serve(self) -> None:
         try:
             self._work(self._lifetime)
         except BaseException as error:
@@ -107,14 +107,3 @@ class Crew:
                 self._changed.wait()
                 self._idle -= 1
             return None
-
-
-class Effort(NamedTuple):
-    """What one solve may use."""
-
-    crew: Crew
-    stop: Stop
-    threads: int  # for an engine that brings its own
-
-    def within(self, seconds: float) -> "Effort":
-        return self._replace(stop=InnerStop(self.stop, seconds))

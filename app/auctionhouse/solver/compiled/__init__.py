@@ -1,0 +1,1 @@
+"""How the searches and cuts become machine code, and the raw operations that they use."""

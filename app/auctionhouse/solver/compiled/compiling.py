@@ -19,7 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK") == "1"  # for development: slower, and never cached
 
-_HERE = Path(__file__).parent
+_SOLVER = Path(__file__).parents[1]
+_SHARED_FOLDERS = (_SOLVER / "compiled", _SOLVER / "cuts")
 # The kernel allocates nothing, so it needs no reference counts. Fast maths would void the error bounds.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = {"no_cpython_wrapper": True, "pipeline_class": INNER_COMPILER, **_OPTIONS}
@@ -54,9 +55,11 @@ class _Caches:
     cache_path = ""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))).digest()
+        home = Path(function.__code__.co_filename).parent
+        sources = sorted(path for folder in (home, *_SHARED_FOLDERS) for path in folder.glob("*.py"))
+        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
         user_folder = AppDirs(appname="auctionhouse", appauthor=False).user_cache_dir
-        folders = [os.environ.get("NUMBA_CACHE_DIR"), str(_HERE / "__pycache__"), user_folder]
+        folders = [os.environ.get("NUMBA_CACHE_DIR"), str(home / "__pycache__"), user_folder]
         self._caches = [_cache_in(folder, function, digest) for folder in folders if folder]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -91,7 +94,7 @@ def _cache_in(folder: str, function: Callable[..., Any], digest: bytes) -> Any:
             return digest
 
         def get_disambiguator(self) -> str:
-            return "kernel"
+            return function.__module__
 
     class Storage(caching.CompileResultCacheImpl):
         _locator_classes: Any = (Locator,)

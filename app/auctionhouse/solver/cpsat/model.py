@@ -7,8 +7,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from auctionhouse.errors import ClearingFault
-from auctionhouse.solver.presolve.identical_jobs import twin_jobs
-from auctionhouse.solver.problem import Ints, Mask, Problem
+from auctionhouse.solver.presolve.identical_jobs import identical_jobs
+from auctionhouse.solver.program import Ints, Mask, Program
 from auctionhouse.solver.stop import Stop
 
 _POLL_SECONDS = 0.01
@@ -21,26 +21,25 @@ _weighted_sum = cp_model.LinearExpr.weighted_sum
 
 
 class Model:
-    """One variable for each option, or for each set of twins, of which it takes the first few."""
+    """One variable for each option of each kind of job, which counts the copies that take it."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, program: Program) -> None:
+        self._program = program
         self._model, self._solver = cp_model.CpModel(), cp_model.CpSolver()
+        self._kinds = identical_jobs(program)
         self._members: list[Ints] = []
         self._counts: list[cp_model.IntVar] = []
-        for kind in twin_jobs(problem):
-            if kind.shape[1] == 1:
-                self._add_count(kind.ravel())
-            else:
-                for options in kind:
-                    self._model.add_at_most_one([self._add_count(item) for item in options.reshape(-1, 1)])
+        for kind in self._kinds:
+            counts = [self._add_count(members) for members in kind.T]
+            if len(counts) > 1:
+                self._model.add(cp_model.LinearExpr.sum(counts) <= len(kind))
         firsts = [int(members[0]) for members in self._members]
-        self._values: list[int] = problem.values[firsts].tolist()
-        rows: list[dict[int, int]] = [{} for _ in problem.capacities]
+        self._values: list[int] = program.values[firsts].tolist()
+        rows: list[dict[int, int]] = [{} for _ in program.capacities]
         for variable, item in enumerate(firsts):
-            for row, amount in problem.bundles[item]:
+            for row, amount in program.bundles[item]:
                 rows[row][variable] = amount
-        for weights, capacity in zip(rows, problem.capacities.tolist(), strict=True):
+        for weights, capacity in zip(rows, program.capacities.tolist(), strict=True):
             self._limit(weights, capacity)
 
     def _add_count(self, members: Ints) -> cp_model.IntVar:
@@ -58,42 +57,43 @@ class Model:
             self._model.add(_weighted_sum(counts, list(weights.values())) <= limit)
             return
         high, low = zip(*(divmod(weight, _DIGIT) for weight in weights.values()), strict=True)
-        carry = self._model.new_int_var(0, self._problem.size, "")
+        carry = self._model.new_int_var(0, self._program.size, "")
         self._model.add(_weighted_sum(counts, low) - _DIGIT * carry <= limit % _DIGIT)
         self._model.add(_weighted_sum(counts, high) + carry <= limit // _DIGIT)
 
-    def maximise(self, floor: int, ceiling: int) -> None:
-        if floor > 0:
-            self._limit({variable: -value for variable, value in enumerate(self._values)}, -floor)
-        self._solver.parameters.stop_after_first_solution = floor >= ceiling
-        total = int(self._problem.values.sum())
+    def require_value(self, target: int) -> None:
+        """Any set that is worth the target will do. The objective only guides the search."""
+        self._limit({variable: -value for variable, value in enumerate(self._values)}, -target)
+        self._solver.parameters.stop_after_first_solution = True
+        self.maximise()
+
+    def maximise(self, gap: float = 0) -> None:
+        self._solver.parameters.relative_gap_limit = gap
+        total = int(np.abs(self._program.values).sum())
         if total >= _SAFE_FOR_PRESOLVE:
             self._solver.parameters.cp_model_presolve = False
         terms: list[cp_model.IntVar] = list(self._counts)
         weights = list(self._values)
         self._offset = 0
         if total >= _LARGEST_SUM:  # count what one variable leaves out, which keeps the sum under 2^62
-            top = weights.index(max(weights))
+            top = weights.index(max(weights, key=abs))
             copies = len(self._members[top])
             terms[top] = self._model.new_int_var(-1, copies - 1, "")
             self._model.add(terms[top] == self._counts[top] - 1)
             self._offset = weights[top]
         self._model.maximize(_weighted_sum(terms, weights))
 
-    def require_outside(self, items: Mask) -> None:
-        """Some item outside these is accepted. Of each set of twins, they must hold the first few."""
+    def require_other_counts(self, chosen: Mask) -> None:
+        """Some option is taken by more copies than in `chosen`."""
         exceeded = []
         for members, count in zip(self._members, self._counts, strict=True):
-            inside = int(items[members].sum())
+            inside = int(chosen[members].sum())
             if inside == 0 and len(members) == 1:
                 exceeded.append(count)
             elif inside < len(members):
                 exceeded.append(self._model.new_bool_var(""))
                 self._model.add(count > inside).only_enforce_if(exceeded[-1])
         self._model.add_bool_or(exceeded)
-
-    def with_first_twins(self, chosen: Mask) -> Mask:
-        return self._first_few([int(chosen[members].sum()) for members in self._members])
 
     def solve(self, stop: Stop, threads: int) -> cp_model.CpSolverStatus:
         """Solve in a thread of its own, so that this one can watch for `stop` and Ctrl-C."""
@@ -118,8 +118,13 @@ class Model:
         return future.result()
 
     def chosen(self) -> Mask:
-        chosen = self._first_few([self._solver.value(count) for count in self._counts])
-        if not self._problem.fits(chosen):
+        chosen, counts = self._program.nothing, iter(self._counts)
+        for kind in self._kinds:
+            options = [
+                option for option in range(kind.shape[1]) for _ in range(self._solver.value(next(counts)))
+            ]
+            chosen[kind[range(len(options)), options]] = True
+        if not self._program.fits(chosen):
             raise ClearingFault("a solution from CP-SAT does not fit")
         return chosen
 
@@ -128,8 +133,6 @@ class Model:
         bound = self._solver.best_objective_bound
         return math.floor(bound + 1e-12 * abs(bound)) + self._offset
 
-    def _first_few(self, counts: list[int]) -> Mask:
-        chosen = np.zeros(self._problem.size, np.bool_)
-        for members, count in zip(self._members, counts, strict=True):
-            chosen[members[:count]] = True
-        return chosen
+    @property
+    def nodes(self) -> int:
+        return int(self._solver.num_branches)

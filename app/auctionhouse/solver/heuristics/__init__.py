@@ -1,0 +1,1 @@
+"""Good solutions, found quickly and without proof."""

@@ -3,17 +3,18 @@
 import numpy as np
 
 from auctionhouse.solver.presolve.components import best_of_each_job
-from auctionhouse.solver.problem import Floats, Mask, Problem
+from auctionhouse.solver.program import Floats, Mask, Program
 from auctionhouse.solver.query import Answer, Query
 
 
-def greedy(problem: Problem, allowed: Mask, prices: Floats | None = None) -> Mask:
+def greedy(program: Program, allowed: Mask, prices: Floats | None = None) -> Mask:
     """Take what fits, in order of value for money. By default each whole capacity costs the same."""
-    even = 1 / np.maximum(problem.capacities, 1)
+    even = 1 / np.maximum(program.capacities, 1)
     prices = even if prices is None else prices + 1e-9 * even
-    cost = np.bincount(problem.items, problem.amounts * prices[problem.rows], problem.size)
-    order = np.argsort(cost / (problem.values + 1e-9), kind="stable")
-    room, jobs, bundles = problem.capacities.tolist(), problem.jobs.tolist(), problem.bundles
+    cost = np.bincount(program.items, program.amounts * prices[program.rows], program.size)
+    allowed = allowed & (program.values >= 0)
+    order = np.argsort(cost / (np.abs(program.values) + 1e-9), kind="stable")
+    room, jobs, bundles = program.capacities.tolist(), program.jobs.tolist(), program.bundles
     chosen, served = np.zeros_like(allowed), set()
     for item in order[allowed[order]].tolist():
         if jobs[item] not in served and all(amount <= room[row] for row, amount in bundles[item]):
@@ -39,13 +40,14 @@ def priced_gains(values: list[int], amounts: list[int], capacity: int) -> tuple[
     return gains, price * capacity + sum(gain for gain in gains if gain > 0), scale
 
 
-def estimate(problem: Problem, query: Query) -> Answer:
+def estimate(program: Program, query: Query) -> Answer:
     """The answer when there is no time to search."""
     allowed = query.allowed
-    row = np.argmax(problem.load(allowed) / np.maximum(problem.capacities, 1))
-    amounts = np.zeros_like(problem.values)
-    amounts[problem.items[problem.rows == row]] = problem.amounts[problem.rows == row]
-    capacity = int(problem.capacities[row])
-    _, bound, scale = priced_gains(problem.values[allowed].tolist(), amounts[allowed].tolist(), capacity)
-    bound = min(bound // scale, problem.value_of(best_of_each_job(problem, allowed)), query.ceiling)
-    return Answer(query.start if query.start.any() else greedy(problem, allowed), bound)
+    row = np.argmax(program.load(allowed) / np.maximum(program.capacities, 1))
+    amounts = np.zeros_like(program.values)
+    amounts[program.items[program.rows == row]] = program.amounts[program.rows == row]
+    capacity = int(program.capacities[row] + program.relief(allowed)[row])
+    values, amounts = np.maximum(program.values[allowed], 0), np.maximum(amounts[allowed], 0)
+    _, bound, scale = priced_gains(values.tolist(), amounts.tolist(), capacity)
+    bound = min(bound // scale, program.value_of(best_of_each_job(program, allowed)), query.ceiling)
+    return Answer(query.start if query.start.any() else greedy(program, allowed), bound)

@@ -1,0 +1,1 @@
+"""Makes a program smaller, or splits it, before any search."""

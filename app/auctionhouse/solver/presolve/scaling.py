@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from auctionhouse.solver.problem import Ints
+from auctionhouse.solver.program import Ints
 
 
 @dataclass(frozen=True, repr=False)

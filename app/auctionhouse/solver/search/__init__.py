@@ -1,0 +1,1 @@
+"""The methods that prove an optimum, the choice between them, and the tie rule."""

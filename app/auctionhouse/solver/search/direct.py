@@ -3,58 +3,60 @@
 import numpy as np
 
 from auctionhouse.solver.heuristics.greedy import greedy, priced_gains
-from auctionhouse.solver.problem import LARGEST, Ints, Mask, Problem
+from auctionhouse.solver.program import LARGEST, Ints, Mask, Program
 
 FEW_ITEMS = 12
 TABLE_CELLS = 2**26
 TABLE_WIDTH = 2**22
 
 
-def solve_directly(problem: Problem) -> Mask | None:
+def solve_directly(program: Program) -> Mask | None:
     """The tie rule's optimum of a reduced part, or None if it is no special case."""
-    if not problem.has_options:
+    if program.is_knapsack and not program.has_options:
         # A part's common factors are divided out, so one shared bundle is all ones.
-        if len(problem.amounts) == problem.size * len(problem.capacities) and problem.amounts.max() == 1:
-            return _highest_bids(problem)
-        if len(problem.capacities) == 1 and (chosen := _knapsack(problem)) is not None:
+        if len(program.amounts) == program.size * len(program.capacities) and program.amounts.max() == 1:
+            return _highest_bids(program)
+        if len(program.capacities) == 1 and (chosen := _knapsack(program)) is not None:
             return chosen
-    if problem.size <= FEW_ITEMS and int(problem.amounts.max()) * problem.size <= LARGEST:
-        return _best_subset(problem)
+    if program.size <= FEW_ITEMS and int(np.abs(program.amounts).max()) * (program.size + 1) <= LARGEST:
+        return _best_subset(program)
     return None
 
 
-def _highest_bids(problem: Problem) -> Mask:
-    chosen = np.zeros(problem.size, np.bool_)
-    chosen[np.argsort(-problem.values, kind="stable")[: problem.capacities.min()]] = True
+def _highest_bids(program: Program) -> Mask:
+    chosen = np.zeros(program.size, np.bool_)
+    chosen[np.argsort(-program.values, kind="stable")[: program.capacities.min()]] = True
     return chosen
 
 
-def _best_subset(problem: Problem) -> Mask:
+def _best_subset(program: Program) -> Mask:
     """Try every subset. A tiny problem so never waits for an engine to load."""
-    subsets = np.zeros((1, problem.size), np.bool_)
-    room = problem.capacities[np.newaxis]
-    for item in reversed(range(problem.size)):  # subsets with an earlier item end up first
-        rivals = subsets[:, problem.jobs == problem.jobs[item]].any(axis=1)
-        fitting = (room >= problem.table[item]).all(axis=1) & ~rivals
+    subsets = np.zeros((1, program.size), np.bool_)
+    room = program.capacities[np.newaxis]
+    relief = program.relief(program.everything)
+    for item in reversed(range(program.size)):  # subsets with an earlier item end up first
+        rivals = subsets[:, program.jobs == program.jobs[item]].any(axis=1)
+        fitting = (room + relief >= program.table[item]).all(axis=1) & ~rivals
         larger = subsets[fitting]
         larger[:, item] = True
         subsets = np.concatenate([larger, subsets])
-        room = np.concatenate([room[fitting] - problem.table[item], room])
-    best: Mask = subsets[np.argmax(subsets @ problem.values)]
+        room = np.concatenate([room[fitting] - program.table[item], room])
+    subsets = subsets[(room >= 0).all(axis=1)]
+    best: Mask = subsets[np.argmax(subsets @ program.values)]
     return best
 
 
-def _knapsack(problem: Problem) -> Mask | None:
+def _knapsack(program: Program) -> Mask | None:
     """Settle the items on which all optima agree, and tabulate the rest if they are few enough."""
-    capacity = int(problem.capacities[0])
-    gains, bound, scale = priced_gains(problem.values.tolist(), problem.amounts.tolist(), capacity)
-    surplus = bound - scale * problem.value_of(greedy(problem, problem.everything))
+    capacity = int(program.capacities[0])
+    gains, bound, scale = priced_gains(program.values.tolist(), program.amounts.tolist(), capacity)
+    surplus = bound - scale * program.value_of(greedy(program, program.everything))
     chosen = np.array([gain > surplus for gain in gains])
     undecided = np.flatnonzero([abs(gain) <= surplus for gain in gains])
-    room = capacity - int(problem.amounts @ chosen)
+    room = capacity - int(program.amounts @ chosen)
     if room > TABLE_WIDTH or room * len(undecided) > TABLE_CELLS:
         return None
-    chosen[undecided] = _tabulate(problem.values[undecided], problem.amounts[undecided], room)
+    chosen[undecided] = _tabulate(program.values[undecided], program.amounts[undecided], room)
     return chosen
 
 

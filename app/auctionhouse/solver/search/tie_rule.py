@@ -1,84 +1,65 @@
-"""The tie rule where there are too many optima to compare them all."""
+"""The tie rule as a series of questions: does some optimum still allow the next item?"""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from auctionhouse.solver.presolve.components import after_accepting
-from auctionhouse.solver.presolve.identical_jobs import twin_jobs
-from auctionhouse.solver.problem import Mask, Problem
-from auctionhouse.solver.query import Answer, Query
+from auctionhouse.solver.presolve.identical_jobs import repeated_jobs
+from auctionhouse.solver.program import Mask, Program
 
-Maximise = Callable[[Problem, Query], Answer]
+FindOptimum = Callable[[Mask, Mask], Mask | None]  # within the allowed items, and with those taken
 
 
-class _Stopped(Exception):
-    pass
+def comes_first(one: Mask, other: Mask) -> bool:
+    return one.tobytes() > other.tobytes()
 
 
-def first_optimum(problem: Problem, optimum: Mask, candidates: Mask, maximise: Maximise) -> Mask | None:
-    """Go through the items in order, and accept each one that some optimum still allows.
+class TieRule:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._copies = np.arange(program.size)  # the same for one option of identical jobs
+        for kind in repeated_jobs(program):
+            self._copies[kind] = kind[0]
 
-    The result has no item outside `candidates`. Returns None if `maximise` was stopped.
-    """
-    try:
-        return _Walk(problem, optimum, candidates, maximise).finish()
-    except _Stopped:
-        return None
+    def first_optimum(
+        self, optimum: Mask, allowed: Mask, find: FindOptimum, rival: Mask | None = None
+    ) -> Mask:
+        """Go through the allowed items in order, and accept each one that some optimum still allows.
 
-
-class _Walk:
-    def __init__(self, problem: Problem, optimum: Mask, candidates: Mask, maximise: Maximise) -> None:
-        self._problem, self._maximise = problem, maximise
-        self._value = problem.value_of(optimum)
-        self._witness = optimum  # an optimum that agrees with every decision so far
-        self._accepted = np.zeros_like(optimum)
-        self._undecided = candidates.copy()
-        self._room = problem.capacities.tolist()
-        self._twins = np.empty(problem.size, np.int64)  # items that are the same option of twin jobs
-        for kind in twin_jobs(problem):
-            self._twins[kind] = kind[0]
-
-    def finish(self) -> Mask:
+        It gives up, and returns the `rival`, as soon as that is sure to come first.
+        """
+        program = self._program
+        witness = optimum  # an optimum that agrees with every decision so far
+        accepted, undecided = program.nothing, allowed.copy()
+        room = (program.capacities + program.relief(allowed)).tolist()
         stride = 1  # long runs of acceptable items are tried at once
-        for item in np.flatnonzero(self._undecided).tolist():
-            if not self._undecided[item]:
-                continue
-            if not self._witness[item] and self._fits(item, self._room):
-                while not self._find_witness(stride) and stride > 1:
+        for item in np.flatnonzero(allowed if rival is None else allowed | rival).tolist():
+            if undecided[item] and not witness[item] and self._may_fit(item, room):
+                while (better := self._try_run(accepted, undecided, stride, find)) is None and stride > 1:
                     stride //= 2
-                stride *= 2 if self._witness[item] else 1
-            if self._witness[item]:
-                self._accept(item)
-            else:  # an optimum with one of its twins could swap the two jobs
-                self._undecided &= self._twins != self._twins[item]
-        return self._accepted
+                if better is not None:
+                    witness, stride = better, 2 * stride
+            if rival is not None and rival[item] != witness[item]:
+                if rival[item]:
+                    return rival
+                rival = None
+            if witness[item]:
+                accepted[item] = True
+                undecided &= program.jobs != program.jobs[item]
+                for row, amount in program.bundles[item]:
+                    room[row] -= max(0, amount)
+            elif undecided[item]:  # an optimum with a later copy could swap the two jobs, and come first
+                undecided &= (self._copies != self._copies[item]) | witness
+        return accepted
 
-    def _fits(self, item: int, room: list[int]) -> bool:
-        return all(amount <= room[row] for row, amount in self._problem.bundles[item])
+    def _may_fit(self, item: int, room: list[int]) -> bool:
+        return all(amount <= room[row] for row, amount in self._program.bundles[item])
 
-    def _accept(self, item: int) -> None:
-        self._accepted[item] = True
-        self._undecided &= self._problem.jobs != self._problem.jobs[item]
-        for row, amount in self._problem.bundles[item]:
-            self._room[row] -= amount
-
-    def _find_witness(self, stride: int) -> bool:
-        """Look for an optimum that also accepts the next few undecided jobs' first items."""
-        problem = self._problem
-        undecided = np.flatnonzero(self._undecided)
-        firsts = np.sort(np.unique(problem.jobs[undecided], return_index=True)[1])
-        taken = self._accepted.copy()
-        taken[undecided[firsts[:stride]]] = True
-        if not problem.fits(taken):
-            return False
-        allowed = self._undecided & ~np.isin(problem.jobs, problem.jobs[taken])
-        needed = self._value - problem.value_of(taken)
-        rest = after_accepting(problem, taken)
-        answer = self._maximise(rest, Query(allowed, np.zeros_like(allowed), floor=needed, ceiling=needed))
-        if problem.value_of(answer.chosen) >= needed:
-            self._witness = taken | answer.chosen
-            return True
-        if answer.bound >= needed:
-            raise _Stopped
-        return False
+    def _try_run(self, accepted: Mask, undecided: Mask, stride: int, find: FindOptimum) -> Mask | None:
+        """An optimum that also accepts the first items of the next few undecided jobs."""
+        program, items = self._program, np.flatnonzero(undecided)
+        if stride > 1:
+            items = items[np.sort(np.unique(program.jobs[items], return_index=True)[1])]
+        taken = accepted.copy()
+        taken[items[:stride]] = True
+        return find(taken | (undecided & ~program.same_jobs(taken)), taken)

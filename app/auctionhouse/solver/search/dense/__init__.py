@@ -1,1 +1,1 @@
-"""The compiled branch and bound. docs/solver.md explains the method and why it is exact."""
+"""Branch and bound on a dense tableau, with no cuts: the fastest search for few, dense constraints."""

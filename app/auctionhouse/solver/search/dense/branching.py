@@ -12,15 +12,15 @@ def name_branch(s: State) -> None:
     """Turn the chosen slot into an option, which stays meaningful when the tableau is rebuilt."""
     option = option_in(s, s.node.slot)
     s.node.option = option
-    if _has_twins(s, option):
-        _name_twin(s)
+    if _has_copies(s, option):
+        _name_copy(s)
 
 
 @inlined
 def enter_child(s: State) -> None:
     """Restrict the node as its `option` and `accept` say. `slot` is -1 if the tableau was rebuilt."""
     option, slot = s.node.option, s.node.slot
-    if slot < 0 or _has_twins(s, option) or has_siblings(s, option):
+    if slot < 0 or _has_copies(s, option) or has_siblings(s, option):
         _enter_by_search(s)
     elif s.node.accept:
         drop_key(s, slot)
@@ -29,17 +29,17 @@ def enter_child(s: State) -> None:
 
 
 @inlined
-def _has_twins(s: State, option: int) -> bool:
+def _has_copies(s: State, option: int) -> bool:
     job = s.job[option]
-    return bool(s.twins_end[job] - s.twins_start[job] > 1)
+    return bool(s.copies_end[job] - s.copies_start[job] > 1)
 
 
 @compiled
-def _name_twin(s: State) -> None:
+def _name_copy(s: State) -> None:
     """Of undecided jobs with one bundle, some optimum accepts only the first few. So split on how many."""
     short_loops()
     chosen = s.job[s.node.option]
-    start, end = s.twins_start[chosen], s.twins_end[chosen]
+    start, end = s.copies_start[chosen], s.copies_end[chosen]
     if s.node.option == s.first[chosen]:
         s.node.accept = not s.node.accept
     for job in range(start, end):
@@ -68,9 +68,9 @@ def _enter_by_search(s: State) -> None:
             _ban_sibling(s, option)
             return
     elif accept:
-        start = s.twins_start[job]
+        start = s.copies_start[job]
     else:
-        end, rank = s.twins_end[job], 1 - rank
+        end, rank = s.copies_end[job], 1 - rank
     # Jobs from `start` to `end` all take their option number `rank`.
     for slot in range(s.node.end - 1, -1, -1):
         job = s.job[option_in(s, slot)]

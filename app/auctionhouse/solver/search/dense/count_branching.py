@@ -6,19 +6,19 @@ Where jobs differ much in size, many counts are about as good, and a split would
 
 import numpy as np
 
-from auctionhouse.solver.problem import Mask
+from auctionhouse.solver.program import Mask
 from auctionhouse.solver.search.dense.layout import Layout
 from auctionhouse.solver.search.dense.state import AT_LEAST, AT_MOST, EXACTLY
 from auctionhouse.solver.search.dense.workspace import Subtree, Workspace, borrowed_workspace
 
 MANY_COUNTS = 7
-_MOST_GIANTS = 3
+_MOST_LARGE_JOBS = 3
 _SLIGHT_GAIN = 0.1  # of the distance from the bound to the threshold
 
 Root = tuple[int, Subtree]  # with its bound
 
 
-class Slices:
+class CountRoots:
     """Solved roots that between them hold every solution worth `wanted`."""
 
     def __init__(self, layout: Layout, allowed: Mask, wanted: int) -> None:
@@ -26,18 +26,18 @@ class Slices:
         self._roots: list[Root] = []
         self._unsplit: list[Root] = []  # the same solutions, whatever their count
         with borrowed_workspace(layout) as workspace:
-            self._begin(workspace, allowed, np.zeros_like(allowed), _MOST_GIANTS)
+            self._begin(workspace, allowed, np.zeros_like(allowed), _MOST_LARGE_JOBS)
             self.prices = workspace.prices()
 
-    def _begin(self, workspace: Workspace, allowed: Mask, taken: Mask, giants_left: int) -> None:
-        """A giant job that is accepted in part blurs the count, so it is decided first."""
+    def _begin(self, workspace: Workspace, allowed: Mask, taken: Mask, splits_left: int) -> None:
+        """A very large job that is accepted in part blurs the count, so it is decided first."""
         workspace.start(allowed, taken)
         bound = workspace.relax(self._wanted)
         if bound < self._wanted:
             return
-        if giants_left and (giant := workspace.undecided_giant()) is not None:
-            self._begin(workspace, allowed, taken | giant, giants_left - 1)
-            self._begin(workspace, allowed & ~giant, taken, giants_left - 1)
+        if splits_left and (large := workspace.undecided_large_item()) is not None:
+            self._begin(workspace, allowed, taken | large, splits_left - 1)
+            self._begin(workspace, allowed & ~large, taken, splits_left - 1)
             return
         whole = workspace.snapshot()
         self._unsplit.append((bound, whole))

@@ -1,44 +1,44 @@
-"""A problem in the kernel's form, which state.py describes."""
+"""A program in the kernel's form, which state.py describes."""
 
 from typing import Any
 
 import numpy as np
 
 from auctionhouse.solver.compiled.intrinsics import LANES
-from auctionhouse.solver.problem import Ints, Mask, Problem
+from auctionhouse.solver.program import Ints, Mask, Program
 from auctionhouse.solver.search.dense.state import Floats, Indices
 
 _FEW_JOBS = 8
-_GIANT_SHARE, _GIANT_RATIO = 0.15, 10  # of a capacity, and to the median job
+_LARGE_SHARE, _LARGE_RATIO = 0.15, 10  # of a capacity, and to the median job
 
 
 class Layout:
     """Shared by every search of the problem, whichever items are removed."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.size, self.rows = problem.size, len(problem.capacities) + 1
+    def __init__(self, program: Program) -> None:
+        self.size, self.rows = program.size, len(program.capacities) + 1
         self.height = (self.rows + LANES) // LANES * LANES
-        self.has_options = problem.has_options
-        self.values_differ = bool(problem.values.min() < problem.values.max())
-        shares = problem.load(problem.everything) / np.bincount(problem.rows) / problem.capacities
+        self.has_options = program.has_options
+        self.values_differ = bool(program.values.min() < program.values.max())
+        shares = program.load(program.everything) / np.bincount(program.rows) / program.capacities
         self.tight = 2 * int(np.count_nonzero(shares * _FEW_JOBS >= 1)) >= len(shares)
-        sizes = (problem.table / problem.capacities).max(axis=1)
-        self.giants: Mask = sizes >= max(
-            _GIANT_SHARE, _GIANT_RATIO * np.partition(sizes, self.size // 2)[self.size // 2]
+        sizes = (program.table / program.capacities).max(axis=1)
+        self.large: Mask = sizes >= max(
+            _LARGE_SHARE, _LARGE_RATIO * np.partition(sizes, self.size // 2)[self.size // 2]
         )
         self.idle_workspaces: list[Any] = []
 
-        # Twins and the options of a job end up side by side, the most valuable first.
-        lone = np.bincount(problem.jobs)[problem.jobs] == 1
-        kind = np.where(lone, _bundle_numbers(problem.table), self.size + problem.jobs)
-        self._order = order = np.lexsort((-problem.values, kind))
+        # Jobs with one bundle and the options of a job end up side by side, the most valuable first.
+        lone = np.bincount(program.jobs)[program.jobs] == 1
+        kind = np.where(lone, _bundle_numbers(program.table), self.size + program.jobs)
+        self._order = order = np.lexsort((-program.values, kind))
         kind, lone = kind[order], lone[order]
-        opens_job = np.diff(problem.jobs[order], prepend=-1) != 0
+        opens_job = np.diff(program.jobs[order], prepend=-1) != 0
         self.jobs = int(np.count_nonzero(opens_job))
         kinds = kind[opens_job]
-        self.twins_start = np.searchsorted(kinds, kinds, "left").astype(np.int32)
-        self.twins_end = np.searchsorted(kinds, kinds, "right").astype(np.int32)
-        self._has_twins = bool((np.diff(kinds) == 0).any())
+        self.copies_start = np.searchsorted(kinds, kinds, "left").astype(np.int32)
+        self.copies_end = np.searchsorted(kinds, kinds, "right").astype(np.int32)
+        self._has_copies = bool((np.diff(kinds) == 0).any())
         self._run = np.where(lone, np.searchsorted(kind, kind), np.arange(self.size))
 
         options = self.height + np.arange(self.size) + np.cumsum(opens_job)
@@ -49,7 +49,7 @@ class Layout:
         self.option_of: Indices = np.empty(self.size, np.int32)
         self.option_of[order] = options
         self.value = np.zeros(count, np.int64)
-        self.value[self.option_of] = problem.values
+        self.value[self.option_of] = program.values
         self.ceiling = np.full(count, np.inf)
         self.ceiling[options[lone]] = self.ceiling[options[lone] - 1] = 1
 
@@ -57,13 +57,13 @@ class Layout:
         self.demand[:] = 0
         table = self.demand.reshape(count, self.height)
         table[options, 0] = 1
-        table[self.option_of, 1 : self.rows] = problem.table
+        table[self.option_of, 1 : self.rows] = program.table
         self.capacity = np.zeros(self.height)
-        self.capacity[0], self.capacity[1 : self.rows] = self.jobs, problem.capacities
+        self.capacity[0], self.capacity[1 : self.rows] = self.jobs, program.capacities
 
     def in_tie_order(self, chosen: Mask, allowed: Mask) -> Mask:
         """The same number of each bundle, but the most valuable jobs, and the first of equals."""
-        if not self._has_twins:
+        if not self._has_copies:
             return chosen
         allowed = allowed[self._order]
         before: Ints = np.cumsum(allowed) - allowed

@@ -1,24 +1,21 @@
-"""The specialised engine: passes of the kernel over the count slices of one part."""
+"""One solve: passes of the kernel over the roots for each count of accepted jobs."""
 
 import math
-import time
-from collections.abc import Iterator
 from functools import partial
 from threading import Lock
 
 import numpy as np
 
 from auctionhouse.solver.heuristics.greedy import greedy
-from auctionhouse.solver.problem import Mask, Problem
-from auctionhouse.solver.query import Answer, Query
-from auctionhouse.solver.search.dense.count_branching import Slices
+from auctionhouse.solver.program import Mask, Program
+from auctionhouse.solver.query import Answer, Budget, Query
+from auctionhouse.solver.search.dense.count_branching import CountRoots
 from auctionhouse.solver.search.dense.layout import Layout
 from auctionhouse.solver.search.dense.tree import EXHAUSTED, FOUND
 from auctionhouse.solver.search.dense.workspace import Subtree, Workspace, borrowed_workspace
-from auctionhouse.solver.stop import InnerStop
-from auctionhouse.solver.thread_pool import Batch, Effort
+from auctionhouse.solver.thread_pool import Batch
 
-SLICE_OF_WORK = 2_000_000  # tableau cells between returns to Python: about a millisecond
+WORK_PER_CALL = 2_000_000  # tableau cells between returns to Python: about a millisecond
 QUICK_WORK = 2_000_000
 QUICK_SHARES = (0.05, 0.2, 1.0)
 PATIENT_SHARES = (0.02, 0.05, 0.1, 0.18, 0.3, 0.45, 1.0)
@@ -26,56 +23,45 @@ _DEAR_SHARE = 0.4  # a guess this wide is only made while guesses still find bet
 MOST_TIES = 24
 
 
-class Search:
-    def __init__(self, problem: Problem, layout: Layout, query: Query, effort: Effort) -> None:
-        self._problem, self._layout, self._query = problem, layout, query
-        self._crew, self.stop = effort.crew, InnerStop(effort.stop)
-        self._lock, self._pausing = Lock(), Lock()
+class DenseSearch:
+    def __init__(self, program: Program, layout: Layout, query: Query, budget: Budget) -> None:
+        self._program, self._layout, self._query = program, layout, query
+        self._pool, self._stop, self._statistics = budget.pool, budget.stop, budget.statistics
+        self._lock = Lock()
         self._best = layout.in_tie_order(query.start, query.allowed)
-        self._value = problem.value_of(self._best)
+        self._value = program.value_of(self._best)
         self._most_ties = MOST_TIES if query.watch_ties else 0
         self._ties: set[bytes] = set()  # the other solutions of this value so far
         self.too_many_ties = not query.watch_ties
-        self._slices = Slices(layout, query.allowed, self._wanted())
+        self._roots = CountRoots(layout, query.allowed, self._wanted())
         self._bound = query.ceiling
         self._tighten_bound()
-        self._gap = math.ceil(problem.value_of(query.allowed) / max(1, int(query.allowed.sum())))
+        self._statistics.root_bound = self._bound
+        self._gap = math.ceil(program.value_of(query.allowed) / max(1, int(query.allowed.sum())))
         self._target = 0
         self._work = 0
-        self._budget = math.inf
+        self._work_limit = math.inf
         self._guessed = self._cut_short = False
 
-    def run(self, turns: Iterator[float]) -> Answer:
+    def run(self, work_limit: float) -> Answer:
         """Find good solutions with passes that guess, until one pass needs no guess.
 
-        It searches for as many seconds as `turns` gives, and stands still while it waits for the next.
+        After a run that ends at its limit, another one keeps the best solution.
         """
-        self._turns, self._pause_at = turns, time.monotonic() + next(turns)
-        self._budget = QUICK_WORK + 8 * self._problem.size * self._layout.height
-        proven = self._climb(QUICK_SHARES)
-        if not proven and not self.stop.reached:
-            self._budget = math.inf
+        proven = False
+        if not self._work:
+            self._work_limit = QUICK_WORK + 8 * self._program.size * self._layout.height
+            proven = self._climb(QUICK_SHARES)
+        if not proven and not self._stop.reached:
+            self._work_limit = work_limit
             proven = self._climb(PATIENT_SHARES)
         if proven:
-            bound = max(self._value, min(self._bound, self._query.floor - 1))
-            return Answer(self._best, bound, ties_broken=not self.too_many_ties)
-        fallback = greedy(self._problem, self._query.allowed, self._slices.prices)
-        return Answer(max(self._best, fallback, key=self._problem.value_of), self._bound)
-
-    def so_far(self) -> Answer:
-        with self._lock:
-            return Answer(self._best, self._bound)
-
-    def learn(self, answer: Answer) -> None:
-        """Take over what another engine found. If that is the optimum, the search ends."""
-        self._offer(answer.chosen)
-        with self._lock:
-            self._bound = min(self._bound, answer.bound)
-            if self._bound == self._value:
-                self._most_ties, self.too_many_ties = 0, True
+            return Answer(self._best, self._value, ties_broken=not self.too_many_ties)
+        fallback = greedy(self._program, self._query.allowed, self._roots.prices)
+        return Answer(max(self._best, fallback, key=self._program.value_of), self._bound)
 
     def tie_candidates(self) -> Mask:
-        return self._slices.candidates(self._value)
+        return self._roots.candidates(self._value)
 
     def _climb(self, shares: tuple[float, ...]) -> bool:
         gap, improving = self._gap, True
@@ -83,8 +69,8 @@ class Search:
             if _DEAR_SHARE < share < 1 and not improving:
                 continue
             before = self._value
-            self._target = self._bound - gap if share < 1 and not self._query.floor else 0
-            self._pass(share)
+            self._target = self._bound - gap if share < 1 else 0
+            self._pass(share, refine=shares is PATIENT_SHARES)
             if self._wanted() > self._bound:
                 return True
             if self._cut_short:
@@ -98,56 +84,53 @@ class Search:
 
     def _wanted(self) -> int:
         """The least value that is still of interest."""
-        return max(self._query.floor, self._value + self.too_many_ties)
+        return self._value + self.too_many_ties
 
     def _threshold(self) -> int:
         with self._lock:
             return max(self._target, self._wanted())
 
     def _tighten_bound(self) -> None:
-        self._bound = min(self._bound, max(self._slices.bound(), self._query.floor - 1, self._value))
+        self._bound = min(self._bound, max(self._roots.bound(), self._value))
 
-    def _pass(self, share: float) -> None:
+    def _pass(self, share: float, refine: bool) -> None:
         self._guessed = self._cut_short = False
-        if self._budget == math.inf:
-            self._slices.refine(self._threshold())
+        if refine:
+            self._roots.refine(self._threshold())
             self._tighten_bound()
         batch = Batch()
-        for bound, root in self._slices.open(self._threshold()):
+        for bound, root in self._roots.open(self._threshold()):
             batch.waiting.append(partial(self._explore, batch, root, bound, share))
-        self._crew.run(batch)
+        self._pool.run(batch)
 
     def _explore(self, batch: Batch, subtree: Subtree, bound: int, share: float) -> None:
         with borrowed_workspace(self._layout) as workspace:
             workspace.resume(subtree, share)
             while (threshold := self._threshold()) <= min(bound, self._bound):
-                if self.stop.reached or self._work > self._budget:
+                if self._stop.reached or self._work > self._work_limit or self._is_within_gap():
                     self._cut_short = True
                     break
                 if self._advance(workspace, threshold) == EXHAUSTED:
                     break
-                if self._crew.wants_work() and (branch := workspace.give_away()):
-                    self._crew.add(batch, partial(self._explore, batch, branch, bound, share))
-                if time.monotonic() >= self._pause_at:
-                    self._await_turn()
+                if self._pool.wants_work() and (branch := workspace.give_away()):
+                    self._pool.add(batch, partial(self._explore, batch, branch, bound, share))
             if workspace.guessed:
                 self._guessed = True
 
     def _advance(self, workspace: Workspace, threshold: int) -> int:
-        event = workspace.explore(threshold, SLICE_OF_WORK)
+        event = workspace.explore(threshold, WORK_PER_CALL)
         self._work += workspace.work
+        self._statistics.nodes += workspace.nodes
         if event == FOUND:
             self._offer(workspace.solution())
         return event
 
-    def _await_turn(self) -> None:
-        with self._pausing:  # the other threads wait here
-            if time.monotonic() >= self._pause_at and not self.stop.reached:
-                self._pause_at = next(self._turns, math.inf) + time.monotonic()
+    def _is_within_gap(self) -> bool:
+        return self._value < self._bound <= self._query.tolerated(self._value)
 
     def _offer(self, chosen: Mask) -> None:
         chosen = self._layout.in_tie_order(chosen, self._query.allowed)
-        value = self._problem.value_of(chosen)
+        value = self._program.value_of(chosen)
         with self._lock:
             if value > self._value:
                 self._best, self._value = chosen, value

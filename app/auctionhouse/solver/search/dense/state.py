@@ -49,6 +49,7 @@ SEARCH = np.dtype(
         ("fresh", np.int64),  # whether this node's tableau was built from the original data
         ("count_change", np.int64),
         ("guessed", np.int64),  # whether a move was banned without proof
+        ("nodes", np.int64),
         ("work", np.int64),  # tableau columns touched
         ("surplus", np.float64),  # a safe bound on the node's value, less the threshold
         ("tolerance", np.float64),  # the rounding noise to expect in a value
@@ -71,8 +72,8 @@ class State(NamedTuple):
     value: NDArray[np.int64]  # by option
     job: Indices  # by option
     first: Indices  # by job: its null option, which its other options follow
-    twins_start: Indices  # by job: the run of jobs with the same bundle, the most valuable first
-    twins_end: Indices
+    copies_start: Indices  # by job: the run of jobs with the same bundle, the most valuable first
+    copies_end: Indices
     # The current node.
     node: Any
     search: Any

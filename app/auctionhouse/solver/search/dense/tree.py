@@ -1,4 +1,4 @@
-"""Depth-first search, in slices short enough for Python to stay in charge."""
+"""Depth-first search, in calls short enough for Python to stay in charge."""
 
 from auctionhouse.solver.compiled.compiling import compiled, entry_point, inlined
 from auctionhouse.solver.compiled.intrinsics import copy_words, short_loops, with_pointers
@@ -37,7 +37,7 @@ def explore(state: State, threshold: int, work: int) -> int:
 def _explore(s: State, threshold: int, work_limit: int) -> int:
     short_loops()
     search = s.search
-    search.work = 0
+    search.work = search.nodes = 0
     _set_threshold(s, threshold)
     if search.step == RECOUNT:
         recount(s)
@@ -72,6 +72,7 @@ def _set_threshold(s: State, threshold: int) -> None:
 def _visit(s: State) -> bool:
     """Bound the node and decide the next step. True if it holds a new solution."""
     search = s.search
+    search.nodes += 1
     outcome = optimise(s)
     search.surplus = certify(s)
     if search.surplus < 0:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from auctionhouse.solver.compiled.intrinsics import LANES
-from auctionhouse.solver.problem import LARGEST, Mask
+from auctionhouse.solver.program import LARGEST, Mask
 from auctionhouse.solver.search.dense.layout import Layout, aligned
 from auctionhouse.solver.search.dense.state import (
     AT_MOST,
@@ -62,8 +62,8 @@ class Workspace:
             value=layout.value,
             job=layout.job,
             first=layout.first,
-            twins_start=layout.twins_start,
-            twins_end=layout.twins_end,
+            copies_start=layout.copies_start,
+            copies_end=layout.copies_end,
             node=self._path[0],
             search=self._search,
             cells=aligned(tableau),
@@ -85,6 +85,11 @@ class Workspace:
     def work(self) -> int:
         """What the last call spent."""
         return int(self._search["work"]) * self._layout.height
+
+    @property
+    def nodes(self) -> int:
+        """How many the last call visited."""
+        return int(self._search["nodes"])
 
     @property
     def guessed(self) -> bool:
@@ -166,11 +171,11 @@ class Workspace:
     def allowed_items(self) -> Mask:
         return ~self._items_among(self._state.trail[: self._state.node["banned"]])
 
-    def undecided_giant(self) -> Mask | None:
-        """One giant item that the relaxation just solved accepts in part, if there is one."""
-        if not self._layout.giants.any():
+    def undecided_large_item(self) -> Mask | None:
+        """One very large item that the relaxation just solved accepts in part, if there is one."""
+        if not self._layout.large.any():
             return None
-        in_part = self._items_among(self._state.moves[: 2 * self._layout.rows]) & self._layout.giants
+        in_part = self._items_among(self._state.moves[: 2 * self._layout.rows]) & self._layout.large
         first: Mask = in_part & (np.cumsum(in_part) == 1)
         return first if first.any() else None
 
