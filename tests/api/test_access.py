@@ -32,6 +32,9 @@ RULES = {
     "PUT /v1/rounds/{id}": (HQ, {"draft"}),
     "PATCH /v1/rounds/{id}": (HQ, {"draft"}),
     "POST /v1/rounds/{id}/open": (HQ, {"draft"}),
+    "POST /v1/rounds/{id}/amend": (HQ, {"open"}),
+    "POST /v1/rounds/{id}/amend/check": (HQ, {"open"}),
+    "POST /v1/rounds/{id}/restart": (HQ, {"stalled"}),
     "POST /v1/rounds/{id}/remind": (HQ, {"open"}),
     "POST /v1/rounds/{id}/close": (HQ, {"open"}),
     "POST /v1/rounds/{id}/cancel": (HQ, {"draft", "open", "clearing", "stalled"}),
@@ -68,6 +71,10 @@ def request_for(route, who):
         return {"json": {"jobs": markers.SHEETS.get(who, markers.SHEETS["motor"])}}
     if route.endswith("/extend"):
         return {"json": {"seconds": 60}}
+    if "/amend" in route:
+        return {"json": {"time_limit": 90, "reason": "It took long last year."}}
+    if route.endswith("/restart"):
+        return {"json": {"max_gap": "0.03"}}
     if route.startswith("GET"):
         return {"params": {"index": 0, "size": 2, "first": 1, "second": 2}}
     return {"json": TERMS}

@@ -18,10 +18,13 @@ def callers_and_rounds(firm):
         firm.bid(round_id)
         return round_id
 
+    def stalled():
+        round_id = with_bids(time_limit="0.000001")
+        firm.steer(round_id, "close")
+        assert firm.cleared(round_id) == "stalled"
+        return round_id
+
     settled = firm.play(audit="evidence", disclosure="charges")
-    stalled = with_bids(time_limit="0.000001")
-    firm.steer(stalled, "close")
-    assert firm.cleared(stalled) == "stalled"
     example = {"resources": [{"name": "dev", "capacity": 120}, {"name": "test", "capacity": 40}]}
     return {
         **{
@@ -33,7 +36,9 @@ def callers_and_rounds(firm):
         **dict.fromkeys(("get_report", "get_evidence", "list_round_entries"), ("audit", settled)),
         "list_entries": ("audit", settled),
         "close_round": ("hq", with_bids()),
-        "grant_more_time": ("hq", stalled),
+        "grant_more_time": ("hq", stalled()),
+        "restart_round": ("hq", stalled()),
+        **{name: ("hq", with_bids()) for name in ("amend_round", "check_amendment")},
         "submit_sheet": ("motor", with_bids(**example)),
         "withdraw_sheet": ("motor", with_bids()),
     }

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 
 from auctionhouse.api.bodies import EXAMPLES, SPREADSHEETS, body
-from auctionhouse.api.inputs import Bidder, Post, RoundId, TheHouse
+from auctionhouse.api.inputs import Bidder, Post, RoundId, TheHouse, entity_tags
 from auctionhouse.api.problems import documented
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.formats.rounds.sheet_json import read_sheet
@@ -44,9 +44,7 @@ async def _replacing(
         return [bidding.NO_SHEET] if if_match is None else []
     if if_match is None:
         return None
-    # Proxies that compress mark an ETag as weak; it still names the same sheet.
-    tags = (tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(","))
-    return [tag for tag in tags if tag != bidding.NO_SHEET]
+    return [tag for tag in entity_tags(if_match) if tag != bidding.NO_SHEET]
 
 
 Replacing = Annotated[list[str] | None, Depends(_replacing)]

@@ -2,13 +2,17 @@
 
 from typing import Any, get_args
 
+from auctionhouse.formats.names import MAX_REMARK_LENGTH
 from auctionhouse.market import limits
-from auctionhouse.market.terms import Audit, Disclosure, Mechanism
+from auctionhouse.market.terms import Audit, Disclosure, Feedback, Mechanism
 
 
-def _number(description: str) -> dict[str, Any]:
-    kinds = [{"type": "string", "pattern": r"^[0-9]+(\.[0-9]+)?$"}, {"type": "number", "minimum": 0}]
-    return {"anyOf": kinds, "description": description}
+def _number(description: str, *, signed: bool = False) -> dict[str, Any]:
+    text = {"type": "string", "pattern": rf"^{'-?' * signed}[0-9]+(\.[0-9]+)?$"}
+    return {
+        "anyOf": [text, {"type": "number"} | ({} if signed else {"minimum": 0})],
+        "description": description,
+    }
 
 
 def _object(properties: dict[str, Any], *required: str) -> dict[str, Any]:
@@ -48,9 +52,18 @@ def _time(description: str) -> dict[str, Any]:
 _NAME = {"type": "string", "minLength": 1, "maxLength": limits.MAX_NAME_LENGTH}
 _TEXT = {"type": "string", "maxLength": limits.MAX_NAME_LENGTH}
 _QUANTITY = _number("A quantity with at most 4 decimal places, up to 10^9.")
+_EXTRA = {
+    "quantity": _number("The most that can be hired, in each period. A multiple of the step."),
+    "step": _number("It is hired in whole steps; 1 unless given."),
+    "price": _number("Of one unit."),
+}
 _RESOURCE = {
     "name": _NAME,
-    "capacity": _QUANTITY,
+    "capacity": {
+        "anyOf": [_QUANTITY, _list(_QUANTITY, 1, limits.MAX_PERIODS)],
+        "description": "One pool for the whole round, or a list with a quantity for each period.",
+    },
+    "extra": _object(_EXTRA, "quantity", "price") | {"description": "Capacity that the auction may hire."},
     "unit": _TEXT,
     "reserve_price": _number("The least that one unit costs."),
 }
@@ -61,6 +74,7 @@ _TERMS = {
     "mechanism": _choice(
         Mechanism, "`core` is not strategy-proof. `priority` needs costs and has no payments."
     ),
+    "periods": _list(_NAME, 0, limits.MAX_PERIODS) | {"description": "Their names, in order."},
     "resources": _list(_object(_RESOURCE, "name", "capacity"), 1, limits.MAX_RESOURCES),
     "bidders": _list(_NAME, 0, limits.MAX_BIDDERS) | {"description": "The invited profit centers."},
     "quotas": _map(_map(_QUANTITY, "By resource."), "The most that a profit center may get."),
@@ -70,19 +84,34 @@ _TERMS = {
     "max_gap": _number("With 0, the default, only proven optima are published."),
     "disclosure": _choice(Disclosure, "With `charges`, headquarters sees the payments."),
     "audit": _choice(Audit, "With `evidence`, auditors may open the bids after settlement."),
+    "feedback": _choice(Feedback, "With `near_misses`, a bidder learns how close its lost jobs came."),
+    "notice": _number("Seconds for which an amended round cannot close; 3600 unless given."),
 }
+_AMENDMENT = {
+    name: _TERMS[name] for name in ("closes_at", "bidders", "time_limit", "max_gap", "quotas", "resources")
+} | {"reason": _NAME | {"maxLength": MAX_REMARK_LENGTH, "description": "Every invited bidder reads it."}}
+_LINKS = _list(_NAME, 0, limits.MAX_LINKS)
 _ROW = {
     "job": _NAME,
     "option": {"type": ["string", "null"], "description": "Of a job's options, at most one is accepted."},
-    "bid": _number("The job's net profit. Or give revenue and cost."),
+    "bid": _number("The job's net profit. Or give revenue and cost.", signed=True),
     "revenue": _number("With cost, in place of bid."),
     "cost": _number("The priority rule needs it."),
     "demand": _map(_QUANTITY, "By resource. One that is left out is zero."),
+    "duration": {"type": "integer", "minimum": 1, "description": "In periods. Demand counts in each."},
+    "earliest": _NAME | {"description": "The first period in which it may run."},
+    "due": _NAME | {"description": "The last period in which it may run."},
+    "delay_cost": _number("Comes off the bid for each period that it starts after `earliest`."),
+    "requires": _LINKS | {"description": "Jobs that must be accepted too. A linked job may bid below zero."},
+    "after": _LINKS | {"description": "Jobs that must be accepted, and have ended before it starts."},
+    "reference": _TEXT | {"description": "Such as a project number. It comes back in your own result."},
 }
 SCHEMAS = {
     "Terms": _object(_TERMS, "resources"),
     "TermsChange": _object(_TERMS),
-    "BidSheet": _object({"jobs": _list(_object(_ROW, "job", "demand"), 1, limits.MAX_ROWS)}, "jobs"),
+    "Amendment": _object(_AMENDMENT, "reason"),
+    "NewStart": _object({"max_gap": _number("A fraction above 0: 0.03 for 3%.")}, "max_gap"),
+    "BidSheet": _object({"jobs": _list(_object(_ROW, "job"), 1, limits.MAX_ROWS)}, "jobs"),
     "MoreTime": _object({"seconds": _number("Counted from when a worker takes the round up.")}, "seconds"),
 }
 EXAMPLES: dict[str, Any] = {
@@ -92,6 +121,8 @@ EXAMPLES: dict[str, Any] = {
         "bidders": ["motor", "life"],
     },
     "TermsChange": {"bidders": ["motor", "life", "health"]},
+    "Amendment": {"bidders": ["motor", "life", "health"], "reason": "Health was left out by mistake."},
+    "NewStart": {"max_gap": "0.03"},
     "BidSheet": {
         "jobs": [
             {"job": "claims app", "bid": "48000.00", "demand": {"dev": 60, "test": 15}},

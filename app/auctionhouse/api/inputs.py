@@ -70,6 +70,11 @@ async def _posted(
     )
 
 
+def entity_tags(if_match: str) -> list[str]:
+    # Proxies that compress mark an ETag as weak; it still names the same thing.
+    return [tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")]
+
+
 TheHouse = Annotated[House, Depends(_house)]
 Anyone = Annotated[Caller, _signed_in("headquarters", "bidder", "auditor")]
 Headquarters = Annotated[Caller, _signed_in("headquarters")]

@@ -1,5 +1,6 @@
 """`round`: what headquarters does, and what every role reads."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,7 +18,9 @@ from auctionhouse.cli.connection import (
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
 from auctionhouse.cli.results import show_payments, show_summary
+from auctionhouse.cli.round_terms import local, show_changes, show_state, show_terms
 from auctionhouse.errors import InvalidInput
+from auctionhouse.formats.percentages import fraction_of
 
 if TYPE_CHECKING:
     from auctionhouse.client import Round
@@ -43,10 +46,8 @@ def _terms(path: Path) -> dict[str, Any]:
 def _tell(found: "Round", as_json: bool) -> None:
     if as_json:
         say_json(found.model_dump(mode="json"))
-        return
-    say(f"Round {found.id} ({found.name or 'no name'}): {found.state}")
-    for remark in filter(None, [*found.blockers, found.stall_reason]):
-        say(remark)
+    else:
+        show_state(found)
 
 
 @rounds.command()
@@ -100,6 +101,41 @@ def remind(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: T
 
 
 @rounds.command()
+def amend(
+    round_id: RoundId,
+    reason: Annotated[str, typer.Option(help="Every invited profit center reads it.")],
+    terms: Annotated[
+        Path | None, typer.Argument(metavar="[TERMS]", help="A JSON file with the terms to change.")
+    ] = None,
+    closes_at: Annotated[str | None, typer.Option(help="A later deadline: 2027-03-31T17:00+02:00.")] = None,
+    invite: Annotated[list[str] | None, typer.Option(help="A further profit center.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what would change.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask at a terminal.")] = False,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Change an open round's terms. Sheets stay counted."""
+    client, changes = connect(url, token), _terms(terms) if terms else {}
+    if closes_at:
+        changes["closes_at"] = closes_at
+    if invite:
+        changes["bidders"] = [*(changes.get("bidders") or client.round(round_id).bidders), *invite]
+    preview = client.check_amendment(round_id, changes, reason)
+    if not as_json:
+        show_changes(preview.changes)
+    if dry_run:
+        if as_json:
+            say_json(preview.model_dump(mode="json"))
+        elif preview.closable_at:
+            say(f"The round could then not close before {local(preview.closable_at)}.")
+        return
+    if sys.stdin.isatty() and not (yes or as_json):
+        typer.confirm("Amend the terms?", abort=True)
+    _tell(client.amend_round(round_id, changes, reason, if_match=preview.terms_digest), as_json)
+
+
+@rounds.command()
 def close(
     round_id: RoundId, wait: Wait = False, as_json: AsJson = False, url: Url = None, token: Token = None
 ) -> None:
@@ -121,6 +157,18 @@ def extend(
 ) -> None:
     """Grant a stalled clearing more time."""
     _tell(connect(url, token).extend_round(round_id, seconds), as_json)
+
+
+@rounds.command()
+def restart(
+    round_id: RoundId,
+    gap: Annotated[str, typer.Option(metavar="PERCENT", help="The gap to allow, such as 3%.")],
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Cancel a stalled round, and draft a copy that may settle within a gap."""
+    _tell(connect(url, token).restart_round(round_id, fraction_of(gap)), as_json)
 
 
 @rounds.command("wait")
@@ -160,11 +208,7 @@ def show(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Tok
     found = connect(url, token).round(round_id)
     _tell(found, as_json)
     if not as_json:
-        say(f"Mechanism: {found.mechanism}, in {found.currency}")
-        say(f"Disclosure: {found.disclosure}; audit: {found.audit}")
-        say(f"Closes: {found.closes_at.astimezone() if found.closes_at else 'when headquarters closes it'}")
-        say(f"Submitted: {', '.join(each.bidder for each in found.submitted) or 'none that you can see'}\n")
-        say_table([resource.model_dump() for resource in found.resources])
+        show_terms(found)
 
 
 @rounds.command()

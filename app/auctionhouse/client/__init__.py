@@ -2,6 +2,9 @@
 
 from auctionhouse.client.client import Client
 from auctionhouse.client.models import (
+    Amendment,
+    AmendmentPreview,
+    Change,
     Extra,
     Grant,
     Job,
@@ -20,6 +23,9 @@ from auctionhouse.client.models import (
 )
 
 __all__ = [
+    "Amendment",
+    "AmendmentPreview",
+    "Change",
     "Client",
     "Extra",
     "Grant",

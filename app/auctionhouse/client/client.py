@@ -12,7 +12,16 @@ from typing import Any, Literal, Self
 from urllib.parse import quote
 
 from auctionhouse.client.failures import NoAnswer, StillUnavailable
-from auctionhouse.client.models import Payments, Receipt, Reminder, Result, Round, Sheet, Summary
+from auctionhouse.client.models import (
+    AmendmentPreview,
+    Payments,
+    Receipt,
+    Reminder,
+    Result,
+    Round,
+    Sheet,
+    Summary,
+)
 from auctionhouse.client.transport import DEFAULT_URL, ENVELOPE, Shape, Transport, json_with, text_from
 from auctionhouse.errors import InvalidInput, Throttled, Unavailable
 
@@ -104,6 +113,18 @@ class Client:
     def open_round(self, round_id: str) -> Round:
         return self._round("POST", _round_path(round_id, "/open"))
 
+    def amend_round(
+        self, round_id: str, changes: Mapping[str, Any], reason: str, *, if_match: str | None = None
+    ) -> Round:
+        """`changes` has the terms to replace. `if_match` is the `terms_digest` that they are meant for."""
+        headers = {"If-Match": if_match} if if_match else {}
+        return self._round("POST", _round_path(round_id, "/amend"), {**changes, "reason": reason}, headers)
+
+    def check_amendment(self, round_id: str, changes: Mapping[str, Any], reason: str) -> AmendmentPreview:
+        path, content = _round_path(round_id, "/amend/check"), _json_bytes({**changes, "reason": reason})
+        response = self._send("POST", path, _JSON, shape=json_with("changes"), content=content)
+        return AmendmentPreview.model_validate_json(response.content)
+
     def remind(self, round_id: str) -> Reminder:
         """Has mail sent to the invited profit centers that have no sheet."""
         response = self._send("POST", _round_path(round_id, "/remind"), shape=json_with("reminded"))
@@ -117,6 +138,10 @@ class Client:
 
     def extend_round(self, round_id: str, seconds: float) -> Round:
         return self._round("POST", _round_path(round_id, "/extend"), {"seconds": seconds})
+
+    def restart_round(self, round_id: str, max_gap: Decimal | float | str) -> Round:
+        """Cancels a stalled round, and returns a draft of its terms with this gap: 0.03 for 3%."""
+        return self._round("POST", _round_path(round_id, "/restart"), {"max_gap": max_gap})
 
     def summary(self, round_id: str) -> Summary:
         return Summary.model_validate_json(self._get(round_id, "/summary", json_with("bidders", "usage")))
@@ -187,7 +212,16 @@ class Client:
     def _get(self, round_id: str, rest: str, shape: Shape = ENVELOPE) -> bytes:
         return self._send("GET", _round_path(round_id, rest), shape=shape).content
 
-    def _round(self, method: str, path: str, document: object = None, **request: Any) -> Round:
+    def _round(
+        self,
+        method: str,
+        path: str,
+        document: object = None,
+        headers: Mapping[str, str] | None = None,
+        **request: Any,
+    ) -> Round:
         content = None if document is None else _json_bytes(document)
-        response = self._send(method, path, _JSON, shape=_ROUND, content=content, **request)
+        response = self._send(
+            method, path, {**_JSON, **(headers or {})}, shape=_ROUND, content=content, **request
+        )
         return Round.model_validate_json(response.content)

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import AliasChoices, BaseModel, Field
 
 from auctionhouse.trust.documents import Private
 
@@ -22,7 +22,8 @@ class Extra(BaseModel):
 
 class Resource(BaseModel):
     name: str
-    capacity: Decimal | list[Decimal]  # a list has one for each period
+    # A list has one for each period. The list of rounds gives it under another name.
+    capacity: Decimal | list[Decimal] = Field(validation_alias=AliasChoices("capacity_by_period", "capacity"))
     unit: str
     reserve_price: Decimal
     extra: Extra | None = _left_out_if_none()
@@ -31,6 +32,29 @@ class Resource(BaseModel):
 class Submission(BaseModel):
     bidder: str
     submitted_at: datetime
+
+
+class Change(BaseModel):
+    term: str
+    resource: str | None
+    period: str | None
+    bidder: str | None
+    subject: str
+    before: str | None
+    after: str | None
+
+
+class Amendment(BaseModel):
+    number: int
+    amended_at: datetime
+    reason: str
+    changes: list[Change]
+
+
+class AmendmentPreview(BaseModel):
+    changes: list[Change]
+    closable_at: datetime | None
+    terms_digest: str  # for `if_match`
 
 
 class Round(BaseModel):
@@ -58,6 +82,13 @@ class Round(BaseModel):
     evidence_released_at: datetime | None
     blockers: list[str] = []
     stall_reason: str | None = None
+    notice: Decimal = Decimal(3600)
+    amendments: list[Amendment] = []
+    closable_at: datetime | None = None
+    step: int | None = None
+    steps: int | None = None
+    seconds_used: int | None = None
+    gap_reached: Decimal | None = None
 
 
 class Reminder(BaseModel):

@@ -7,6 +7,7 @@ from auctionhouse.errors import InvalidInput
 from auctionhouse.market.limits import MAX_NAME_LENGTH
 
 FIXED_COLUMNS = ("job", "option", "bid", "revenue", "cost")
+MAX_REMARK_LENGTH = 1_000
 
 # Controls, line breaks, overrides of the writing direction, and what UTF-8 or XML cannot hold.
 _FORBIDDEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -37,6 +38,18 @@ def optional_name(value: object) -> str:
     if value is None or (isinstance(value, str) and not trimmed(value)):
         return ""
     return clean_name(value)
+
+
+def clean_remark(value: object) -> str:
+    """A few sentences on one line, or "" where it is null or blank."""
+    if value is not None and not isinstance(value, str):
+        raise InvalidInput("This must be text, in quotes.")
+    remark = " ".join(trimmed(value or "").split())
+    if len(remark) > MAX_REMARK_LENGTH:
+        raise InvalidInput(f"This may have at most {MAX_REMARK_LENGTH:,} characters.")
+    if _FORBIDDEN.search(remark):
+        raise InvalidInput("This must not hold control characters.")
+    return remark
 
 
 def trimmed(text: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from auctionhouse.house.rounds.records import Stage, State
-from auctionhouse.market.terms import Audit, Disclosure, Feedback, Mechanism
+from auctionhouse.market.terms import DEFAULT_NOTICE, Audit, Disclosure, Feedback, Mechanism
 from auctionhouse.trust.documents import Private, ProvenEntry
 
 
@@ -22,6 +22,37 @@ class ResourceView(BaseModel):
     unit: str = Field(examples=["days"])
     reserve_price: str = Field(examples=["0.00"])
     extra: ExtraView | None = Field(default=None, exclude_if=lambda extra: extra is None)
+    capacity_by_period: list[str] | None = Field(
+        default=None,
+        exclude_if=lambda each: each is None,
+        description="In the list of rounds, whose `capacity` is the total.",
+    )
+
+
+class Change(BaseModel):
+    """One figure that an amendment changes. Null stands for no deadline, quota or extra capacity."""
+
+    term: str = Field(examples=["capacity"])
+    resource: str | None = None
+    period: str | None = None
+    bidder: str | None = Field(default=None, description="Whose quota it is.")
+    subject: str = Field(examples=["Capacity of dev in Q2"])
+    before: str | None = Field(examples=["12"])
+    after: str | None = Field(examples=["120"])
+
+
+class AmendmentView(BaseModel):
+    number: int
+    amended_at: datetime
+    reason: str = Field(examples=["A digit was missing."])
+    changes: list[Change] = Field(description="A bidder gets no change of another's quota.")
+
+
+class AmendmentPreview(BaseModel):
+    reason: str
+    changes: list[Change]
+    closable_at: datetime | None = Field(description="When its notice would end, if it needs one.")
+    terms_digest: str = Field(description="Of the terms that it would replace, for If-Match.")
 
 
 class Submission(BaseModel):
@@ -49,8 +80,11 @@ class RoundView(BaseModel):
     closes_at: datetime | None
     disclosure: Disclosure
     audit: Audit
+    notice: int | str = DEFAULT_NOTICE
+    amendments: list[AmendmentView] = Field(description="Oldest first.")
+    closable_at: datetime | None = Field(description="While an amendment's notice runs: when it ends.")
     submitted: list[Submission]
-    terms_digest: str | None = Field(description="From the opening on. Every receipt is bound to it.")
+    terms_digest: str | None = Field(description="From the opening on. Each amendment changes it.")
     seed_hash: str | None = Field(description="SHA-256 of the seed that breaks ties, from the opening on.")
     seed: str | None = Field(description="From the close on.")
     opened_at: datetime | None
@@ -69,6 +103,12 @@ class RoundOverview(RoundView):
     stage: Stage | None = Field(description="How far the clearing has come.")
     deadline: datetime | None = Field(description="When the clearing runs out of time.")
     stall_reason: str | None
+    step: int | None = Field(description="The stage that is running or has stalled, from 1.")
+    steps: int = Field(description="How many stages the clearing has.")
+    seconds_used: int | None = Field(description="By a running or stalled clearing, over all its time.")
+    gap_reached: str | None = Field(
+        description="Of a stalled round, rounded up. Null if it is not known yet."
+    )
 
 
 class RoundPage(BaseModel):

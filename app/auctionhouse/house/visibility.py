@@ -3,14 +3,17 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import pairwise
 
 from sqlalchemy import ColumnElement, Connection, or_, select, true
 
 from auctionhouse.errors import Forbidden
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import lifecycle, records
+from auctionhouse.house.rounds.changes import changes_between
 from auctionhouse.house.rounds.records import Frozen, RoundRecord
-from auctionhouse.house.views import RoundOverview, RoundView, Submission
+from auctionhouse.house.views import AmendmentView, RoundOverview, RoundView, Submission
+from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
 from auctionhouse.store.tables import invitations, log_entries, rounds, sheets
 from auctionhouse.trust.documents import Entry
@@ -83,6 +86,23 @@ def round_views(
     ]
 
 
+def _amendment_views(caller: Caller, frozen: Frozen) -> list[AmendmentView]:
+    return [
+        AmendmentView(
+            number=after.amendment.number,
+            amended_at=after.amendment.time,
+            reason=after.amendment.reason,
+            changes=[
+                change
+                for change in changes_between(before.document, after.document)
+                if caller.role != "bidder" or change.bidder in (None, caller.profit_center)
+            ],
+        )
+        for before, after in pairwise((*frozen.earlier, frozen))
+        if after.amendment
+    ]
+
+
 def _round_view(
     keys: Keys, caller: Caller, record: RoundRecord, submitted: list[Submission], now: datetime
 ) -> RoundView:
@@ -92,6 +112,8 @@ def _round_view(
         "id": record.id,
         "state": record.state,
         "submitted": submitted,
+        "amendments": _amendment_views(caller, frozen) if frozen else [],
+        "closable_at": lifecycle.notice_end(frozen, now) if frozen and record.state == "open" else None,
         "terms_digest": frozen and frozen.digest,
         "seed_hash": frozen and frozen.seed_hash,
         "seed": frozen.seed if frozen and record.closed_at else None,
@@ -99,13 +121,16 @@ def _round_view(
     if caller.role == "bidder":
         own_quota = {name: quota for name, quota in facts["quotas"].items() if name == caller.profit_center}
         return RoundView(**facts | {"quotas": own_quota})
+    terms, is_unfinished = records.parse_terms(record.terms), record.state in ("clearing", "stalled")
     return RoundOverview(
         **facts,
         created_at=record.created_at,
-        blockers=lifecycle.blockers(records.parse_terms(record.terms), now)
-        if record.state == "draft"
-        else [],
+        blockers=lifecycle.blockers(terms, now) if record.state == "draft" else [],
         stage=record.stage,
         deadline=record.deadline,
         stall_reason=record.stall_reason,
+        step=record.step if is_unfinished else None,
+        steps=1 + mechanism_of(terms).charges,
+        seconds_used=round(lifecycle.seconds_used(record, now)) if is_unfinished else None,
+        gap_reached=record.gap_reached if record.state == "stalled" else None,
     )

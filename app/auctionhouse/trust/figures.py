@@ -21,7 +21,7 @@ def gap_text(gap: Fraction, terms: Terms) -> str:
     while gap * 10**places < 10 ** (_GAP_DIGITS - 1) and places < 12:
         places += 1
     rounded = Fraction(math.ceil(gap * 10**places), 10**places)
-    shown = min(rounded, max(gap, Fraction(terms.max_gap)))
+    shown = min(rounded, Fraction(terms.max_gap)) if gap <= terms.max_gap else rounded
     return money_text(math.ceil(shown * 10**12), 12).rstrip("0").rstrip(".")
 
 

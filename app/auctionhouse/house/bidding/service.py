@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import lru_cache
 
 from auctionhouse.formats.rounds.sheet_json import write_sheet
 from auctionhouse.house.audit_log import records as audit_log
@@ -33,8 +32,6 @@ class Acknowledged:
     commitment: str | None
 
 
-# A bidder sees a round only once its terms and invitations are frozen.
-@lru_cache(maxsize=512)
 def bidding_terms(house: House, caller: Caller, round_id: str) -> Terms:
     """The terms to read a sheet against. They hold every quota, so show them to nobody."""
     caller.as_bidder()

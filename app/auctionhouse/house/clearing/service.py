@@ -30,7 +30,7 @@ from auctionhouse.trust.keyring import Keys
 logger = logging.getLogger(__name__)
 
 MAX_FAILURES = 3
-OUT_OF_TIME = "Time ran out before every solve was proven. Headquarters may grant more."
+OUT_OF_TIME = "Time ran out before the result was proven. Headquarters may grant more, or start again."
 _ENTRIES_A_SECOND = 500
 _OPEN_ATTEMPTS = (
     select(rounds.c.id, rounds.c.attempt).where(rounds.c.state == "clearing").order_by(rounds.c.closed_at)
@@ -146,11 +146,11 @@ def start_over(house: House, attempt: Attempt, failure: str | None = None) -> No
             lifecycle.stall_round(tx, house.keys, record, clock(tx), reason)
 
 
-def stall(house: House, attempt: Attempt, reason: str) -> None:
+def stall(house: House, attempt: Attempt, reason: str, gap: str | None = None) -> None:
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
         if attempt.is_current(record):
-            lifecycle.stall_round(tx, house.keys, record, clock(tx), reason)
+            lifecycle.stall_round(tx, house.keys, record, clock(tx), reason, gap)
 
 
 def _is_overtaken(tx: Connection, keys: Keys, record: RoundRecord, task: Task) -> bool:
@@ -177,6 +177,8 @@ def _check_against_log(tx: Connection, keys: Keys, frozen: Frozen, counted: dict
     history = replay(frozen.id, entries, frozen.terms.closes_at)
     if history.state != "clearing":
         raise Tampered(f"The log says that the round is {history.state}.")
+    if history.freezes[-1].terms_digest != frozen.digest:
+        raise Tampered("The stored terms are not the last ones that the log holds.")
     for bidder in {*counted, *history.last_of}:
         if history.commitment_of(bidder) != (counted[bidder].commitment if bidder in counted else None):
             raise Tampered(f"The stored sheet of {bidder} is not the one that the log holds.")
@@ -192,7 +194,7 @@ def _has_time(house: House, attempt: Attempt, step: str) -> bool:
         deadline = record.deadline or now + timedelta(seconds=record.seconds_granted or 0)
         stage = stage_of(step)
         if (deadline, stage) != (record.deadline, record.stage):
-            records.change(tx, record, deadline=deadline, stage=stage)
+            records.change(tx, record, deadline=deadline, stage=stage, step=1 + (stage == "payments"))
         return now < deadline
 
 
@@ -200,7 +202,9 @@ def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any])
     try:
         outcome = case.clearing.outcome(done)
     except Unproven:
-        stall(house, attempt, OUT_OF_TIME)
+        # With every solve so far proven, the gap of those to come is not known.
+        gap = case.clearing.gap_reached(done)
+        stall(house, attempt, OUT_OF_TIME, figures.gap_text(gap, case.frozen.terms) if gap else None)
         return
     logger.info("publishing", extra={"round": attempt.round_id})
     publication = Publication(

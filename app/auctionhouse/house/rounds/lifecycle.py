@@ -1,6 +1,8 @@
 """A round's changes of state. Each takes a locked record, and logs and mails in the same transaction."""
 
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 from sqlalchemy import Connection, insert
 
@@ -8,9 +10,10 @@ from auctionhouse.errors import Conflict
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.mail import notices
 from auctionhouse.house.rounds import records
-from auctionhouse.house.rounds.records import RoundRecord, State
+from auctionhouse.house.rounds.records import Frozen, RoundRecord, State
 from auctionhouse.market.terms import Terms
 from auctionhouse.store.tables import invitations
+from auctionhouse.trust.amendments import needs_notice
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.sealing import new_key
 
@@ -43,7 +46,7 @@ def open_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -
         bids_key=keys.wrap(new_key(), record.key_place("bids_key")),
         record_key=keys.wrap(new_key(), record.key_place("record_key")),
     )
-    tx.execute(insert(invitations), [{"bidder": bidder, "round_id": record.id} for bidder in terms.bidders])
+    _invite(tx, record, terms.bidders)
     audit_log.append(
         tx, keys, "terms_frozen", now, round=record.id, terms_digest=records.frozen(keys, record).digest
     )
@@ -51,9 +54,43 @@ def open_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -
     return record
 
 
+def amend_terms(
+    tx: Connection, keys: Keys, record: RoundRecord, now: datetime, terms_text: str, reason: str, account: str
+) -> RoundRecord:
+    invited = records.frozen(keys, record).terms.bidders
+    record = records.replace_terms(tx, keys, record, terms_text, now, reason)
+    frozen = records.frozen(keys, record)
+    record = records.change(tx, record, due_at=frozen.terms.closes_at)
+    _invite(tx, record, [bidder for bidder in frozen.terms.bidders if bidder not in invited])
+    facts = {"round": record.id, "terms_digest": frozen.digest, "detail": reason, "account": account}
+    audit_log.append(tx, keys, "terms_frozen", now, amendment=len(frozen.earlier), **facts)
+    notices.round_amended(tx, keys, record)
+    return record
+
+
+def notice_end(frozen: Frozen, now: datetime) -> datetime | None:
+    """When the round can close again, if an amendment's notice is still running."""
+    ends = [
+        after.amendment.time + timedelta(seconds=frozen.terms.notice)
+        for before, after in pairwise((*frozen.earlier, frozen))
+        if after.amendment and needs_notice(before.document, after.document)
+    ]
+    return max(ends) if ends and now < max(ends) else None
+
+
+def minute_after(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC) + timedelta(minutes=1):%Y-%m-%d %H:%M} UTC"
+
+
 def close_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -> RoundRecord:
     frozen = records.frozen(keys, record)
-    audit_log.append(tx, keys, "round_closed", now, round=record.id, seed=frozen.seed)
+    # The clock never meets this: no amendment leaves less than the notice before the deadline.
+    if end := notice_end(frozen, now):
+        raise Conflict(
+            f"Bidders have time to react to an amendment. Close the round from {minute_after(end)}."
+        )
+    amendment = len(frozen.earlier) or None
+    audit_log.append(tx, keys, "round_closed", now, round=record.id, seed=frozen.seed, amendment=amendment)
     return _start_clearing(
         tx, records.change(tx, record, closed_at=now, due_at=None), frozen.terms.time_limit
     )
@@ -66,10 +103,29 @@ def extend_time(
     return _start_clearing(tx, record, seconds)
 
 
-def stall_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime, reason: str) -> RoundRecord:
+def stall_round(
+    tx: Connection, keys: Keys, record: RoundRecord, now: datetime, reason: str, gap: str | None = None
+) -> RoundRecord:
     audit_log.append(tx, keys, "round_stalled", now, round=record.id)
     notices.round_stalled(tx, keys, record, now, reason)
-    return records.change(tx, record, state="stalled", stall_reason=reason, stage=None, deadline=None)
+    return records.change(
+        tx,
+        record,
+        state="stalled",
+        stall_reason=reason,
+        stage=None,
+        deadline=None,
+        seconds_used=seconds_used(record, now),
+        gap_reached=gap,
+    )
+
+
+def seconds_used(record: RoundRecord, now: datetime) -> float:
+    """By the clearing, over every grant of time."""
+    running = 0.0
+    if record.deadline is not None:
+        running = (record.seconds_granted or 0) - max(0, (record.deadline - now).total_seconds())
+    return (record.seconds_used or 0) + max(0, running)
 
 
 def cancel_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -> RoundRecord:
@@ -89,6 +145,11 @@ def catch_up(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -> 
     if record.state == "open" and is_due(record, now):
         record = close_round(tx, keys, record, now)
     return record
+
+
+def _invite(tx: Connection, record: RoundRecord, bidders: Sequence[str]) -> None:
+    if bidders:
+        tx.execute(insert(invitations), [{"bidder": bidder, "round_id": record.id} for bidder in bidders])
 
 
 def _start_clearing(tx: Connection, record: RoundRecord, seconds: float) -> RoundRecord:

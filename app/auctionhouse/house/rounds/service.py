@@ -36,11 +36,17 @@ def create_round(
             audit_log.read_head(tx, keys, lock=True)  # there is no round to lock yet
         round_id = idempotency.earlier_answer(tx, keys, caller, idempotency_key)
         if round_id is None:
-            round_id, now = secrets.token_hex(16), clock(tx)
-            draft = {"id": round_id, "state": "draft", "created_at": now, "attempt": 0, "failures": 0}
-            tx.execute(insert(rounds).values(draft | _terms_columns(terms, now)))
+            now = clock(tx)
+            round_id = add_draft(tx, terms, now)
             idempotency.remember(tx, keys, caller, idempotency_key, round_id, now)
     return get_round(house, caller, round_id)
+
+
+def add_draft(tx: Connection, terms: Terms, now: datetime) -> str:
+    round_id = secrets.token_hex(16)
+    draft = {"id": round_id, "state": "draft", "created_at": now, "attempt": 0, "failures": 0}
+    tx.execute(insert(rounds).values(draft | _terms_columns(terms, now)))
+    return round_id
 
 
 def edit_round(
@@ -55,7 +61,7 @@ def edit_round(
         )
         return records.change(tx, record, **_terms_columns(read_terms(whole, service=True), now))
 
-    return _steer(house, caller, round_id, edit, None)
+    return steer(house, caller, round_id, edit, None)
 
 
 def open_round(
@@ -67,7 +73,7 @@ def open_round(
             raise Conflict(" ".join(["The round cannot open yet.", *reasons]))
         return lifecycle.open_round(tx, house.keys, record, now)
 
-    return _steer(house, caller, round_id, open_, idempotency_key)
+    return steer(house, caller, round_id, open_, idempotency_key)
 
 
 def close_round(
@@ -77,7 +83,7 @@ def close_round(
         lifecycle.require_state(record, "close", "open")
         return lifecycle.close_round(tx, house.keys, record, now)
 
-    return _steer(house, caller, round_id, close, idempotency_key)
+    return steer(house, caller, round_id, close, idempotency_key)
 
 
 def cancel_round(
@@ -87,7 +93,7 @@ def cancel_round(
         lifecycle.require_state(record, "be cancelled", *lifecycle.CANCELLABLE)
         return lifecycle.cancel_round(tx, house.keys, record, now)
 
-    return _steer(house, caller, round_id, cancel, idempotency_key)
+    return steer(house, caller, round_id, cancel, idempotency_key)
 
 
 def extend_round(
@@ -97,7 +103,7 @@ def extend_round(
         lifecycle.require_state(record, "get more time", "stalled")
         return lifecycle.extend_time(tx, house.keys, record, now, seconds)
 
-    return _steer(house, caller, round_id, extend, idempotency_key)
+    return steer(house, caller, round_id, extend, idempotency_key)
 
 
 def get_round(house: House, caller: Caller, round_id: str) -> RoundView:
@@ -143,7 +149,7 @@ def _terms_columns(terms: Terms, now: datetime) -> dict[str, Any]:
     return {"terms": json.dumps(write_terms(terms)), "due_at": due_at}
 
 
-def _steer(
+def steer(
     house: House, caller: Caller, round_id: str, change: _Change, idempotency_key: IdempotencyKey | None
 ) -> RoundView:
     caller.require("headquarters")

@@ -1,0 +1,137 @@
+"""Amending an open round's terms, and seeing beforehand what that would change."""
+
+import json
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection
+
+from auctionhouse.errors import Conflict, Fault, InvalidInput, Outdated
+from auctionhouse.formats.faults import Faults, listed
+from auctionhouse.formats.names import clean_remark
+from auctionhouse.formats.rounds.terms_json import gather_terms, write_terms
+from auctionhouse.house.house import House
+from auctionhouse.house.idempotency import IdempotencyKey
+from auctionhouse.house.identity import Caller
+from auctionhouse.house.rounds import lifecycle, records
+from auctionhouse.house.rounds.changes import changes_between
+from auctionhouse.house.rounds.records import Frozen, RoundRecord
+from auctionhouse.house.rounds.service import steer, visible_record
+from auctionhouse.house.views import AmendmentPreview, RoundView
+from auctionhouse.market.terms import Terms
+from auctionhouse.store.database import clock
+from auctionhouse.trust.amendments import Written, forbidden_changes, needs_notice
+
+# Every statement and the report carry each version of the terms.
+MAX_AMENDMENTS = 100
+
+_FROZEN = "This cannot change once the round is open. To change it, cancel the round and copy its terms."
+_WHOLE = "Send `resources` whole, as the round gives them."
+
+
+def amend_round(
+    house: House,
+    caller: Caller,
+    round_id: str,
+    document: object,
+    idempotency_key: IdempotencyKey | None = None,
+    *,
+    amending: Collection[str] | None = None,
+) -> RoundView:
+    """`document` has the terms to change and a `reason`. `amending`: the digests that it may replace."""
+
+    def amend(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
+        frozen = _amendable(house, record)
+        if amending is not None and frozen.digest not in amending:
+            raise Outdated("The terms were amended since you read them. Look at them again first.")
+        after, preview = _judged(frozen, document, now)
+        return lifecycle.amend_terms(
+            tx, house.keys, record, now, json.dumps(after), preview.reason, caller.name
+        )
+
+    return steer(house, caller, round_id, amend, idempotency_key)
+
+
+def preview_amendment(house: House, caller: Caller, round_id: str, document: object) -> AmendmentPreview:
+    """Refuses what `amend_round` would refuse, and changes nothing."""
+    caller.require("headquarters")
+    frozen = _amendable(house, visible_record(house, caller, round_id))
+    with house.database.read() as tx:
+        now = clock(tx)
+    return _judged(frozen, document, now)[1]
+
+
+def _amendable(house: House, record: RoundRecord) -> Frozen:
+    lifecycle.require_state(record, "be amended", "open")
+    frozen = records.frozen(house.keys, record)
+    if len(frozen.earlier) >= MAX_AMENDMENTS:
+        raise Conflict(f"A round can be amended at most {MAX_AMENDMENTS} times.")
+    return frozen
+
+
+def _judged(frozen: Frozen, document: object, now: datetime) -> tuple[Written, AmendmentPreview]:
+    if not isinstance(document, Mapping):
+        raise InvalidInput('An amendment must be an object like {"closes_at": "...", "reason": "..."}.')
+    before, faults = frozen.document, Faults()
+    wanted = {name: value for name, value in document.items() if name != "reason"}
+    terms = gather_terms(before | wanted, faults, service=True)
+    if terms is not None:
+        faulty = {fault.field for fault in faults.found}
+        forbidden = forbidden_changes(before, write_terms(terms))
+        faults.found[:0] = [
+            _refusal(place, frozen.terms, terms) for place in forbidden if place not in faulty
+        ]
+    reason = faults.read(_reason, document.get("reason"), "reason")
+    faults.raise_any()
+    assert terms is not None and reason is not None
+
+    after = _in_settled_order(frozen, terms)
+    changes = changes_between(before, after)
+    if not changes:
+        raise InvalidInput("This changes nothing: the terms are already so.")
+    closable_at = now + timedelta(seconds=terms.notice) if needs_notice(before, after) else None
+    if closable_at and terms.closes_at and terms.closes_at < closable_at:
+        earliest = lifecycle.minute_after(closable_at)
+        message = f"Bidders must get the round's notice to react. Postpone the deadline beyond {earliest}."
+        raise InvalidInput(Fault(message, field="closes_at"))
+    return after, AmendmentPreview(
+        reason=reason, changes=changes, closable_at=closable_at, terms_digest=frozen.digest
+    )
+
+
+def _reason(value: object) -> str:
+    if reason := clean_remark(value):
+        return reason
+    raise InvalidInput("Say why the terms change. Every invited profit center reads it.")
+
+
+def _in_settled_order(frozen: Frozen, terms: Terms) -> dict[str, Any]:
+    """Another order of the bidders, or an empty quota, is no change that bidders need notice of."""
+    old = frozen.terms
+    quotas = {bidder: quota for bidder, quota in terms.quotas.items() if quota}
+    quotas |= {bidder: quota for bidder, quota in old.quotas.items() if not quota and bidder not in quotas}
+    bidders = tuple(dict.fromkeys((*old.bidders, *terms.bidders)))
+    return write_terms(replace(terms, bidders=bidders, quotas=quotas))
+
+
+def _refusal(place: str, old: Terms, new: Terms) -> Fault:
+    if place == "closes_at":
+        message = (
+            "The deadline can only be postponed."
+            if old.closes_at
+            else "The round has no deadline, so setting one would cut the bidding short. Close it by hand."
+        )
+    elif place == "bidders":
+        missing = listed([bidder for bidder in old.bidders if bidder not in new.bidders])
+        message = f"Profit centers can be added, but not removed. The list lacks {missing}."
+    elif place.endswith(".capacity"):
+        message = "A capacity for the whole round cannot become one by period, or the other way round."
+    elif place.startswith("resources"):
+        message = (
+            f"The resources' names, order and units decide how sheets are read, and cannot change. {_WHOLE}"
+        )
+    else:
+        message = _FROZEN
+    return Fault(message, field=place)
