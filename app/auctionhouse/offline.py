@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.rounds.round_file import read_round, read_round_file
-from auctionhouse.market.amounts import money_text, quantity_text
+from auctionhouse.market.amounts import Quantities, money_text, quantities_text
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round
 from auctionhouse.market.outcome import Award, Outcome
@@ -21,16 +21,22 @@ class AcceptedJob:
     job: str
     option: str | None
     bid: Decimal
+    start: str | None = None  # a period's name, in a round with periods
+    reference: str = ""
+
+    def as_json(self) -> dict[str, str | None]:
+        given = {"start": self.start, "reference": self.reference}
+        return {"job": self.job, "option": self.option} | {key: text for key, text in given.items() if text}
 
 
 @dataclass(frozen=True)
 class BidderResult:
-    """What one profit center gets and pays. `granted` has a quantity for every resource."""
+    """What a profit center gets and pays. `granted` has every resource, as a list if it has periods."""
 
     bidder: str
     payment: Decimal
     accepted: tuple[AcceptedJob, ...] = field(repr=False)
-    granted: Mapping[str, Decimal] = field(repr=False)
+    granted: Mapping[str, Decimal | list[Decimal]] = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -44,20 +50,27 @@ class RoundResult:
     gap: Decimal
     welfare: Decimal
     bidders: tuple[BidderResult, ...]
+    hired: Mapping[str, Decimal | list[Decimal]] = field(default_factory=dict)  # of each resource with extra
+    hiring_cost: Decimal = Decimal(0)  # already taken off the welfare
 
     def as_json(self) -> dict[str, Any]:
         """The line that `auctionhouse clear --json` prints, ready for `json.dumps`."""
+        hired = {
+            name: [f"{each:f}" for each in amount] if isinstance(amount, list) else f"{amount:f}"
+            for name, amount in self.hired.items()
+        }
         return {
             "name": self.name,
             "mechanism": self.mechanism,
             "optimal": self.optimal,
             **({} if self.optimal else {"gap": f"{self.gap:f}"}),
             "welfare": f"{self.welfare:f}",
+            **({"hired": hired, "hiring_cost": f"{self.hiring_cost:f}"} if hired else {}),
             "bidders": [
                 {
                     "bidder": result.bidder,
                     "payment": f"{result.payment:f}",
-                    "accepted": [{"job": job.job, "option": job.option} for job in result.accepted],
+                    "accepted": [job.as_json() for job in result.accepted],
                 }
                 for result in self.bidders
             ],
@@ -97,13 +110,24 @@ def result_of(round: Round, outcome: Outcome) -> RoundResult:
         _gap(outcome, terms),
         _money(outcome.welfare, terms),
         tuple(_bidder_result(award, terms) for award in outcome.awards),
+        {terms.resources[position].name: _quantities(hired) for position, hired in outcome.hired.items()},
+        _money(outcome.hiring_cost, terms),
     )
 
 
 def _bidder_result(award: Award, terms: Terms) -> BidderResult:
-    accepted = tuple(AcceptedJob(row.job, row.option, _money(row.bid, terms)) for row in award.accepted)
+    accepted = tuple(
+        AcceptedJob(
+            row.job,
+            row.option,
+            _money(row.bid, terms),
+            terms.periods[start] if terms.periods else None,
+            row.reference,
+        )
+        for row, start in award.scheduled
+    )
     granted = {
-        resource.name: Decimal(quantity_text(quantity))
+        resource.name: _quantities(quantity)
         for resource, quantity in zip(terms.resources, award.granted, strict=True)
     }
     return BidderResult(award.bidder, _money(award.payment, terms), accepted, granted)
@@ -119,3 +143,8 @@ def _gap(outcome: Outcome, terms: Terms) -> Decimal:
 
 def _money(amount: int, terms: Terms) -> Decimal:
     return Decimal(money_text(amount, terms.decimals))
+
+
+def _quantities(quantities: Quantities) -> Decimal | list[Decimal]:
+    text = quantities_text(quantities)
+    return [Decimal(each) for each in text] if isinstance(text, list) else Decimal(text)

@@ -4,6 +4,7 @@ import pytest
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.rounds.round_file import read_round, write_round
+from auctionhouse.market.clearing import clear_round
 from auctionhouse.study.options import as_options
 from auctionhouse.study.shapes import SHAPES, shaped_round
 
@@ -43,3 +44,11 @@ def test_the_year_has_links_enablers_and_extra_capacity():
     assert sum(bool(resource.extra) for resource in round.terms.resources) == 3
     with pytest.raises(InvalidInput, match="after"):
         as_options(round)
+
+
+@pytest.mark.parametrize("shape", ["later-month", "quarters", "months"])
+def test_a_plan_is_worth_the_same_as_options(shape):
+    plan = shaped_round(shape, jobs=14, periods=True)
+    options = shaped_round(shape, jobs=14)
+    assert len(rows_of(options)) > len(rows_of(plan))
+    assert clear_round(plan).welfare == clear_round(options).welfare > 0

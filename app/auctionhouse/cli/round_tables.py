@@ -8,14 +8,14 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from auctionhouse.cli.console import out, printable, say
-from auctionhouse.market.amounts import money_text, quantity_text
+from auctionhouse.market.amounts import each_period, money_text, quantity_text
 from auctionhouse.market.awards import has_reserves
 from auctionhouse.market.bids import Round
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.terms import Terms
 from auctionhouse.offline import result_of
-from auctionhouse.study.comparison import Comparison, used
+from auctionhouse.study.comparison import Comparison
 
 FEW_JOBS = 30
 
@@ -49,26 +49,39 @@ def show_outcome(label: str, round: Round, outcome: Outcome, *, all_jobs: bool) 
         [
             award.bidder,
             f"{len(award.accepted):,} of {len({row.job for row in round.sheets[award.bidder]}):,}",
-            _money(sum(row.bid for row in award.accepted), terms),
+            _money(award.value, terms),
             _money(award.payment, terms),
             _money(award.floors, terms),
         ]
         for award in outcome.awards
     ]
     shown = 3 if not mechanism_of(terms).charges else 5 if has_reserves(terms) else 4
-    headings = ["Profit center", "Jobs", "Accepted bids", "Payment", "Of it, floors"]
+    delayed = any(row.value_at(start) < row.bid for award in outcome.awards for row, start in award.scheduled)
+    headings = [
+        "Profit center",
+        "Jobs",
+        "Accepted bids" + "\nless delays" * delayed,
+        "Payment",
+        "Of it, floors",
+    ]
     show_table(headings[:shown], [row[:shown] for row in rows])
     _show_usage(terms, {"Used": outcome})
 
     jobs = [
-        [award.bidder, f"{row.job} ({row.option})" if row.option else row.job, _money(row.bid, terms)]
+        [
+            award.bidder,
+            f"{row.job} ({row.option})" if row.option else row.job,
+            *([_runs(terms.periods[start : start + row.duration])] if terms.periods else []),
+            _money(row.bid, terms),
+        ]
         for award in outcome.awards
-        for row in award.accepted
+        for row, start in award.scheduled
     ]
     if len(jobs) > FEW_JOBS and not all_jobs:
         say(f"Add --jobs to list the {len(jobs):,} accepted jobs.\n")
     elif jobs:
-        show_table(["Profit center", "Accepted job", "Bid"], jobs, names=2)
+        names = ["Profit center", "Accepted job", *(["Runs"] if terms.periods else [])]
+        show_table([*names, "Bid"], jobs, names=len(names))
 
 
 def show_comparison(label: str, comparison: Comparison) -> None:
@@ -93,6 +106,8 @@ def show_comparison(label: str, comparison: Comparison) -> None:
         say(_standing(comparison.round, auction))
     if has_reserves(terms):
         say("Reserve prices bind the auction alone, since the priority rule charges nothing.")
+    if auction.hired:
+        say("Only the auction may hire extra capacity.")
     out.print()
 
     bidders = [
@@ -100,7 +115,7 @@ def show_comparison(label: str, comparison: Comparison) -> None:
             after.bidder,
             f"{len(before.accepted):,}",
             f"{len(after.accepted):,}",
-            *(_money(sum(row.bid for row in award.accepted), terms) for award in (before, after)),
+            *(_money(award.value, terms) for award in (before, after)),
             _money(after.payment, terms),
         ]
         for before, after in zip(priority.awards, auction.awards, strict=True)
@@ -111,20 +126,29 @@ def show_comparison(label: str, comparison: Comparison) -> None:
 
 
 def _show_usage(terms: Terms, outcomes: dict[str, Outcome]) -> None:
-    totals = [used(outcome, terms) for outcome in outcomes.values()]
-    rows = [
-        [
-            f"{resource.name} ({resource.unit})" if resource.unit else resource.name,
-            _quantity(resource.capacity),
-            *(
-                cell
-                for amount in amounts
-                for cell in (_quantity(amount), f"{amount / (resource.capacity or 1):.1%}")
-            ),
-        ]
-        for resource, *amounts in zip(terms.resources, *totals, strict=True)
-    ]
-    show_table(["Resource", "Capacity", *(cell for name in outcomes for cell in (name, "Share"))], rows)
+    """One line for each capacity. Only the last outcome can have hired."""
+    last = list(outcomes.values())[-1]
+    uses = [outcome.used(terms) for outcome in outcomes.values()]
+    rows = []
+    for position, resource in enumerate(terms.resources):
+        for period, capacity in enumerate(each_period(resource.capacity)):
+            name = f"{resource.name} ({resource.unit})" if resource.unit else resource.name
+            cells = [f"{name}, {terms.periods[period]}" if resource.per_period else name, _quantity(capacity)]
+            hired = each_period(last.hired[position])[period] if position in last.hired else 0
+            if last.hired:
+                cells.append(_quantity(hired) if position in last.hired else "")
+            for outcome, use in zip(outcomes.values(), uses, strict=True):
+                amount, available = each_period(use[position])[period], capacity + hired * (outcome is last)
+                cells += [_quantity(amount), f"{amount / (available or 1):.1%}"]
+            rows.append(cells)
+    figures = [*(["Hired"] if last.hired else []), *(cell for name in outcomes for cell in (name, "Share"))]
+    show_table(["Resource", "Capacity", *figures], rows)
+    if last.hired:
+        say(f"Hiring costs {_money(last.hiring_cost, terms)} {terms.currency}, which the welfare counts.\n")
+
+
+def _runs(periods: Sequence[str]) -> str:
+    return periods[0] if len(periods) == 1 else f"{periods[0]} to {periods[-1]}"
 
 
 def _standing(round: Round, outcome: Outcome) -> str:

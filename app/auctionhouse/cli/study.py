@@ -24,6 +24,7 @@ from auctionhouse.market.bids import Round
 from auctionhouse.market.limits import MAX_RESOURCES, MAX_ROWS
 from auctionhouse.study.design import INSTANCES_PER_SETTING, settings
 from auctionhouse.study.generator import generate_round
+from auctionhouse.study.shapes import SHAPES, shaped_round
 
 if TYPE_CHECKING:
     from auctionhouse.study.comparison import Comparison
@@ -69,6 +70,13 @@ def generate(
         typer.Option(help="Write the terms and one bid sheet per profit center instead of a round file."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    shape: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=f"A firm's round in place of the paper's: {', '.join(SHAPES)}."),
+    ] = None,
+    periods: Annotated[
+        bool, typer.Option("--periods", help="State a shape's starts with periods, not as options.")
+    ] = False,
     bidders: Bidders = None,
     resources: Resources = None,
     jobs: Jobs = None,
@@ -78,19 +86,25 @@ def generate(
     distribution: Distribution = None,
 ) -> None:
     """Write random rounds: by default one with 5 bidders, 10 resources and 500 jobs."""
-    levels = bidders or [5], resources or [10], jobs or [500], capacity or [1], mix or [1], profit or [1]
-    for setting in settings(*levels, distribution or [1]):
-        for number in range(seed, seed + count):
-            files = {
-                out / name: data for name, data in _files(generate_round(setting, number), sheets).items()
-            }
-            for path, data in files.items():
-                if not force and path.exists() and path.read_bytes() != data:
-                    raise Conflict(f"{path} exists with other content. Add --force to replace it.")
-            for path, data in files.items():
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(data)
-                say(str(path))
+    seeds = range(seed, seed + count)
+    if shape is None:
+        if periods:
+            raise InvalidInput("--periods needs --shape: the paper's rounds have no periods.")
+        levels = bidders or [5], resources or [10], jobs or [500], capacity or [1], mix or [1], profit or [1]
+        rounds = (generate_round(each, n) for each in settings(*levels, distribution or [1]) for n in seeds)
+    elif bidders or resources or capacity or mix or profit or distribution:
+        raise InvalidInput("Of the settings, only --jobs can be used with --shape.")
+    else:
+        rounds = (shaped_round(shape, n, jobs=size, periods=periods) for size in jobs or [0] for n in seeds)
+    for round in rounds:
+        files = {out / name: data for name, data in _files(round, sheets).items()}
+        for path, data in files.items():
+            if not force and path.exists() and path.read_bytes() != data:
+                raise Conflict(f"{path} exists with other content. Add --force to replace it.")
+        for path, data in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+            say(str(path))
 
 
 def _files(round: Round, sheets: str | None) -> dict[Path, bytes]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from statistics import fmean
 
+from auctionhouse.market.amounts import each_period
 from auctionhouse.market.bids import Round
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.outcome import Outcome
@@ -17,14 +18,25 @@ def as_auction(round: Round) -> Round:
 
 
 def as_priority(round: Round) -> Round:
-    """Quotas stay. Reserve prices go, since this rule charges nothing."""
-    resources = tuple(replace(resource, reserve_price=0) for resource in round.terms.resources)
-    terms = replace(round.terms, mechanism="priority", resources=resources, max_gap=Decimal(0))
+    """Quotas stay. Reserve prices, extra capacity and feedback go, since this rule has no use for them."""
+    resources = tuple(replace(resource, reserve_price=0, extra=None) for resource in round.terms.resources)
+    terms = replace(
+        round.terms, mechanism="priority", resources=resources, max_gap=Decimal(0), feedback="none"
+    )
     return replace(round, terms=terms)
 
 
 def used(outcome: Outcome, terms: Terms) -> list[int]:
-    return [sum(award.granted[k] for award in outcome.awards) for k in range(len(terms.resources))]
+    """Per resource, over all its periods."""
+    return [sum(each_period(amounts)) for amounts in outcome.used(terms)]
+
+
+def available(outcome: Outcome, terms: Terms) -> list[int]:
+    """Per resource, the capacity and what is hired, over all its periods."""
+    return [
+        sum(each_period(resource.capacity) + each_period(outcome.hired.get(position, 0)))
+        for position, resource in enumerate(terms.resources)
+    ]
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +48,7 @@ class Comparison:
     @property
     def gain(self) -> float | None:
         """None where the priority rule yields nothing."""
-        return (self.auction.welfare / self.priority.welfare - 1) * 100 if self.priority.welfare else None
+        return (self.auction.welfare / self.priority.welfare - 1) * 100 if self.priority.welfare > 0 else None
 
     @property
     def usage(self) -> float:
@@ -54,6 +66,6 @@ class Comparison:
         return fmean(gains) if gains else None
 
     def _mean_usage(self, outcome: Outcome) -> float:
-        pairs = zip(used(outcome, self.round.terms), self.round.terms.resources, strict=True)
-        shares = [amount / resource.capacity * 100 for amount, resource in pairs if resource.capacity]
+        pairs = zip(used(outcome, self.round.terms), available(outcome, self.round.terms), strict=True)
+        shares = [amount / capacity * 100 for amount, capacity in pairs if capacity]
         return fmean(shares) if shares else 0.0
