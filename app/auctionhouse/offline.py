@@ -24,10 +24,6 @@ class AcceptedJob:
     start: str | None = None  # a period's name, in a round with periods
     reference: str = ""
 
-    def as_json(self) -> dict[str, str | None]:
-        given = {"start": self.start, "reference": self.reference}
-        return {"job": self.job, "option": self.option} | {key: text for key, text in given.items() if text}
-
 
 @dataclass(frozen=True)
 class BidderResult:
@@ -70,7 +66,7 @@ class RoundResult:
                 {
                     "bidder": result.bidder,
                     "payment": f"{result.payment:f}",
-                    "accepted": [job.as_json() for job in result.accepted],
+                    "accepted": [_job_json(job) for job in result.accepted],
                 }
                 for result in self.bidders
             ],
@@ -131,6 +127,11 @@ def _bidder_result(award: Award, terms: Terms) -> BidderResult:
         for resource, quantity in zip(terms.resources, award.granted, strict=True)
     }
     return BidderResult(award.bidder, _money(award.payment, terms), accepted, granted)
+
+
+def _job_json(job: AcceptedJob) -> dict[str, str | None]:
+    given = {"start": job.start, "reference": job.reference}
+    return {"job": job.job, "option": job.option} | {key: text for key, text in given.items() if text}
 
 
 def _gap(outcome: Outcome, terms: Terms) -> Decimal:

@@ -102,9 +102,11 @@ class Model:
 
     @cached_property
     def problem(self) -> "Problem":
-        from auctionhouse.solver import Problem
+        from auctionhouse.solver import Extra, Implication, Problem
 
-        return Problem.build(self.values, self.demands, self.capacities, self.jobs)
+        links = [Implication(*pair) for pair in self.implications]
+        extras = [Extra(*hire) for hire in self.hires]
+        return Problem.build(self.values, self.demands, self.capacities, self.jobs, links, extras)
 
     def shares(self, allocation: Allocation) -> Mapping[int, int]:
         """The value of the accepted items of each bidder that has one."""
