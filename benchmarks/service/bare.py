@@ -9,7 +9,8 @@ from fastapi import FastAPI
 from pydantic import BaseModel, Field
 from sqlalchemy import Column, MetaData, Table, Text
 
-from auctionhouse.store.database import Database, insert_or, parse_url
+from auctionhouse.store.database import Database, insert_or
+from auctionhouse.store.urls import parse_url
 
 Amount = Annotated[Decimal, Field(ge=0)]
 sheets = Table("bare_sheets", MetaData(), Column("bidder", Text, primary_key=True), Column("jobs", Text))

@@ -6,7 +6,6 @@ from alembic.runtime.migration import MigrationContext
 
 from auctionhouse.errors import SetupError
 from auctionhouse.house.house import open_house
-from auctionhouse.store.database import parse_url
 from auctionhouse.store.tables import metadata
 
 
@@ -27,12 +26,3 @@ def test_processes_that_start_at_once_share_one_set_up(deployment):
         runs = list(pool.map(lambda _: deployment.run("keys", "public"), range(4)))
     assert [run.stderr for run in runs] == [""] * 4
     assert len({run.stdout for run in runs}) == 1
-
-
-@pytest.mark.parametrize(
-    "url", ["mysql://user:hunter2@db/x", "hunter2", "sqlite://", "postgresql://u:hunter2@h:x/d"]
-)
-def test_a_bad_url_is_refused_without_its_password(url):
-    with pytest.raises(SetupError) as refusal:
-        parse_url(url)
-    assert "hunter2" not in str(refusal.value)

@@ -46,8 +46,9 @@ class Postgres:
         self.stop()
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def start(self):
-        options = f"-p {self.port} -h 127.0.0.1 -k '' -c max_connections=200 -c fsync={int(self._durable)}"
+    def start(self, sockets=""):
+        options = f"-p {self.port} -h 127.0.0.1 -k '{sockets}' -c max_connections=200"
+        options += f" -c fsync={int(self._durable)}"
         self.run("pg_ctl", "-D", self.data, "-o", options, "-l", self.folder / "log", "-w", "start")
 
     def stop(self, mode="immediate"):

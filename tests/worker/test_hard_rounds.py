@@ -69,7 +69,8 @@ def test_a_solver_that_keeps_dying_stalls_the_round_until_it_is_extended(shared,
 def test_workers_that_keep_dying_stall_the_round(shared, hard, sql, workflow):
     # As if the last of many had died. Another partition frees the slot that the real solve still holds.
     sql(
-        f"UPDATE dbos.workflow_status SET executor_id = 'dead', recovery_attempts = {MAX_TAKEOVERS + 1}, "
+        f"UPDATE dbos_public.workflow_status SET executor_id = 'dead', "
+        f"recovery_attempts = {MAX_TAKEOVERS + 1}, "
         f"queue_partition_key = 'free' WHERE name = '{workflow}' AND workflow_uuid LIKE '%{hard}%'"
     )
     assert shared.firm.cleared(hard) == "stalled"
@@ -78,14 +79,14 @@ def test_workers_that_keep_dying_stall_the_round(shared, hard, sql, workflow):
 
 def test_work_left_by_another_release_is_started_again(worker, hard, sql):
     sql(
-        "UPDATE dbos.workflow_status SET executor_id = 'dead', application_version = '0' "
+        "UPDATE dbos_public.workflow_status SET executor_id = 'dead', application_version = '0' "
         f"WHERE workflow_uuid LIKE '%{hard}%'"
     )
     eventually(lambda: len(worker.events("solve started", round=hard)) == 2)
 
 
 def test_sigterm_hands_the_solve_to_a_larger_worker(shared, worker, hard, sql):
-    width = "SELECT partition_worker_concurrency FROM dbos.queues"
+    width = "SELECT partition_worker_concurrency FROM dbos_public.queues"
     larger = shared.worker(worker_cores=2)
     assert sql(width) == [(1,)]
     solvers = worker.solvers()

@@ -18,7 +18,7 @@ class Health(BaseModel):
 
 @router.get("/healthz")
 def check_readiness(house: TheHouse) -> Health:
-    """Succeeds while the database answers and the keys fit it."""
+    """Succeeds while the database answers, the keys fit it, and a worker in this process is not failing."""
     house.check_ready()
     return Health(status="ok")
 

@@ -16,6 +16,7 @@ from auctionhouse.house.mail.sender import Sender
 from auctionhouse.house.mail.smtp import server_of
 from auctionhouse.house.operations.scheduler import Scheduler, attempt
 from auctionhouse.house.operations.telemetry import start_telemetry
+from auctionhouse.store.work_queue import prepare_queue
 
 logger = logging.getLogger("auctionhouse")
 
@@ -26,6 +27,8 @@ _MAIL_DRAIN_SECONDS = 10
 def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     server_of(house.settings)  # refuses a mistyped setting now, not at the first message
     start_telemetry(house.settings)
+    if worker:
+        prepare_queue(house.database)  # a right that is missing is told before anything is served
     stopping = threading.Event()
     failed = threading.Event()
     parts = [_http_server(house, stopping)] if http else []
@@ -62,10 +65,14 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
 
 
 def _work(house: House, stopping: threading.Event) -> None:
-    from auctionhouse.worker.worker import Worker
+    from auctionhouse.worker.worker import work
 
     sending = Sender(house, stopping).start()
-    Worker(house, stopping).run()
+    try:
+        work(house, stopping)
+    except SetupError as error:
+        logger.error("the worker cannot go on", extra={"cause": str(error)})
+        return
     # A message that is cut off on its way would be sent again.
     sending.join(_MAIL_DRAIN_SECONDS if stopping.is_set() else 0)
 

@@ -1,5 +1,6 @@
 """The `auctionhouse` command."""
 
+import logging
 import sys
 from typing import Annotated
 
@@ -45,6 +46,8 @@ def _about(
 
 def main() -> None:
     escape_what_cannot_be_shown()
+    # Only the service keeps a log. A command says its error once.
+    logging.getLogger("auctionhouse").addHandler(logging.NullHandler())
     try:
         app()
     except AuctionhouseError as error:

@@ -1,12 +1,17 @@
 """What every use case needs: the settings, the database and the keys."""
 
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field
+
+from sqlalchemy.exc import ProgrammingError
 
 from auctionhouse.errors import SetupError, Tampered, Unavailable
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.settings import Settings
-from auctionhouse.store.database import Database, lock_setup, sqlite_file
+from auctionhouse.store.database import Database, lock_setup
+from auctionhouse.store.diagnosis import DatabaseAway, reason_of, with_remedy
 from auctionhouse.store.schema import migrate
+from auctionhouse.store.urls import shown, sqlite_file
 from auctionhouse.trust.keyring import KeyRing, Keys
 
 
@@ -15,15 +20,18 @@ class House:
     settings: Settings
     database: Database
     keyring: KeyRing
+    worker_failing: threading.Event = field(default_factory=threading.Event)  # set by this process's worker
 
     @property
     def keys(self) -> Keys:
         return self.keyring.current()
 
     def check_ready(self) -> None:
-        """Raises unless the database answers and the keys fit it."""
+        """Raises unless the database answers, the keys fit it, and this process's worker is not failing."""
         with self.database.read() as tx:
             audit_log.read_head(tx, self.keys)
+        if self.worker_failing.is_set():
+            raise Unavailable("The worker's queue does not work. The service's log says why.")
 
 
 def open_house(settings: Settings) -> House:
@@ -31,7 +39,9 @@ def open_house(settings: Settings) -> House:
     house = House(settings, Database(settings.database), KeyRing(settings.keys_folder))
     if house.database.is_sqlite:
         sqlite_file(settings.database).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    trouble = f"Cannot use the database {shown(settings.database)}"
     try:
+        house.database.require_own_sessions()
         with house.database.write() as tx:
             lock_setup(tx)
             migrate(tx)
@@ -44,6 +54,8 @@ def open_house(settings: Settings) -> House:
             f"The keys in {house.keyring.path} do not belong to this database, or its log was changed. "
             "Restore the right key ring, or set AUCTIONHOUSE_KEYS_DIR."
         ) from None
-    except Unavailable:
-        raise Unavailable(f"Cannot use the database {settings.database.set(query={})}.") from None
+    except DatabaseAway as error:
+        raise Unavailable(f"{trouble}: {with_remedy(error.reason)}") from None
+    except ProgrammingError as error:
+        raise SetupError(f"{trouble}: {with_remedy(reason_of(error))}") from None
     return house

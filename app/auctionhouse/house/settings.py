@@ -8,7 +8,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL
 
 from auctionhouse.errors import SetupError
-from auctionhouse.store.database import parse_url
+from auctionhouse.store.urls import parse_url
 
 
 class Settings(BaseSettings):

@@ -6,14 +6,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+import psycopg
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc
 from sqlalchemy import text as sql
 from sqlalchemy.dialects import postgresql, sqlite
 
-from auctionhouse.errors import SetupError, Unavailable
+from auctionhouse.errors import Unavailable
+from auctionhouse.store.diagnosis import DatabaseAway, reason_of, refuse_shared_sessions
 
 logger = logging.getLogger(__name__)
 
@@ -39,19 +40,6 @@ _END_STUCK_SESSIONS = sql(
     "AND state_change < clock_timestamp() - make_interval(secs => :seconds) "
     "AND pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')"
 )
-
-
-def parse_url(text: str) -> URL:
-    try:
-        url = make_url(text)
-    except (exc.ArgumentError, ValueError):
-        raise SetupError("AUCTIONHOUSE_DATABASE_URL is not a URL like postgresql://user@host/name.") from None
-    backend = url.drivername.partition("+")[0]
-    if backend in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
-    if backend == "sqlite" and url.database not in (None, "", ":memory:"):
-        return url
-    raise SetupError("AUCTIONHOUSE_DATABASE_URL must name a PostgreSQL database or a SQLite file.")
 
 
 def _sqlite_engine(url: URL) -> Engine:
@@ -94,15 +82,6 @@ def postgres_engine(url: URL, **pool: Any) -> Engine:
     return engine
 
 
-def sqlite_file(url: URL) -> Path:
-    return Path(url.database or "")
-
-
-def queue_file(url: URL) -> Path:
-    """On SQLite the queue has a file of its own, so that polling it never delays a bid."""
-    return Path(f"{url.database}-queue")
-
-
 class Database:
     """Never nest transactions: on SQLite the inner one would wait for the outer."""
 
@@ -128,6 +107,14 @@ class Database:
             "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
         )
 
+    def require_own_sessions(self) -> None:
+        if not self.is_sqlite:
+            login = self.url.translate_connect_args(username="user", database="dbname")
+            try:
+                refuse_shared_sessions(_POSTGRES_NETWORK | login | dict(self.url.query))
+            except psycopg.Error as error:
+                raise DatabaseAway(reason_of(error)) from None
+
     def end_stuck_sessions(self, seconds: float = _WAIT_SECONDS) -> None:
         """PostgreSQL's idle time-out misses a process that froze amid sending or receiving a statement."""
         if not self.is_sqlite:
@@ -149,9 +136,9 @@ class Database:
         except (exc.DBAPIError, exc.TimeoutError, sqlite3.Error) as error:
             if isinstance(error, exc.IntegrityError | exc.ProgrammingError | exc.DataError):
                 raise
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            cause = reason_of(error)
             logger.warning("database unavailable", extra={"cause": cause})
-            raise Unavailable("The database is not available. Try again shortly.") from None
+            raise DatabaseAway(cause) from None
         finally:
             if self.is_sqlite:
                 self._turn.release()

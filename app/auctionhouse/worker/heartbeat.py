@@ -10,30 +10,49 @@ from auctionhouse.house.house import House
 from auctionhouse.store.database import clock, insert_or
 from auctionhouse.store.tables import workers
 
+_POLL_PAUSE_SECONDS = 2  # DBOS's slower poller rests for one
+
 
 class Heartbeat:
+    """A worker counts as alive for WORKER_TIMEOUT after it last looked for work, however long it beats."""
+
     def __init__(self, house: House, worker_id: str, cores: int) -> None:
         self._database = house.database
         self._id = worker_id
         self._cores = cores
         self._timeout = house.settings.worker_timeout
         self._last_beat: float | None = None
-        self._in_doubt_until = -math.inf
-        self.interval = self._timeout / 5
+        self._back_at = -math.inf  # from an outage or a pause
+        self._alive_until = -math.inf
+        self.interval = min(self._timeout / 5, 2)
+        self.idle_seconds = 0.0  # for which no work was looked for, though the database answered
 
-    def beat(self) -> None:
+    @property
+    def is_alive(self) -> bool:
+        return monotonic() < self._alive_until
+
+    def beat(self, polled_at: float | None) -> None:
+        """Before its first poll a worker offers no cores: its row only says that it is starting."""
         with self._database.write() as tx:
-            expires_at = clock(tx) + timedelta(seconds=self._timeout)
+            since = monotonic() if polled_at is None or self._is_late() else max(polled_at, self._back_at)
+            idle = max(0, monotonic() - since - _POLL_PAUSE_SECONDS)
+            row = {
+                "cores": 0 if polled_at is None else self._cores,
+                "expires_at": clock(tx) + timedelta(seconds=self._timeout - idle),
+            }
             tx.execute(
                 insert_or(tx, workers)
-                .values(id=self._id, cores=self._cores, expires_at=expires_at)
-                .on_conflict_do_update(index_elements=["id"], set_={"expires_at": expires_at})
+                .values(id=self._id, **row)
+                .on_conflict_do_update(index_elements=["id"], set_=row)
             )
         if self._is_late():
-            self._in_doubt_until = monotonic() + self._timeout
-        self._last_beat = monotonic()
+            self._back_at = monotonic()
+        self._last_beat, self.idle_seconds = monotonic(), idle
+        if polled_at is not None:
+            self._alive_until = monotonic() + self._timeout - idle
 
     def sign_off(self) -> None:
+        self._alive_until = -math.inf
         with self._database.write() as tx:
             tx.execute(delete(workers).where(workers.c.id == self._id))
 
@@ -43,7 +62,7 @@ class Heartbeat:
         with self._database.read() as tx:
             now = clock(tx)
             # An outage silences every worker. One that missed its own beats gives the others time to return.
-            if not self._is_late() and monotonic() >= self._in_doubt_until:
+            if not self._is_late() and monotonic() >= self._back_at + self._timeout:
                 query = query.where(workers.c.expires_at > now)
             return {row.id: row.cores for row in tx.execute(query)} | {self._id: self._cores}
 

@@ -1,27 +1,33 @@
-"""DBOS as this service uses it: its connections, and the queue that spreads solves over the workers."""
+"""DBOS as this service uses it: its launch, and the queue that spreads solves over the workers."""
 
-import threading
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-import psycopg
 from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer
-from sqlalchemy import URL, Engine, event
 
-from auctionhouse.store.database import Database, postgres_engine, queue_file
+from auctionhouse.errors import Unavailable
+from auctionhouse.store.database import Database
+from auctionhouse.store.diagnosis import reason_of
+from auctionhouse.store.work_queue import QueuePlace, is_damage, prepare_queue
+from auctionhouse.worker.queue_link import QUEUE as QUEUE
+from auctionhouse.worker.queue_link import QueueFailure, QueueLink
 
-QUEUE = "solves"
 POLL_SECONDS = 0.04
 # Changes only with the order of a workflow's steps. Left to DBOS, every upgrade would restart them.
 WORKFLOW_VERSION = "1"
 # A worker leads this many rounds side by side. Further ones wait, and their time does not run yet.
 ROUNDS_AT_ONCE = 8
 
-_CONNECTIONS = 6
+_FIRST_POLL_SECONDS = 10
 _HISTORY_KEPT = timedelta(hours=1)
 
 
-def launch(database: Database, worker_id: str, stopping: threading.Event) -> None:
+def launch(
+    database: Database, worker_id: str, register: Callable[[], None], damaged: QueuePlace | None
+) -> QueueLink:
+    """Returns once this worker looks for work in the queue that `register` declares."""
+    link = QueueLink(database, prepare_queue(database, damaged))
     serializer: Any = DBOSPortableJSONSerializer()
     config: DBOSConfig = {
         "name": "auctionhouse",
@@ -29,15 +35,25 @@ def launch(database: Database, worker_id: str, stopping: threading.Event) -> Non
         "executor_id": worker_id,
         "serializer": serializer,
         "use_listen_notify": False,
-        "sys_db_pool_size": _CONNECTIONS,
+        "system_database_engine": link.engine,
+        "dbos_system_schema": None if database.is_sqlite else link.place.name,
         "log_level": "WARNING",
     }
-    if database.is_sqlite:
-        config["system_database_url"] = f"sqlite:///{queue_file(database.url)}"
-    else:
-        config["system_database_engine"] = _patient_engine(database.url, stopping)
-    DBOS(config=config)
-    DBOS.launch()
+    try:
+        DBOS(config=config)
+        DBOS.launch()
+        register()
+        if not link.polling.wait(_FIRST_POLL_SECONDS):
+            raise link.failure or QueueFailure("DBOS does not look for work")
+        if not link.place.generation:  # its tables were only just made
+            link.place = prepare_queue(database)
+    except Exception as error:
+        link.close()
+        DBOS.destroy()
+        if isinstance(error, Unavailable | QueueFailure):
+            raise
+        raise QueueFailure(reason_of(error), link.place if is_damage(error) else None) from None
+    return link
 
 
 def set_width(solves_per_round: int) -> None:
@@ -59,19 +75,3 @@ def forget_history() -> None:
     before = (datetime.now(UTC) - _HISTORY_KEPT).isoformat()
     if old := DBOS.list_workflows(end_time=before, limit=1000, load_input=False, load_output=False):
         DBOS.delete_workflows([workflow.workflow_id for workflow in old])
-
-
-def _patient_engine(url: URL, stopping: threading.Event) -> Engine:
-    """Waits for a database that is away. DBOS's own retries would slow down to one a minute."""
-    engine = postgres_engine(url, pool_size=_CONNECTIONS, max_overflow=0, pool_timeout=None)
-
-    @event.listens_for(engine, "do_connect")
-    def connect(_dialect: object, _record: object, arguments: Any, options: Any) -> Any:
-        while True:
-            try:
-                return psycopg.connect(*arguments, **options)
-            except psycopg.OperationalError:
-                if stopping.wait(0.5):
-                    raise
-
-    return engine

@@ -38,7 +38,6 @@ class Supervisor:
 
     def take_up_rounds(self) -> None:
         attempts = clearing.open_attempts(self._house)
-        telemetry.ROUNDS_CLEARING.set(len(attempts))
         if not attempts:
             self._pool.rest()
         self._started &= set(attempts)
@@ -52,11 +51,11 @@ class Supervisor:
 
     def fit_queue(self) -> None:
         """To the smallest worker. Larger ones give each solve more threads."""
-        self._pool.width = min(self._heartbeat.living().values())
+        self._pool.width = min(filter(None, self._heartbeat.living().values()))
         queue.set_width(self._pool.width)
 
     def repair(self) -> None:
-        # Listed first: a worker beats before it takes any work, so a new one is never thought dead.
+        # Listed first: a worker has its row before it takes any work, so a new one is never thought dead.
         pending = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
         living = self._heartbeat.living().keys()
         for silent in {workflow.executor_id for workflow in pending if workflow.executor_id} - living:

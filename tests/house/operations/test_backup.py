@@ -62,7 +62,7 @@ def test_the_postgresql_procedure(postgres, tmp_path):
     url, new_url = postgres.new_database(), postgres.new_database()
     history = History(LocalFirm(open_house(Settings(data_dir=tmp_path / "data", database_url=url))))
     dump = postgres.folder / "auctionhouse.dump"
-    postgres.run("pg_dump", "--format=custom", "--exclude-schema=dbos", f"--file={dump}", url)
+    postgres.run("pg_dump", "--format=custom", "--exclude-schema=dbos*", f"--file={dump}", url)
     (tmp_path / "keys").mkdir()
     shutil.copy(tmp_path / "data/keys/keyring.json", tmp_path / "keys")
     shutil.rmtree(tmp_path / "data")

@@ -21,9 +21,10 @@ from auctionhouse.house.house import open_house
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import RoundRecord
 from auctionhouse.house.settings import Settings
-from auctionhouse.store.database import queue_file, sqlite_file
 from auctionhouse.store.schema import NewerSchema
 from auctionhouse.store.tables import rounds
+from auctionhouse.store.urls import sqlite_file
+from auctionhouse.store.work_queue import queue_file
 from auctionhouse.trust.keyring import KEYRING_FILE, KeyRing
 
 VERSION = 1

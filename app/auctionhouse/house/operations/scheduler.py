@@ -9,6 +9,7 @@ from functools import partial
 from sqlalchemy import delete, select
 
 from auctionhouse.errors import Unavailable
+from auctionhouse.house.clearing.watchdog import Watchdog
 from auctionhouse.house.house import House
 from auctionhouse.house.mail.service import remind_of_deadline, rounds_to_remind
 from auctionhouse.house.rounds.service import advance
@@ -53,6 +54,7 @@ class Scheduler:
     def start(self, stopping: threading.Event) -> None:
         repeat(self._tick, _TICK_SECONDS, stopping)
         repeat(partial(remind_of_deadlines, self._house), 1, stopping)
+        repeat(Watchdog(self._house).look, 1, stopping)
         # Apart, since the tick may be what a stuck session holds up.
         repeat(self._house.database.end_stuck_sessions, 5, stopping)
 

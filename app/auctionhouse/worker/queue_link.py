@@ -1,0 +1,106 @@
+"""DBOS's connections. It reports no failure of its threads, but what they do here shows whether it works."""
+
+import math
+import sqlite3
+import threading
+from time import monotonic
+from typing import Any
+
+import psycopg
+from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy.engine import ExceptionContext
+
+from auctionhouse.store.database import Database, postgres_engine
+from auctionhouse.store.diagnosis import reason_of
+from auctionhouse.store.work_queue import QueuePlace, is_damage, is_refusal
+
+QUEUE = "solves"
+
+_CONNECTIONS = 6
+
+# DBOS names its threads so. The second takes up the workflows of workers that died.
+_SOLVES_POLLER = f"queue-worker-{QUEUE}"
+_POLLERS = (_SOLVES_POLLER, "queue-worker-_dbos_internal_queue")
+
+
+class QueueFailure(Exception):
+    """Its text is the cause, for the operator. The queue holds only ids, so that quotes no bid."""
+
+    def __init__(self, cause: str, damaged: QueuePlace | None = None) -> None:
+        super().__init__(cause)
+        self.damaged = damaged
+
+
+class QueueLink:
+    def __init__(self, database: Database, place: QueuePlace) -> None:
+        self.place = place
+        self.polling = threading.Event()
+        self.failure: QueueFailure | None = None
+        self._closed = threading.Event()
+        self._polled_at: dict[str, float] = {}
+        self.engine = _sqlite_engine(place.name) if database.is_sqlite else self._patient_engine(database.url)
+        event.listen(self.engine, "commit", self._note_poll)
+        event.listen(self.engine, "handle_error", self._note_error)
+        event.listen(self.engine, "checkout", self._refuse_once_closed)
+
+    @property
+    def polled_at(self) -> float:
+        """When the tardier of the pollers last read the queue, on the monotonic clock."""
+        return min(self._polled_at.get(name, -math.inf) for name in _POLLERS)
+
+    def close(self) -> None:
+        self._closed.set()
+        self.engine.dispose()
+
+    def _note_poll(self, _connection: object) -> None:
+        name = threading.current_thread().name
+        if name in _POLLERS:
+            self._polled_at[name] = monotonic()
+        if name == _SOLVES_POLLER and not self.polling.is_set():
+            self._polled_at = dict.fromkeys(_POLLERS, monotonic())
+            self.polling.set()
+
+    def _note_error(self, context: ExceptionContext) -> None:
+        error = context.original_exception
+        # Earlier errors reach whoever launches DBOS, or are those that its migrations expect.
+        is_launched = self.polling.is_set() or threading.current_thread().name in _POLLERS
+        if is_launched and self.failure is None and (is_damage(error) or is_refusal(error)):
+            self.failure = QueueFailure(reason_of(error), self.place if is_damage(error) else None)
+
+    def _refuse_once_closed(self, *_: object) -> None:
+        """Ends the threads that outlive DBOS, before they can touch the queue that follows."""
+        if self._closed.is_set():
+            raise QueueFailure("this worker has left the queue")
+
+    def _patient_engine(self, url: URL) -> Engine:
+        """Once it works, it waits for a database that is away. DBOS's retries would slow to one a minute."""
+        engine = postgres_engine(url, pool_size=_CONNECTIONS, max_overflow=0, pool_timeout=None)
+
+        @event.listens_for(engine, "do_connect")
+        def connect(_dialect: object, _record: object, arguments: Any, options: Any) -> Any:
+            while True:
+                self._refuse_once_closed()
+                try:
+                    return psycopg.connect(*arguments, **options)
+                except psycopg.OperationalError:
+                    if not self.polling.is_set():
+                        raise
+                    self._closed.wait(0.5)
+
+        return engine
+
+
+def _sqlite_engine(path: str) -> Engine:
+    # From parts, not from text, in which a path's % and ? would mean something else.
+    engine = create_engine(
+        URL.create("sqlite", database=path),
+        pool_size=_CONNECTIONS,
+        max_overflow=0,
+        connect_args={"timeout": 30, "isolation_level": "IMMEDIATE"},
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: object) -> None:
+        connection.execute("PRAGMA foreign_keys=ON")
+
+    return engine
