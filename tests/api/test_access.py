@@ -47,6 +47,7 @@ RULES = {
     "GET /v1/rounds/{id}/summary": (HQ, ENDED),
     "GET /v1/rounds/{id}/payments": (AUDIT, ENDED),
     "GET /v1/rounds/{id}/report": (AUDIT, ENDED),
+    "GET /v1/rounds/{id}/files": (AUDIT | BIDDERS, STATES),
     "GET /v1/rounds/{id}/evidence": (AUDIT, {"settled"}),
 }
 

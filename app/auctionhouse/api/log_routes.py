@@ -1,13 +1,14 @@
-"""Routes for the Merkle log."""
+"""Routes for the Merkle log, and for the files that are checked against it."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Query
-from fastapi.responses import PlainTextResponse
+from fastapi.responses import PlainTextResponse, Response
 
 from auctionhouse.api.inputs import Anyone, Auditor, RoundId, TheHouse
 from auctionhouse.api.problems import documented
 from auctionhouse.house.audit_log import service as proofs
+from auctionhouse.house.clearing.bundles import bundle
 from auctionhouse.house.views import LogPage, Proof
 
 router = APIRouter(prefix="/v1", tags=["Log"], responses=documented(401, 422, 429, 503))
@@ -34,6 +35,16 @@ def list_round_entries(
 ) -> LogPage:
     """A round's milestones. A bidder also gets the entries of its own sheets, an auditor everyone's."""
     return proofs.round_entries(house, caller, id, start, limit)
+
+
+class Zip(Response):
+    media_type = "application/zip"
+
+
+@router.get("/rounds/{id}/files", response_class=Zip, responses=documented(403, 404))
+def get_files(house: TheHouse, caller: Anyone, id: RoundId) -> Zip:
+    """For an auditor or a bidder: its signed files so far, the key and the verifier. Never the evidence."""
+    return Zip(bundle(house, caller, id))
 
 
 @router.get("/log/inclusion")

@@ -17,8 +17,19 @@ from auctionhouse.cli.connection import (
 )
 
 commands = typer.Typer()
-download = typer.Typer(no_args_is_help=True, help="Save the report, the evidence, the log or the public key.")
+download = typer.Typer(no_args_is_help=True, help="Save the files that show a round to be sound.")
 commands.add_typer(download, name="download", rich_help_panel=REMOTE)
+
+
+@download.command()
+def files(
+    round_id: RoundId, wait: Wait = False, out: Out = None, url: Url = None, token: Token = None
+) -> None:
+    """An auditor's or a bidder's files of the round, as one ZIP. The evidence is not among them."""
+    client = connect(url, token)
+    if wait:
+        wait_until_settled(client, round_id)
+    save(client.files(round_id), out or Path("files.zip"), "the round's files")
 
 
 @download.command()

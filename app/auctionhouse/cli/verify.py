@@ -1,6 +1,7 @@
-"""`verify`."""
+"""`verify` and `verifier`."""
 
 from dataclasses import asdict
+from hashlib import sha256
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ import typer
 from auctionhouse.cli.console import err, out, say, say_json
 from auctionhouse.cli.options import AsJson
 from auctionhouse.cli.round_files import Solver
+from auctionhouse.trust.verifier.standalone import FILE_NAME, standalone_verifier
 
 commands = typer.Typer()
 
@@ -64,3 +66,14 @@ def verify(
             say(f"{each.name}: {each.detail}" if each.detail else each.name)
         say("\nEverything given holds." if found.ok else "\nVerification FAILED.")
     raise typer.Exit(0 if found.ok else 1)
+
+
+@commands.command()
+def verifier(
+    out: Annotated[Path, typer.Option("--out", "-o", help="A file or a folder.")] = Path(FILE_NAME),
+) -> None:
+    """Write out the verifier that runs in a browser: one HTML file, which works offline."""
+    path, page = out / FILE_NAME if out.is_dir() else out, standalone_verifier()
+    path.write_bytes(page)
+    say(f"Wrote {path}. Open it in a browser, and keep a copy from before the round.")
+    say(f"Its SHA-256 is {sha256(page).hexdigest()}.")

@@ -192,6 +192,10 @@ class Client:
     def evidence(self, round_id: str) -> bytes:
         return self._get(round_id, "/evidence")
 
+    def files(self, round_id: str) -> bytes:
+        """An auditor's or a bidder's files of the round as one ZIP, with the verifier. Never the evidence."""
+        return self._get(round_id, "/files", text_from(b"PK"))
+
     def log(self) -> bytes:
         """The whole log, as the file that `verify --log` takes."""
         entries: list[object] = []

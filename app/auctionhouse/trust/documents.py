@@ -203,3 +203,5 @@ class Evidence(Document):
 
     sheets: list[OpenedSheet]
     steps: dict[str, Any]  # the solves of a round that settled within a gap
+    # For each winner, the best plan found without it: the jobs of those bidders whose jobs then differ.
+    without: dict[str, dict[str, list[JobName]]] | None = Field(default=None, exclude_if=_is_unused)

@@ -25,6 +25,17 @@ def all_entries(house: House, caller: Caller, start: int = 0, limit: int = 1000)
         return _page(snapshot, snapshot.entries(log_entries.c.position >= start, limit=limit + 1), limit)
 
 
+def whole_log(house: House, caller: Caller) -> LogPage:
+    """With every entry at hand, no proof is needed."""
+    entries: list[ProvenEntry] = []
+    start: int | None = 0
+    while start is not None:
+        page = all_entries(house, caller, start)
+        entries += [each.model_copy(update={"proof": []}) for each in page.entries]
+        start = page.next
+    return LogPage(checkpoint=page.checkpoint, entries=entries, next=None)
+
+
 def round_entries(house: House, caller: Caller, round_id: str, start: int = 0, limit: int = 1000) -> LogPage:
     visible_record(house, caller, round_id)
     with house.database.read() as tx:
