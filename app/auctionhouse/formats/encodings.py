@@ -5,6 +5,8 @@ import re
 
 from auctionhouse.errors import InvalidInput
 
+GUESSED = "Windows-1252"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -62,4 +64,4 @@ def decode_text(data: bytes) -> tuple[str, str]:
             f"Line {line} has characters in an encoding other than UTF-8, UTF-16 or Windows-1252."
             ' Save the file as "CSV UTF-8" or as XLSX.'
         )
-    return text, "Windows-1252"
+    return text, GUESSED

@@ -13,8 +13,11 @@ def again(editable, mark=None):
 def test_nothing_is_lost_and_a_cell_can_be_fixed_in_place():
     data = "Motor\nTest;Job;Bid (EUR);deev\n2,5;a;1.500 €;7\n\nmany;b;3\n".encode()
     editable = read_editable(read_grid(data), TERMS)
-    assert editable.columns == [*HEADER, "deev"]
-    assert editable.rows == [["a", "", "1500,00", "", "2,5", "7"], ["b", "", "3,00", "", "many", ""]]
+    assert editable.columns == [*HEADER, "requires", "reference", "deev"]
+    assert editable.rows == [
+        ["a", "", "1500,00", "", "2,5", "", "", "7"],
+        ["b", "", "3,00", "", "many", "", "", ""],
+    ]
     assert editable.row_numbers == (3, 5) and editable.reading is None
     assert {place: fault.cell for place, fault in editable.cell_faults.items()} == {(1, 4): "A5"}
 

@@ -49,7 +49,10 @@ def test_xlsx_keeps_text_as_text_and_every_digit():
 
 
 def test_the_template_has_the_columns_that_the_mechanism_needs():
-    assert sheet_csv((), TERMS).decode("utf-8-sig") == "job,option,bid (EUR),dev (days),test\r\n"
+    assert (
+        sheet_csv((), TERMS).decode("utf-8-sig")
+        == "job,option,bid (EUR),dev (days),test,requires,reference\r\n"
+    )
     terms = terms_with(mechanism="priority")
     book = openpyxl.load_workbook(io.BytesIO(sheet_xlsx((), terms)))
     assert book.sheetnames == ["Bids", "Instructions"]

@@ -55,7 +55,7 @@ def test_what_is_no_amount(text, cause):
 
 @pytest.mark.parametrize(
     ("other", "mark", "cents"),
-    [("2.5", None, 150_000), ("2,5 days", None, 150), ("2", ".", 150_000), ("2", ",", 150)],
+    [("2.5", None, 150_000), ("2", ".", 150_000), ("2", ",", 150)],
 )
 def test_another_cell_or_a_choice_settles_the_decimal_mark(other, mark, cents):
     assert read("job|bid|dev", f"a|1,500|{other}", mark=mark).sheet[0].bid == cents

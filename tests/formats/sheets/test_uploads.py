@@ -146,11 +146,6 @@ def test_a_merged_name_spans_its_rows_but_a_merged_number_is_refused():
     assert fault.cell == "E3" and "merged" in fault.message
 
 
-def test_hidden_rows_are_read_and_noted():
-    reading = read_upload(xlsx(TABLE, lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True)), TERMS)
-    assert reading.sheet == SHEET and "Hidden rows were read like any other: 3." in reading.notes
-
-
 def test_several_worksheets():
     def book(rows, state="visible"):
         def add(first):

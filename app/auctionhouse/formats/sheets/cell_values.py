@@ -6,14 +6,24 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from auctionhouse.errors import InvalidInput
-from auctionhouse.formats.currencies import is_currency, means
+from auctionhouse.formats.currencies import is_currency
 from auctionhouse.formats.faults import quoted, shown
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.numbers import MAX_MONEY, places_of, plain_text, read_money, read_quantity
-from auctionhouse.formats.sheets.headings import Column, same_unit
+from auctionhouse.formats.numbers import (
+    MAX_MONEY,
+    places_of,
+    plain_text,
+    read_money,
+    read_quantity,
+    read_scaled,
+)
+from auctionhouse.formats.sheets.headings import Column, other_unit
+from auctionhouse.formats.sheets.units import same_unit, stated_scale
 from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark, Written, read_written
 from auctionhouse.formats.workbooks.grid import ERROR_TEXT, Cell
+from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.amounts import QUANTITY_PLACES, money_text, quantity_text
+from auctionhouse.market.limits import MAX_PERIODS
 from auctionhouse.market.terms import Terms
 
 _EXCEL_DIGITS = Context(prec=15)
@@ -43,7 +53,7 @@ class Ambiguous(InvalidInput):
 def name_in(cell: Cell) -> str:
     if cell.kind in _NOT_A_NAME:
         raise InvalidInput(_NOT_A_NAME[cell.kind].format(shown(cell.text)))
-    return cell.text
+    return as_shown(cell)
 
 
 class NumberReader:
@@ -53,7 +63,9 @@ class NumberReader:
         self.terms, self.chosen = terms, chosen
         self.mark = chosen
         self.denoised = False
-        self._values: dict[tuple[Cell, bool, str], str | None] = {}
+        self.doubtful: set[tuple[Cell, Column]] = set()  # money that was read as 48 from 48.000
+        self._most_places: dict[Column, int] = {}  # of the numbers that show their own column's mark
+        self._values: dict[tuple[Cell, str, str | bool], str | None] = {}
 
     def settle_mark(self, cells: Iterable[tuple[str, Cell, Column]], *, comma_separated: bool) -> list[str]:
         """Find the decimal mark from the named cells, and say how."""
@@ -63,13 +75,15 @@ class NumberReader:
         open_cells = []
         for place, cell, column in cells:
             with suppress(InvalidInput):
-                written = read_written(cell.text)
+                written = read_written(cell.text, signed=True)
                 if written.ambiguous:
                     open_cells.append((cell, column))
                 elif len(written.values) == 1 and self._label_fits(written.label, column):
                     shown_by.setdefault(
                         next(iter(written.values)), f"{quoted(trimmed(cell.text))} in cell {place}"
                     )
+                    places = -int(next(iter(written.values.values())).as_tuple().exponent)
+                    self._most_places[column] = max(places, self._most_places.get(column, 0))
         if len(shown_by) == 2:
             return [f"Both decimal marks are in use: {shown_by['.']} and {shown_by[',']}."]
         if shown_by:
@@ -77,12 +91,13 @@ class NumberReader:
             return [f"The decimal mark is a {MARK_NAMES[self.mark]}, as {example} shows."]
         if comma_separated and open_cells and all(self._plain_fraction(*each) for each in open_cells):
             self.mark = "."
+            self._most_places.update((column, 3) for _, column in open_cells)
             return ["The decimal mark is a point, since commas separate the columns."]
         return []
 
     def read(self, cell: Cell, column: Column) -> str | None:
         """The value as JSON would give it, or None for a dash."""
-        key = (cell, column.resource, column.unit)
+        key = (cell, column.counted_in if cell.style.label else column.unit, column.resource or column.name)
         if key not in self._values:
             self._values[key] = self._read(cell, column)
         return self._values[key]
@@ -90,31 +105,42 @@ class NumberReader:
     def _read(self, cell: Cell, column: Column) -> str | None:
         if cell.kind in _NOT_A_NUMBER:
             raise InvalidInput(_NOT_A_NUMBER[cell.kind].format(shown(cell.text)))
-        number = self._stored(cell, column) if cell.kind == "number" else self._typed(cell.text, column)
+        number = self._stored(cell, column) if cell.kind == "number" else self._typed(cell, column)
         if number is None:
             return None
         if column.resource:
             return quantity_text(read_quantity(number))
-        return money_text(read_money(number, self.terms.decimals, MAX_MONEY), self.terms.decimals)
+        if not column.is_money:
+            return str(read_scaled(number, 0, MAX_PERIODS))
+        sign = "-" if number < 0 and column.name == "bid" else ""
+        amount = read_money(number.copy_abs() if sign else number, self.terms.decimals, MAX_MONEY)
+        return sign + money_text(amount, self.terms.decimals)
 
     def _stored(self, cell: Cell, column: Column) -> Decimal:
-        if cell.sign and not column.resource and not means(cell.sign, column.unit):
-            raise InvalidInput(
-                f"The cell is formatted as {quoted(cell.sign)}, but this round is in {column.unit}."
-                " Convert the amount if need be, and change the cell's format."
+        label = cell.style.label
+        if label and cell.text != "0" and not column.allows_format(label, cell.style.divisor):
+            if column.is_money and is_currency(label):
+                raise InvalidInput(
+                    f"The cell is formatted as {quoted(label)}, but this round is in {column.unit}."
+                    " Convert the amount if need be, and change the cell's format."
+                )
+            scale = " Amounts in thousands or millions must be written out." * bool(
+                stated_scale(f"in {label}")
             )
+            raise InvalidInput(other_unit("cell's format", label, column) + scale)
         number, places = Decimal(cell.text), self._places(column)
         if places_of(number) > places and (clean := _without_noise(number, places)) is not None:
             self.denoised = True
             return clean
         return number
 
-    def _typed(self, text: str, column: Column) -> Decimal | None:
+    def _typed(self, cell: Cell, column: Column) -> Decimal | None:
+        text = cell.text
         if ERROR_TEXT.fullmatch(trimmed(text)):
             raise InvalidInput(_NO_VALUE["error"].format(shown(text)))
-        written = read_written(text)
+        written = read_written(text, signed=column.field == "bid")
         if not self._label_fits(written.label, column):
-            if is_currency(written.label) and not column.resource:
+            if is_currency(written.label) and column.is_money:
                 raise InvalidInput(
                     f"{quoted(text)} is not in {column.unit}, this round's currency. Convert it."
                 )
@@ -123,19 +149,29 @@ class NumberReader:
         if not written.values:
             return None
         if self.mark and self.mark in written.values:
-            return written.values[self.mark]
+            value = written.values[self.mark]
+            if column.is_money and written.ambiguous and abs(value) < 1000 and not self.chosen:
+                self._doubt_small_reading(cell, written, column)
+            return value
         if self.chosen:
             raise InvalidInput(f"{quoted(text)} is not a number with a decimal {MARK_NAMES[self.chosen]}.")
         if written.ambiguous:
             raise Ambiguous(_two_readings(text, written))
         return next(iter(written.values.values()))
 
+    def _doubt_small_reading(self, cell: Cell, written: Written, column: Column) -> None:
+        """Money seldom has three decimal places, so 48.000 is 48 only on the word of its own column."""
+        if column not in self._most_places:
+            raise Ambiguous(_two_readings(cell.text, written))
+        if max(self._most_places[column], self.terms.decimals) < 3:
+            self.doubtful.add((cell, column))
+
     def _plain_fraction(self, cell: Cell, column: Column) -> bool:
         """Whether this is 1.125 as a program writes it, and nothing like the round sum 1.500."""
         return trimmed(cell.text)[-1] in "123456789" and "," not in cell.text and self._places(column) >= 3
 
     def _places(self, column: Column) -> int:
-        return QUANTITY_PLACES if column.resource else self.terms.decimals
+        return QUANTITY_PLACES if column.resource else self.terms.decimals if column.is_money else 0
 
     @staticmethod
     def _label_fits(label: str, column: Column) -> bool:
@@ -143,7 +179,7 @@ class NumberReader:
 
 
 def _two_readings(text: str, written: Written) -> str:
-    small, large = sorted(written.values.values())
+    small, large = sorted(map(abs, written.values.values()))
     fraction = plain_text(int(large), 3)
     rewritten = fraction if places_of(small) < 3 else f"{fraction}0"
     return (

@@ -1,16 +1,20 @@
 """A sheet as cells of text that a person can correct in place, and that read back through `grid_of`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from auctionhouse.errors import Fault
-from auctionhouse.formats.sheets.grid_sheet import Attempt, Reading
+from auctionhouse.formats.sheets.grid_sheet import AS_MEANT, Attempt, Reading
 from auctionhouse.formats.sheets.headings import Column, Headings
-from auctionhouse.formats.sheets.totals import REAL_JOB_MARK, total_rows
+from auctionhouse.formats.sheets.link_cells import cell_of
+from auctionhouse.formats.sheets.totals import total_rows
+from auctionhouse.formats.sheets.warnings import SheetWarning, damaged_name, drifting_names
 from auctionhouse.formats.sheets.written_numbers import DecimalMark, unambiguous
-from auctionhouse.formats.workbooks.grid import Grid, cell_name
+from auctionhouse.formats.workbooks.grid import Cell, Grid, cell_name
+from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.amounts import money_text, quantity_text
-from auctionhouse.market.bids import Sheet
+from auctionhouse.market.bids import Row, Sheet
+from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
 
 
@@ -26,6 +30,8 @@ class Editable:
     cell_faults: dict[tuple[int, int], Fault] = field(default_factory=dict)  # by place in `rows`, from 0
     ambiguous: bool = False  # choosing the decimal mark would settle some faults
     reading: Reading | None = None  # when there is no fault
+    file_faults: tuple[Fault, ...] = ()  # those of `faults` that no cell shows
+    warnings: tuple[SheetWarning, ...] = ()
 
 
 def read_editable(grid: Grid, terms: Terms, decimal_mark: DecimalMark | None = None) -> Editable:
@@ -52,7 +58,7 @@ def read_editable(grid: Grid, terms: Terms, decimal_mark: DecimalMark | None = N
         if at is not None and cell_name(row, at) in faults
     }
     return Editable(
-        [*(column.name for column in columns), *layout.refused.values()],
+        [*(column.title for column in columns), *layout.refused.values()],
         rows,
         attempt.reading.row_numbers,
         attempt.reading.notes,
@@ -60,6 +66,8 @@ def read_editable(grid: Grid, terms: Terms, decimal_mark: DecimalMark | None = N
         cell_faults,
         bool(attempt.ambiguous),
         None if attempt.faults else attempt.reading,
+        tuple(attempt.file_faults),
+        attempt.reading.warnings,
     )
 
 
@@ -67,32 +75,68 @@ def editable_sheet(sheet: Sheet, terms: Terms) -> Editable:
     """A sheet that was already accepted, or with no rows the columns of a new one."""
     columns, rows = sheet_cells(sheet, terms)
     numbers = tuple(range(2, len(sheet) + 2))
-    return Editable([column.name for column in columns], rows, numbers, reading=Reading(sheet, numbers, ()))
+    return Editable([column.title for column in columns], rows, numbers, reading=Reading(sheet, numbers, ()))
 
 
 def sheet_cells(sheet: Sheet, terms: Terms) -> tuple[list[Column], list[list[str]]]:
-    columns = sheet_columns(Headings(terms), terms, ["cost"] * any(row.cost is not None for row in sheet))
-    has_cost = any(column.field == "cost" for column in columns)
-    totals = total_rows(sheet)
-    rows = []
+    jobs = {row.job for row in sheet}
+    fields = [_fields(row, terms, jobs) for row in sheet]
+    # A stored sheet is not judged again.
+    doubted = total_rows(sheet, terms.decimals).union(*drifting_names(sheet))
     for place, row in enumerate(sheet):
-        amounts = (row.bid, row.cost) if has_cost else (row.bid,)
-        numbers = ["" if amount is None else money_text(amount, terms.decimals) for amount in amounts]
-        numbers += [
-            quantity_text(row.demand[at]) if at in row.demand else "" for at in range(len(terms.resources))
-        ]
-        rows.append(
-            [row.job + REAL_JOB_MARK * (place in totals), row.option or "", *map(unambiguous, numbers)]
-        )
-    return columns, rows
+        if place in doubted or damaged_name(row):
+            fields[place]["job"] += AS_MEANT
+    used = {name for each in fields for name, text in each.items() if text}
+    columns = sheet_columns(Headings(terms), terms, used)
+    names = [column.field for column in columns]
+    return columns, [[each.get(name, "") for name in names] for each in fields]
 
 
 def sheet_columns(headings: Headings, terms: Terms, also: Iterable[str]) -> list[Column]:
-    """The columns that the round's mechanism needs, and these others."""
-    wanted = {"job", "option", "bid", *also, *["cost"] * (terms.mechanism == "priority")}
-    if "revenue" in wanted:
+    """The columns that the round needs or can use, and these others."""
+    wanted = {"job", "option", "bid", *also}
+    if "revenue" in wanted or mechanism_of(terms).needs_cost:
         wanted.add("cost")
-    return [*(column for name, column in headings.fixed.items() if name in wanted), *headings.resources]
+    return [
+        *(column for name, column in headings.fixed.items() if name in wanted),
+        *headings.resources,
+        *(
+            column
+            for name, column in headings.further.items()
+            if name not in headings.unusable and (name in wanted or not column.shadowed)
+        ),
+    ]
+
+
+def round_columns(titles: Sequence[str], terms: Terms) -> list[Column]:
+    """The columns that an `Editable`'s first ones stand for. Any further ones were refused."""
+    headings, columns = Headings(terms), list[Column]()
+    for column in sheet_columns(headings, terms, [*headings.fixed, *headings.further]):
+        if column.title in titles[len(columns) : len(columns) + 1]:
+            columns.append(column)
+    return columns
+
+
+def _fields(row: Row, terms: Terms, jobs: set[str]) -> dict[str, str]:
+    def money(amount: int) -> str:
+        return unambiguous(money_text(amount, terms.decimals))
+
+    return {
+        "job": row.job,
+        "option": row.option or "",
+        "bid": money(row.bid),
+        "cost": "" if row.cost is None else money(row.cost),
+        "duration": str(row.duration) if row.duration > 1 else "",
+        "earliest": "" if row.earliest is None else terms.periods[row.earliest],
+        "due": "" if row.due is None else terms.periods[row.due],
+        "delay_cost": money(row.delay_cost) if row.delay_cost else "",
+        "requires": cell_of(row.requires, jobs),
+        "after": cell_of(row.after, jobs),
+        "reference": row.reference,
+    } | {
+        f"demand.{terms.resources[at].name}": unambiguous(quantity_text(amount))
+        for at, amount in row.demand.items()
+    }
 
 
 def _text(attempt: Attempt, row: int, at: int | None, mark: DecimalMark, doubt: str) -> str:
@@ -101,15 +145,24 @@ def _text(attempt: Attempt, row: int, at: int | None, mark: DecimalMark, doubt: 
         return ""
     column, values = attempt.layout.columns.get(at), attempt.values.get(row, {})
     if column and column.is_name:
-        return cell.text
+        return values.get(at, cell.text) or ""
     if at in values:
         value = values[at] or ""
         # Without its cents, a whole amount says nothing about the decimal mark.
         whole, _, fraction = value.partition(".")
         return whole if attempt.ambiguous and not fraction.strip("0") else unambiguous(value, mark)
     if cell.kind == "number":
-        return f"{unambiguous(cell.text, mark)} {cell.sign}".strip()
+        if column is None:
+            # It may yet become a column of names, which are taken as they are shown.
+            shown = as_shown(cell)
+            return shown if shown.isdigit() and cell.style.divisor == 1 else _labelled(cell, mark)
+        return _labelled(cell, mark)
     return cell.text + ("?" if cell.kind == "merged" else doubt if (row, at) in attempt.ambiguous else "")
+
+
+def _labelled(cell: Cell, mark: DecimalMark) -> str:
+    label = cell.style.label if cell.style.divisor == 1 else ""
+    return f"{unambiguous(cell.text, mark)} {label}".strip()
 
 
 def _has_fractions(attempt: Attempt) -> bool:

@@ -1,49 +1,28 @@
-"""Tables and bid sheets as CSV and XLSX. Text never becomes a formula, and no digit is lost."""
+"""A bid sheet, or the round's template, as CSV and XLSX."""
 
-import csv
 import io
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-import xlsxwriter
-
 from auctionhouse.formats.sheets.editable import sheet_cells
-from auctionhouse.formats.sheets.headings import Column, Headings
-from auctionhouse.formats.sheets.instructions import instructions
-from auctionhouse.formats.workbooks.formula_guard import guarded
+from auctionhouse.formats.sheets.headings import PERIOD_COLUMNS, Column, Headings
+from auctionhouse.formats.sheets.instructions import PERIODS, hint, instructions
+from auctionhouse.formats.workbooks.writer import (
+    HEADING,
+    TEXT,
+    Book,
+    Value,
+    new_workbook,
+    number_format,
+    table_csv,
+    table_xlsx,
+)
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.market.terms import Terms
 
-Value = str | Decimal | None
-
-_EXCEL_DIGITS = 15
-_HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "valign": "vcenter"}
-_TEXT = {"num_format": "@"}
-# XlsxWriter garbles overlapping escapes like _x0041_x0042_, and may take <r> for its own XML.
-# Such text is written in pieces.
-_MISTAKEN_FOR_MARKUP = re.compile("(?<=_)(?=x[0-9A-Fa-f]{4}_)|(?<=^<)(?=r>)|(?<=^<r)(?=>)")
-_UNWRITABLE = re.compile("[\ud800-\udfff]")
-
-
-def table_csv(rows: Iterable[Sequence[Value]]) -> bytes:
-    """UTF-8 with the byte-order mark that Excel needs. Formula-like text gets an apostrophe in front."""
-    output = io.StringIO()
-    csv.writer(output).writerows([_csv_text(value) for value in row] for row in rows)
-    return output.getvalue().encode("utf-8-sig")
-
-
-def table_xlsx(rows: Iterable[Sequence[Value]], title: str) -> bytes:
-    """The first row is the heading."""
-    output = io.BytesIO()
-    table = list(rows)
-    numeric = {at for row in table for at, value in enumerate(row) if isinstance(value, Decimal)}
-    with _workbook(output) as book:
-        book.write_table(book.add_worksheet(title), table, numeric)
-    return output.getvalue()
+__all__ = ["Value", "sheet_csv", "sheet_xlsx", "table_csv", "table_xlsx"]
 
 
 def sheet_csv(sheet: Sheet, terms: Terms) -> bytes:
@@ -55,24 +34,38 @@ def sheet_xlsx(sheet: Sheet, terms: Terms) -> bytes:
     """With an empty sheet, the round's template. A second worksheet says how to fill it in."""
     columns, table = _sheet_table(sheet, terms)
     # Separators in 1,500 would be ambiguous when the rows are copied or saved as CSV.
-    money = _number_format(terms.decimals, grouped=terms.decimals not in (0, 3))
+    money = number_format(terms.decimals, grouped=terms.decimals not in (0, 3))
     styles = [
-        _TEXT if column.is_name else {"num_format": "General" if column.resource else money}
+        TEXT if column.is_name else {"num_format": money if column.is_money else "General"}
         for column in columns
     ]
     output = io.BytesIO()
-    with _workbook(output) as book:
+    with new_workbook(output) as book:
         bids = book.add_worksheet("Bids")
         book.write_table(bids, table, {at for at, column in enumerate(columns) if not column.is_name}, styles)
-        rule = {
-            "validate": "decimal",
-            "criteria": ">=",
-            "value": 0,
-            "error_message": "Type a number, 0 or more.",
-        }
-        bids.data_validation(1, 2, MAX_ROWS, len(columns) - 1, rule)
-        _write_instructions(book, terms)
+        periods = _write_instructions(book, terms, columns)
+        has_enablers = any(column.field == "requires" for column in columns)
+        for at, column in enumerate(columns):
+            rule = _rule(column, terms, periods, has_enablers=has_enablers)
+            bids.data_validation(1, at, MAX_ROWS, at, rule | {"input_message": hint(column)})
     return output.getvalue()
+
+
+def _rule(column: Column, terms: Terms, periods: str, *, has_enablers: bool) -> dict[str, Any]:
+    """What the spreadsheet program lets the bidder type."""
+    if column.field in PERIOD_COLUMNS:
+        return {"validate": "list", "source": periods, "error_message": "Choose one of the round's periods."}
+    if column.is_name:
+        return {"validate": "any"}
+    if column.field == "duration":
+        within = {"criteria": "between", "minimum": 1, "maximum": len(terms.periods)}
+        message = f"Type a whole number from 1 to {len(terms.periods)}."
+        return {"validate": "integer", **within, "error_message": message}
+    rule = {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": "Type a number, 0 or more."}
+    if column.field == "bid" and has_enablers:
+        message = "A bid is a number. It may be below 0 only if another job needs this one."
+        return rule | {"error_type": "warning", "error_message": message}
+    return rule
 
 
 def _sheet_table(sheet: Sheet, terms: Terms) -> tuple[list[Column], list[Sequence[Value]]]:
@@ -86,82 +79,8 @@ def _sheet_table(sheet: Sheet, terms: Terms) -> tuple[list[Column], list[Sequenc
     return columns, table
 
 
-def _csv_text(value: Value) -> str:
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    return guarded(_UNWRITABLE.sub("\ufffd", value or ""))
-
-
-def _number_format(places: int, *, grouped: bool = True) -> str:
-    return ("#,##0" if grouped else "0") + ("." + "0" * places if places else "")
-
-
-class _Book:
-    def __init__(self, workbook: Any) -> None:
-        self._workbook = workbook
-        self._formats: dict[tuple[tuple[str, object], ...], Any] = {}
-
-    def format(self, **style: object) -> Any:
-        key = tuple(style.items())
-        if key not in self._formats:
-            self._formats[key] = self._workbook.add_format(style)
-        return self._formats[key]
-
-    def add_worksheet(self, title: str) -> Any:
-        allowed = "".join(char if char.isprintable() and char not in "[]:*?/\\" else " " for char in title)
-        # Excel allows 31 UTF-16 units, and keeps the name History for itself.
-        name = allowed.encode("utf-16-le")[:62].decode("utf-16-le", errors="ignore").strip("' ")
-        return self._workbook.add_worksheet("Table" if name.lower() in ("", "history") else name)
-
-    def write_table(
-        self,
-        worksheet: Any,
-        table: Sequence[Sequence[Value]],
-        numeric: set[int],
-        styles: Sequence[dict[str, str]] = (),
-    ) -> None:
-        widths: dict[int, int] = {}
-        for row, values in enumerate(table):
-            for at, value in enumerate(values):
-                if row == 0:
-                    style = _HEADING | _TEXT | {"align": "right" if at in numeric else "left"}
-                    self.write(worksheet, row, at, value, **style)
-                elif value is not None:
-                    self.write(worksheet, row, at, value, **(styles[at] if styles else {}))
-                length = len(f"{value:,f}" if isinstance(value, Decimal) else value or "")
-                widths[at] = max(widths.get(at, 14 if at else 30), min(length + 3, 60))
-        for at, width in widths.items():
-            worksheet.set_column(at, at, width, self.format(**styles[at]) if styles else None)
-        worksheet.set_row(0, 22)
-        worksheet.freeze_panes(1, 1)
-        worksheet.repeat_rows(0)
-
-    def write(self, worksheet: Any, row: int, column: int, value: Value, **style: object) -> None:
-        if not isinstance(value, Decimal):
-            text = _UNWRITABLE.sub("\ufffd", value or "")
-            if len(pieces := _MISTAKEN_FOR_MARKUP.split(text)) > 2:
-                worksheet.write_rich_string(row, column, *pieces, self.format(**style | _TEXT))
-            else:
-                worksheet.write_string(row, column, text, self.format(**style | _TEXT))
-            return
-        text = f"{value:f}"
-        fraction = text.partition(".")[2]
-        digits = (text.rstrip("0") if fraction else text).replace(".", "").lstrip("-0")
-        if len(digits) > _EXCEL_DIGITS or not value.is_finite():
-            worksheet.write_string(row, column, text, self.format(**style | _TEXT | {"align": "right"}))
-        else:
-            number_format = self.format(**{"num_format": _number_format(len(fraction))} | style)
-            worksheet.write_number(row, column, float(value), number_format)
-
-
-@contextmanager
-def _workbook(output: io.BytesIO) -> Iterator[_Book]:
-    # Otherwise XlsxWriter passes the bids through temporary files.
-    with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
-        yield _Book(workbook)
-
-
-def _write_instructions(book: _Book, terms: Terms) -> None:
+def _write_instructions(book: Book, terms: Terms, columns: Sequence[Column]) -> str:
+    """Returns the cells that list the periods."""
     worksheet = book.add_worksheet("Instructions")
     worksheet.hide_gridlines(2)
     worksheet.set_column(0, 0, 28)
@@ -169,12 +88,15 @@ def _write_instructions(book: _Book, terms: Terms) -> None:
     book.write(
         worksheet, 0, 0, f"Bid sheet: {terms.name}" if terms.name else "Bid sheet", bold=True, font_size=14
     )
-    row = 2
-    for section, entries in instructions(terms).items():
-        book.write(worksheet, row, 0, section, **_HEADING)
-        book.write(worksheet, row, 1, None, **_HEADING)
+    row, periods = 2, ""
+    for section, entries in instructions(terms, columns).items():
+        if section == PERIODS:
+            periods = f"=Instructions!$A${row + 2}:$A${row + 1 + len(entries)}"
+        book.write(worksheet, row, 0, section, **HEADING)
+        book.write(worksheet, row, 1, None, **HEADING)
         for label, text in entries:
             row += 1
             book.write(worksheet, row, 0, label, bold=True, valign="top", text_wrap=True)
             book.write(worksheet, row, 1, text, valign="top", text_wrap=True)
         row += 2
+    return periods

@@ -2,73 +2,78 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import islice
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import choices, listed, quoted, shown
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.sheets.headings import Column, Headings, fixed_column, is_remark
-from auctionhouse.formats.workbooks.grid import Cell, Grid, Table, cell_name, column_name
+from auctionhouse.formats.sheets.header import JOB_AND_BID, MAX_TITLE_ROWS, Header, Heading, header_row
+from auctionhouse.formats.sheets.headings import Column, Headings, fixed_column, is_identifier, is_remark
+from auctionhouse.formats.sheets.idle_rows import is_idle
+from auctionhouse.formats.sheets.size_watch import TOO_LARGE
+from auctionhouse.formats.workbooks.grid import Grid, Table, cell_name, column_name
 from auctionhouse.market.limits import MAX_ROWS
-
-_MAX_TITLE_ROWS = 100
-_MAX_TITLE_CELLS = 20_000
-_SPLIT_NUMBER = re.compile(r"\D*[1-9]\d{0,2},\d{3}(?:\.\d+)?\D*")
-_AMOUNT = re.compile(r"\W*\d[\d\W]*")
 
 
 @dataclass(repr=False)
 class Layout:
     table: Table
     header: int
+    headings: dict[int, Heading]
     rows: list[int]  # those under the header that hold more than remarks
     columns: dict[int, Column] = field(default_factory=dict)
     refused: dict[int, str] = field(default_factory=dict)  # other columns with content, and their headings
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    def place(self, field: str) -> int | None:
+        return next((at for at, column in self.columns.items() if column.field == field), None)
+
 
 def find_layout(grid: Grid, headings: Headings) -> Layout:
     """Raises when no single table of bids can be found. Lesser faults are in the result."""
-    table, header, notes = _choose_table(grid)
-    below = sorted(row for row in table.rows if row > header and table.rows[row] != table.rows[header])
-    layout = Layout(table, header, below, notes=notes)
+    table, row, notes = _choose_table(grid)
+    if table.is_cut_short:
+        raise InvalidInput(TOO_LARGE)
+    header = Header(table, row, headings)
+    repeated = [table.rows[each] for each in header.rows]
+    below = sorted(each for each, cells in table.rows.items() if each > row and cells not in repeated)
+    layout = Layout(table, row, header.headings, below, notes=notes)
     _assign_columns(layout, headings)
-    kept = layout.columns.keys() | layout.refused.keys()
-    layout.rows = [
-        row
-        for row in below
-        if any(at in kept and cell.kind != "merged" for at, cell in table.rows[row].items())
-    ]
+    kept, job = layout.columns.keys() | layout.refused.keys(), layout.place("job")
+    layout.rows = [each for each in below if not is_idle(table, each, kept, job)]
+    _refuse_long_format(layout, headings)
     if len(layout.rows) > MAX_ROWS:
         raise InvalidInput(
             f"A sheet may have at most {MAX_ROWS:,} rows, and this one has {len(layout.rows):,}."
         )
-    _check_title(layout)
-    _check_split_numbers(layout)
-    if hidden := [str(row) for row in layout.rows if row in table.hidden_rows]:
-        layout.notes.append(f"Hidden rows were read like any other: {listed(hidden)}.")
+    if (first := min(table.rows)) < min(heading.row for heading in header.headings.values()):
+        title = quoted(min(table.rows[first].items())[1].text)
+        layout.notes.append(f"The headings are in row {row}. The title above, {title}, was skipped.")
     return layout
 
 
 def _choose_table(grid: Grid) -> tuple[Table, int, list[str]]:
-    filled = [table for table in grid.tables if table.rows]
+    filled = [table for table in grid.tables if table.rows or table.hidden]
     if not filled:
         raise InvalidInput(
             "The file is empty. A bid sheet has a row of headings and then a row for each job."
         )
     ranked = []
     for table in filled:
-        header, score = _header_row(table)
-        if score and not table.hidden:
+        header, score = header_row(table)
+        if score:
             ranked.append(((score, max(table.rows) > header), table, header))
+    if all(rank[0] < JOB_AND_BID for rank, _, _ in ranked):
+        for table in filled:
+            _refuse_one_column(table)
     if not ranked:
         hidden = " Hidden worksheets are not read." if any(table.hidden for table in filled) else ""
         raise InvalidInput(
             'No row of headings was found. Above the jobs, put a row with "job", "bid" and the name of each'
             f" resource, in cells of their own or separated by commas, semicolons or tabs.{hidden}"
         )
-    with_bids = [quoted(table.name) for rank, table, _ in ranked if rank == (2, True)]
+    with_bids = [quoted(table.name) for rank, table, _ in ranked if rank == (JOB_AND_BID, True)]
     if len(with_bids) > 1:
         raise InvalidInput(
             f"Several worksheets hold bids: {listed(with_bids)}. Put all bids on one, and hide the others."
@@ -79,32 +84,58 @@ def _choose_table(grid: Grid) -> tuple[Table, int, list[str]]:
     return chosen, header, [note] if others else []
 
 
-def _header_row(table: Table) -> tuple[int, int]:
-    """The likeliest header row, with a point for naming the job and one for naming the bid."""
-    best, most, looked_at = 0, (0, 0), 0
-    for row in islice(sorted(table.rows), _MAX_TITLE_ROWS):
-        cells = table.rows[row].values()
-        names = {fixed_column(cell.text) for cell in cells if cell.kind == "text"}
-        score = ("job" in names) + ("bid" in names or "revenue" in names)
-        if (score, len(cells)) > most:
-            best, most = row, (score, len(cells))
-        looked_at += len(cells)
-        if score == 2 or looked_at > _MAX_TITLE_CELLS:
-            break
-    return best, most[0]
+def _refuse_one_column(table: Table) -> None:
+    for row in islice(sorted(table.rows), MAX_TITLE_ROWS):
+        at, cell = min(table.rows[row].items())
+        line = cell.text[:5_000].partition("\n")[0]
+        pieces = re.split(r"[,;\t|]|\s\s+", line)
+        if len(pieces) == 1 and fixed_column(line.partition(" ")[0]) == "job":
+            pieces = line.split()
+        names = {fixed_column(piece.strip(' "')) for piece in pieces}
+        if "job" in names and names & {"bid", "revenue"}:
+            message = (
+                f"The whole table is in one column: this cell holds all the headings, {quoted(line)}."
+                " Split it with Data > Text to Columns in your spreadsheet, or upload the original CSV file."
+            )
+            raise InvalidInput(Fault(message, row, cell=cell_name(row, at)))
+
+
+def _refuse_long_format(layout: Layout, headings: Headings) -> None:
+    """Such a table names the resources in a column of its own, where they should be headings."""
+    if any(column.resource for column in layout.columns.values()):
+        return
+    sample = layout.rows[:50]
+    for at in islice(layout.refused, 20):
+        named = (headings.split(layout.table.text(row, at))[0] for row in sample)
+        if 2 * sum(bool(column and column.resource) for column in named) >= len(sample) > 0:
+            message = (
+                "The sheet has a row for each job and resource, with the resources named in this column."
+                " Give each job one row, and each resource a column of its own. A pivot table does that."
+            )
+            raise InvalidInput(Fault(message, layout.header, cell=cell_name(layout.header, at)))
 
 
 def _assign_columns(layout: Layout, headings: Headings) -> None:
-    header = layout.table.rows[layout.header]
     first_rows: dict[int, int] = {}
     for row in reversed(layout.rows):
         first_rows.update(dict.fromkeys(layout.table.rows[row], row))
+    named = {headings.split(heading.text)[0] for heading in layout.headings.values()}
+    # Without a column of jobs, "Project ID" is more likely their name, and that is for the bidder to say.
+    reference = headings.further["reference"]
+    is_reference_free = headings.fixed["job"] in named and reference not in named
     places: dict[Column, int] = {}
     skipped = []
-    for at in sorted(header.keys() | first_rows.keys()):
-        heading = header.get(at, Cell("")).text
+    for at in sorted(layout.headings.keys() | first_rows.keys()):
+        heading = layout.headings[at].text if at in layout.headings else ""
         try:
             column = headings.column(heading) if heading else None
+            if column and column.field in headings.unusable:
+                if at in first_rows:
+                    raise InvalidInput(headings.unusable[column.field])
+                column = None
+            if column is None and at in first_rows and is_reference_free and is_identifier(heading):
+                column, is_reference_free = reference, False
+                layout.notes.append(f"The column {quoted(heading)} was read as the reference.")
             if column is None and (at not in first_rows or is_remark(heading) or _numbers_rows(layout, at)):
                 skipped.append(quoted(heading) if heading else column_name(at))
             elif column is None:
@@ -117,13 +148,13 @@ def _assign_columns(layout: Layout, headings: Headings) -> None:
                 layout.columns[at] = column
         except InvalidInput as error:
             layout.refused[at] = heading
-            row = layout.header if heading else first_rows[at]
+            row = layout.headings[at].row if heading else first_rows[at]
             layout.faults.append(Fault(str(error), row, shown(trimmed(heading)) or None, cell_name(row, at)))
     if skipped:
         layout.notes.append(
             f"Columns that were not read, being empty, remarks or row numbers: {listed(skipped)}."
         )
-    if absent := [column.name for column in headings.resources if column not in places]:
+    if absent := [column.name for column in headings.resources if column not in named]:
         layout.notes.append(f"These resources have no column, so no job needs them: {listed(absent)}.")
 
 
@@ -138,52 +169,7 @@ def _unknown_column(heading: str, headings: Headings) -> str:
 
 def _numbers_rows(layout: Layout, at: int) -> bool:
     """Whether this is a first column without a heading that only counts the rows."""
-    if at >= min(layout.table.rows[layout.header]):
+    if at >= min(layout.headings):
         return False
-    texts = [layout.table.rows[row].get(at, Cell("")).text for row in layout.rows]
+    texts = [layout.table.text(row, at) for row in layout.rows]
     return any(texts == [str(start + offset) for offset in range(len(texts))] for start in (0, 1))
-
-
-def _check_title(layout: Layout) -> None:
-    """Sorting a table can move its header below some of the jobs, which must not pass for a title."""
-    above = sorted(row for row in layout.table.rows if row < layout.header)
-    for row in above:
-        cells = {
-            layout.columns[at]: cell for at, cell in layout.table.rows[row].items() if at in layout.columns
-        }
-        amounts = {column for column, cell in cells.items() if not column.is_name and _is_amount(cell)}
-        if (
-            any(column.name == "job" for column in cells)
-            and len({column.resource for column in amounts}) == 2
-        ):
-            message = "This looks like a job, but is above the headings. Move it below them, or delete it."
-            layout.faults.append(Fault(message, row))
-    if above:
-        title = quoted(min(layout.table.rows[above[0]].items())[1].text)
-        layout.notes.append(
-            f"The headings are in row {layout.header}. The title above, {title}, was skipped."
-        )
-
-
-def _is_amount(cell: Cell) -> bool:
-    return cell.kind in ("number", "formula") or _AMOUNT.fullmatch(cell.text[:100]) is not None
-
-
-def _check_split_numbers(layout: Layout) -> None:
-    """An unquoted comma in a number shifts the cells after it, which goes unseen if the last one is empty."""
-    widths = layout.table.comma_fields
-    if not widths:
-        return
-    uneven = len({widths[row] for row in layout.rows}) > 1
-    for row in layout.rows:
-        if widths[row] <= widths[layout.header]:
-            continue
-        texts = [cell.text for cell in layout.table.rows[row].values()]
-        if uneven or any(
-            _SPLIT_NUMBER.fullmatch(f"{left[:50]},{right[:50]}") for left, right in pairwise(texts)
-        ):
-            message = (
-                f"This row has {widths[row]} cells under {widths[layout.header]} headings."
-                " Put quotation marks around a number or name that holds a comma, or remove the spare one."
-            )
-            layout.faults.append(Fault(message, row))

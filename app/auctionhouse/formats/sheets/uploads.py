@@ -1,23 +1,36 @@
 """A bid sheet from the bytes of a file. Names and media types are too often wrong to go by."""
 
 import re
+from dataclasses import replace
 
 from auctionhouse.errors import InvalidInput, TooLarge
-from auctionhouse.formats.encodings import decode_text
+from auctionhouse.formats.encodings import GUESSED, decode_text
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.formats.sheets.grid_sheet import Reading, read_grid_sheet
+from auctionhouse.formats.sheets.headings import count_fixed_columns
+from auctionhouse.formats.sheets.size_watch import SizeWatch
+from auctionhouse.formats.sheets.warnings import name_warnings
 from auctionhouse.formats.sheets.written_numbers import DecimalMark
 from auctionhouse.formats.workbooks.archive import DAMAGE, DAMAGED, Archive
 from auctionhouse.formats.workbooks.delimited import read_delimited
-from auctionhouse.formats.workbooks.grid import Grid
+from auctionhouse.formats.workbooks.grid import Grid, Watch
 from auctionhouse.formats.workbooks.ods import read_ods
-from auctionhouse.formats.workbooks.xls import read_xls
+from auctionhouse.formats.workbooks.xls import LABELLED, read_xls
 from auctionhouse.formats.workbooks.xlsx import read_xlsx
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 from auctionhouse.market.terms import Terms
 
-__all__ = ["DecimalMark", "Grid", "Reading", "is_json", "read_grid", "read_upload"]
+__all__ = [
+    "DecimalMark",
+    "Grid",
+    "Reading",
+    "is_json",
+    "read_bid_grid",
+    "read_grid",
+    "read_json_sheet",
+    "read_upload",
+]
 
 _KINDS = "Save the bids as XLSX, XLS, ODS or CSV."
 _ZIP = b"PK\x03\x04"
@@ -30,7 +43,12 @@ _OTHER_FILES = {
 }
 # Byte-order marks and the zeros of UTF-16 are passed over. A title such as [Draft] is not JSON.
 _JSON_START = re.compile(rb'[\s\0\xef\xbb\xbf\xfe\xff]*+(?:\{|\[[\s\0]*+(?:[\[\]{"]|\Z))')
-_MARKUP_START = re.compile(r"\s*+<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+_WEB_PAGE = re.compile(
+    rb"\A[\s\xef\xbb\xbf\xfe\xff]*+(?:<(?:\?xml|!doctype|!--|(?:html|head|meta|style|body|table|workbook)\b)"
+    rb"|mime-version:|<[a-z][^<>]*+>(?=.*<t(?:able|r)\b))|\n[ \t]*+<table\b[^<>]*+>\s*+<",
+    re.IGNORECASE | re.DOTALL,
+)
+_SAMPLE_BYTES = 8_192
 _WRAPPED_JSON = re.compile(r'\{\s*"jobs"\s*:')
 _BINARY = re.compile("[\x00-\x08]")
 
@@ -39,44 +57,60 @@ def read_upload(data: bytes, terms: Terms, *, decimal_mark: DecimalMark | None =
     """Read JSON, XLSX, XLS, ODS, CSV, TSV or pasted text."""
     _refuse_oversized(data)
     if is_json(data):
-        sheet = read_sheet(parse_json(data), terms)
-        return Reading(sheet, tuple(range(1, len(sheet) + 1)), ("Read as JSON.",))
-    return read_grid_sheet(read_grid(data), terms, decimal_mark)
+        return read_json_sheet(data, terms)
+    return read_grid_sheet(read_bid_grid(data), terms, decimal_mark)
+
+
+def read_json_sheet(data: bytes, terms: Terms) -> Reading:
+    sheet = read_sheet(parse_json(data), terms)
+    numbers = tuple(range(1, len(sheet) + 1))
+    return Reading(sheet, numbers, ("Read as JSON.",), tuple(name_warnings(sheet, numbers)))
 
 
 def is_json(data: bytes) -> bool:
     return _JSON_START.match(data) is not None
 
 
-def read_grid(data: bytes) -> Grid:
+def read_bid_grid(data: bytes) -> Grid:
+    """As much of the file as a bid sheet can be made of."""
+    return read_grid(data, SizeWatch())
+
+
+def read_grid(data: bytes, watch: Watch | None = None) -> Grid:
     """The cells of any upload but JSON, which has none."""
     _refuse_oversized(data)
     if data.startswith(_ZIP):
-        return _read_archive(data)
+        return _read_archive(data, watch)
     if data.startswith(_COMPOUND_FILE):
-        return read_xls(data)
+        return read_xls(data, watch)
+    if data.startswith(b".pfile"):
+        raise InvalidInput(LABELLED)
     if is_json(data):
         raise InvalidInput(f"This is JSON, not a table. {_KINDS}")
     for start, kind in _OTHER_FILES.items():
         if data.startswith(start):
             raise InvalidInput(f"The file is {kind}. {_KINDS}")
+    if _WEB_PAGE.search(data[:_SAMPLE_BYTES].replace(b"\0", b"")):
+        raise InvalidInput(
+            "The file is a web page or XML, whatever its name says."
+            " Open it in your spreadsheet program, and save it from there as XLSX or CSV."
+        )
     text, encoding = decode_text(data)
-    if _MARKUP_START.match(text):
-        raise InvalidInput(f"The file is a web page or XML, whatever its name says. {_KINDS}")
     if _WRAPPED_JSON.search(text, 0, 1000):
         raise InvalidInput("This is JSON with other text before it. Remove everything before the first {.")
     if len(_BINARY.findall(text, 0, 1000)) > 10:
         raise InvalidInput(f"The file is neither a workbook nor text. {_KINDS}")
-    return read_delimited(text, encoding)
+    grid = read_delimited(text, encoding, count_fixed_columns, watch)
+    return replace(grid, encoding_guessed=encoding == GUESSED)
 
 
-def _read_archive(data: bytes) -> Grid:
+def _read_archive(data: bytes, watch: Watch | None) -> Grid:
     try:
         archive = Archive(data)
         if "_rels/.rels" in archive:
-            return read_xlsx(archive)
-        if "mimetype" in archive:
-            return read_ods(archive)
+            return read_xlsx(archive, watch)
+        if "content.xml" in archive:
+            return read_ods(archive, watch)
     except DAMAGE:
         raise InvalidInput(DAMAGED) from None
     raise InvalidInput(f"The file is a ZIP archive, but not a workbook. {_KINDS}")

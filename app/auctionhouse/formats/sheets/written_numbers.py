@@ -41,7 +41,7 @@ class Written(NamedTuple):
         return len(set(self.values.values())) > 1
 
 
-def read_written(text: str) -> Written:
+def read_written(text: str, *, signed: bool = False) -> Written:
     """A dash, which is how accounting formats show nothing, has no values."""
     plain = trimmed(text).translate(_SAME_SIGNS)
     if len(plain) > _MAX_LENGTH:
@@ -57,8 +57,9 @@ def read_written(text: str) -> Written:
         # The point in Fr.50 may end the abbreviation or start a fraction.
         raise InvalidInput(f"{quoted(text)} can be read in two ways. Write the number alone.")
     if "-" in before or after.startswith("-") or after.endswith("-") or ("(" in before and ")" in after):
-        if any(values.values()):
+        if any(values.values()) and not signed:
             raise InvalidInput("This must not be negative.")
+        values = {mark: value.copy_negate() if value else value for mark, value in values.items()}
         before, after = before.strip("-( "), after.strip("-) ")
     shortened = _SHORTENED.fullmatch(parts["body"])
     if shortened and int(shortened[2]) > len(shortened[1] or ""):
@@ -72,7 +73,7 @@ def read_written(text: str) -> Written:
 def unambiguous(number: str, mark: DecimalMark = ".") -> str:
     """A plain number in a form that reads only one way: 1.125 gets a fourth place."""
     whole, _, fraction = number.partition(".")
-    if len(fraction) == 3 and len(whole) <= 3 and whole != "0":
+    if len(fraction) == 3 and len(whole.lstrip("-")) <= 3 and whole.lstrip("-") != "0":
         number += "0"
     return number.replace(".", mark)
 

@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
 from auctionhouse.errors import InvalidInput, TooLarge
@@ -31,6 +31,7 @@ _MAX_DEPTH = 100
 # Real worksheets pack about tenfold. Only endless repetition comes near this.
 _MAX_RATIO = 400
 _SMALL_PART = 2 * 1024 * 1024
+_PIECE = 64 * 1024
 
 Attributes = dict[str, str]
 
@@ -45,6 +46,10 @@ class Archive:
         return _key(name) in self._parts
 
     def read(self, name: str) -> bytes:
+        self._admit(name)
+        return b"".join(self._pieces(name))
+
+    def _admit(self, name: str) -> None:
         part = self._parts[_key(name)]
         if part.flag_bits & 1:
             raise InvalidInput("The file is protected by a password. Save a copy without one.")
@@ -55,9 +60,12 @@ class Archive:
             _SMALL_PART, _MAX_RATIO * part.compress_size
         ):
             raise _too_large()
-        with self._zip.open(part) as stream:
-            # Without a size, zipfile would unpack all of a part that understates its own.
-            return stream.read(part.file_size + 1)
+
+    def _pieces(self, name: str) -> Iterator[bytes]:
+        # zipfile stops at the size that the part states, and then checks its checksum.
+        with self._zip.open(self._parts[_key(name)]) as stream:
+            while piece := stream.read(_PIECE):
+                yield piece
 
     def parse(
         self,
@@ -67,11 +75,24 @@ class Archive:
         text: Callable[[str], None] | None = None,
     ) -> None:
         """Stream a part through handlers, which get tags without their prefix."""
-        content = self.read(name)
-        self._tags += content.count(b"<")
-        self._attributes += content.count(b"=")
-        if self._tags > _MAX_TAGS or self._attributes > _MAX_ATTRIBUTES:
-            raise _too_large()
+        for _ in self.parse_in_steps(name, start, end, text):
+            pass
+
+    def parse_in_steps(
+        self,
+        name: str,
+        start: Callable[[str, Attributes], None],
+        end: Callable[[str], None] | None = None,
+        text: Callable[[str], None] | None = None,
+    ) -> Iterator[None]:
+        """Pauses after each piece, so that the caller can leave the rest unparsed."""
+        self._admit(name)
+        # Counting is quick beside parsing, and finds a damaged part before any of it is believed.
+        for piece in self._pieces(name):
+            self._tags += piece.count(b"<")
+            self._attributes += piece.count(b"=")
+            if self._tags > _MAX_TAGS or self._attributes > _MAX_ATTRIBUTES:
+                raise _too_large()
         depth = 0
 
         def opened(tag: str, attributes: Attributes) -> None:
@@ -93,7 +114,17 @@ class Archive:
         parser.StartElementHandler = opened
         parser.EndElementHandler = closed
         parser.CharacterDataHandler = text
-        parser.Parse(content, True)
+        waiting = bytearray()
+        parsed = 0
+        for piece in self._pieces(name):
+            waiting += piece
+            # Older expat scans an unfinished tag anew with each piece, so a huge one gets growing pieces.
+            if len(waiting) >= parsed - parser.CurrentByteIndex:
+                parser.Parse(bytes(waiting), False)
+                parsed += len(waiting)
+                waiting.clear()
+                yield
+        parser.Parse(bytes(waiting), True)
 
     def elements(self, name: str, *tags: str) -> list[tuple[str, Attributes]]:
         """The elements of a part that have one of these tags, in order."""

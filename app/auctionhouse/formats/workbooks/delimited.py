@@ -1,30 +1,42 @@
 """The cells of CSV, TSV and pasted text."""
 
 import csv
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.formats.sheets.headings import fixed_column
 from auctionhouse.formats.workbooks.formula_guard import unguarded
-from auctionhouse.formats.workbooks.grid import MAX_GRID_COLUMNS, MAX_TEXT_CELLS, Cell, Grid, GridBuilder
+from auctionhouse.formats.workbooks.grid import (
+    MAX_GRID_COLUMNS,
+    MAX_TEXT_CELLS,
+    Cell,
+    Grid,
+    GridBuilder,
+    Watch,
+)
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "vertical bars"}
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _SAMPLE_LENGTH = 200_000
 _SAMPLE_ROWS = 200
 
+CountHeadings = Callable[[Iterable[str]], int]
 
-def read_delimited(text: str, encoding: str) -> Grid:
+
+def read_delimited(
+    text: str, encoding: str, count_headings: CountHeadings, watch: Watch | None = None
+) -> Grid:
     """Rows are numbered as a spreadsheet program shows them, which hides a `sep=` line."""
     if declared := _SEP_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:_SAMPLE_LENGTH], candidate))
-    builder = _split(_without_empty_tail(text.rstrip("\x1a"), delimiter), delimiter)
+        sample = text[:_SAMPLE_LENGTH]
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate, count_headings))
+    builder = _split(_without_empty_tail(text.rstrip("\x1a"), delimiter), delimiter, watch)
     return builder.grid(
         f"Read as {encoding} text, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}."
     )
@@ -32,7 +44,7 @@ def read_delimited(text: str, encoding: str) -> Grid:
 
 def _records(text: str, delimiter: str, *, strict: bool, quotes: bool = True) -> Iterator[list[str]]:
     return csv.reader(
-        io.StringIO(text, newline=""),
+        (line[0] for line in _LINE.finditer(text)),
         delimiter=delimiter,
         skipinitialspace=delimiter != " ",
         strict=strict,
@@ -40,14 +52,13 @@ def _records(text: str, delimiter: str, *, strict: bool, quotes: bool = True) ->
     )
 
 
-def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+def _fit(sample: str, delimiter: str, count_headings: CountHeadings) -> tuple[int, int]:
     """The right delimiter is the one that brings out the headings."""
     most_headings = 0
     with suppress(csv.Error):
         for record in islice(_records(sample, delimiter, strict=False), _SAMPLE_ROWS):
             if len(record) > 1:
-                headings = {fixed_column(text) for text in record[:MAX_GRID_COLUMNS] if text} - {None}
-                most_headings = max(most_headings, len(headings))
+                most_headings = max(most_headings, count_headings(record[:MAX_GRID_COLUMNS]))
             if most_headings > 1:
                 break
     return most_headings, sample.count(delimiter)
@@ -59,20 +70,31 @@ def _without_empty_tail(text: str, delimiter: str) -> str:
     return text[:end] + re.split("[\r\n]", text[end:], maxsplit=1)[0]
 
 
-def _split(text: str, delimiter: str) -> GridBuilder:
+def _split(text: str, delimiter: str, watch: Watch | None) -> GridBuilder:
+    if text.count(delimiter) > MAX_TEXT_CELLS:
+        _refuse_too_many_cells(text, delimiter)
     try:
-        return _fill(_records(text, delimiter, strict=True), delimiter)
+        return _fill(_records(text, delimiter, strict=True), delimiter, watch)
     except _BadQuotes as error:
         row = error.row
     with suppress(_BadQuotes):
         unpadded = re.sub(f'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
-        return _fill(_records(unpadded, delimiter, strict=True), delimiter)
+        return _fill(_records(unpadded, delimiter, strict=True), delimiter, watch)
     if delimiter == "\t":
         # Excel leaves quotation marks as they are in what it copies.
         with suppress(_BadQuotes):
-            return _fill(_records(text, delimiter, strict=True, quotes=False), delimiter)
+            return _fill(_records(text, delimiter, strict=True, quotes=False), delimiter, watch)
     message = "A quotation mark is not closed, text follows a closing one, or a cell is far too long."
     raise InvalidInput(Fault(f'{message} Write a mark inside quoted text twice ("").', row=row))
+
+
+def _refuse_too_many_cells(text: str, delimiter: str) -> None:
+    """Counting cells takes a fraction of the time and memory that keeping them does."""
+    counter = GridBuilder(MAX_TEXT_CELLS)
+    counter.start_table()
+    with suppress(csv.Error):
+        for row, record in enumerate(_records(text, delimiter, strict=True), 1):
+            counter.reserve(len(record) - record.count(""), row)
 
 
 class _BadQuotes(Exception):
@@ -80,8 +102,10 @@ class _BadQuotes(Exception):
         self.row = row
 
 
-def _fill(records: Iterator[list[str]], delimiter: str) -> GridBuilder:
-    builder = GridBuilder(MAX_TEXT_CELLS)
+def _fill(records: Iterator[list[str]], delimiter: str, watch: Watch | None) -> GridBuilder:
+    builder = GridBuilder(MAX_TEXT_CELLS, watch)
+    # Most cells of a large sheet repeat a few short numbers.
+    cell_of = lru_cache(maxsize=4096)(lambda text: Cell(unguarded(text)))
     table = builder.start_table()
     row = 0
     try:
@@ -91,7 +115,10 @@ def _fill(records: Iterator[list[str]], delimiter: str) -> GridBuilder:
                 table.comma_fields[row] = len(record)
             for column, text in enumerate(record):
                 if text:
-                    builder.put(row, column, Cell(unguarded(text)))
+                    builder.put(row, column, cell_of(text))
+            builder.end_row(row)
+            if table.is_cut_short:
+                break
     except csv.Error:
         raise _BadQuotes(row + 1) from None
     return builder

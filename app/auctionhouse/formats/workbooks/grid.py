@@ -1,8 +1,9 @@
 """The cells of a spreadsheet or text file, before anyone knows what they mean."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from auctionhouse.errors import TooLarge
@@ -23,12 +24,25 @@ SHRINK_ADVICE = "Copy the bids into a new workbook, or save their worksheet as C
 Kind = Literal["text", "number", "percent", "date", "boolean", "error", "formula", "merged"]
 
 
+class NumberStyle(NamedTuple):
+    """What its format says about a stored number."""
+
+    kind: Kind = "number"
+    label: str = ""  # the currency, unit or scale that stands beside the digits
+    divisor: int = 1  # 1000 where 48000 is shown as 48
+    code: str = ""  # Excel's format
+    shown: str = ""  # OpenDocument stores the formatted text instead
+
+
+PLAIN = NumberStyle()
+
+
 class Cell(NamedTuple):
     """`formula` is one with no stored value. `merged` lies under the cell whose text it repeats."""
 
     text: str  # of a number: the shortest decimal that gives the stored float
     kind: Kind = "text"
-    sign: str = ""  # the currency that a number's format shows
+    style: NumberStyle = PLAIN
 
     @property
     def weight(self) -> int:
@@ -39,28 +53,51 @@ class Cell(NamedTuple):
         return f"<{self.kind} cell>"
 
 
+Place = tuple[int, int]  # row and column
+
+
+class Formula(NamedTuple):
+    text: str
+    written_at: Place  # cells that share a formula read it relative to this one
+
+
 @dataclass(repr=False)
 class Table:
     """One worksheet. Rows count from 1 and columns from 0, and only cells with content are kept."""
 
     name: str = ""
-    hidden: bool = False
+    hidden: bool = False  # such a worksheet is left unread
     rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    is_cut_short: bool = False
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[Place] = field(default_factory=set)
+    formulas: dict[Place, Formula] = field(default_factory=dict)
+    merged_across: dict[Place, int] = field(default_factory=dict)  # the last column that each covers
     comma_fields: dict[int, int] = field(default_factory=dict)  # per row, where commas separate the cells
+
+    def text(self, row: int, column: int) -> str:
+        cell = self.rows.get(row, {}).get(column)
+        return cell.text if cell else ""
+
+
+# Sees each filled row as soon as it is read, and says whether the rest of its table is wanted.
+Watch = Callable[[Table, int], bool]
 
 
 @dataclass(frozen=True, repr=False)
 class Grid:
     tables: tuple[Table, ...]
     notes: tuple[str, ...] = ()
+    encoding_guessed: bool = False
 
 
 class GridBuilder:
     """Fills tables, and stops before a small file can describe a huge one."""
 
-    def __init__(self, most_cells: int = MAX_WORKBOOK_CELLS) -> None:
+    def __init__(self, most_cells: int = MAX_WORKBOOK_CELLS, watch: Watch | None = None) -> None:
         self.tables: list[Table] = []
+        self._watch = watch
         self._most_cells = most_cells
         self._cells = 0
 
@@ -77,6 +114,16 @@ class GridBuilder:
         if cell.kind != "text" or trimmed(cell.text):
             self.tables[-1].rows.setdefault(row, {})[column] = cell
 
+    def end_row(self, row: int) -> None:
+        table = self.tables[-1]
+        if self._watch and row in table.rows and not self._watch(table, row):
+            table.is_cut_short = True
+
+    def hide_columns(self, first: int, last: int) -> None:
+        columns = range(first, min(last + 1, MAX_GRID_COLUMNS))
+        self.reserve(len(columns) // 16)
+        self.tables[-1].hidden_columns.update(columns)
+
     def reserve(self, cells: int, row: int = 1, column: int = 0) -> None:
         """Count cells that reach as far as this row and column."""
         if row > MAX_GRID_ROWS or column >= MAX_GRID_COLUMNS:
@@ -90,16 +137,19 @@ class GridBuilder:
         if self._cells > self._most_cells:
             raise TooLarge(f"The file holds more than {self._most_cells:,} cells' worth. {SHRINK_ADVICE}")
 
-    def merge_down(self, row: int, last_row: int, column: int) -> None:
+    def merge(self, first: Place, last: Place) -> None:
         """Mark the cells under a merged one, which look filled but hold nothing."""
-        rows = self.tables[-1].rows
-        top = rows.get(row, {}).get(column)
-        if top is None or last_row <= row:
+        (row, column), (last_row, last_column) = first, last
+        table = self.tables[-1]
+        top = table.rows.get(row, {}).get(column)
+        if top is None:
             return
-        self.reserve((last_row - row) * top.weight, last_row, column)
-        for below in range(row + 1, last_row + 1):
-            if below in rows:
-                rows[below][column] = Cell(top.text, "merged")
+        self.reserve(max(0, last_row - row) * top.weight, last_row, column)
+        for below in range(row, last_row + 1):
+            if below in table.rows and below > row:
+                table.rows[below][column] = top._replace(kind="merged")
+            if below in table.rows and last_column > column:
+                table.merged_across[below, column] = last_column
 
     def grid(self, *notes: str) -> Grid:
         return Grid(tuple(self.tables), notes)
@@ -119,6 +169,14 @@ def grid_of(rows: Iterable[Sequence[str]]) -> Grid:
 def column_name(column: int) -> str:
     before, letter = divmod(column, 26)
     return (column_name(before - 1) if before else "") + chr(ord("A") + letter)
+
+
+@lru_cache(maxsize=1024)
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def cell_name(row: int, column: int) -> str:

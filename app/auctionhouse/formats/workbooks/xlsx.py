@@ -6,38 +6,57 @@ which would be read as a demand of zero. So the few tags that matter are read he
 
 import posixpath
 import re
-from functools import lru_cache
+from dataclasses import dataclass
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.workbooks.archive import DAMAGED, Archive, Attributes
-from auctionhouse.formats.workbooks.grid import Cell, Grid, GridBuilder
-from auctionhouse.formats.workbooks.stored_numbers import NumberStyle, number_cell, number_style
+from auctionhouse.formats.workbooks.grid import (
+    PLAIN,
+    Cell,
+    Formula,
+    Grid,
+    GridBuilder,
+    NumberStyle,
+    Place,
+    Watch,
+    column_number,
+)
+from auctionhouse.formats.workbooks.stored_numbers import number_cell, number_style
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile("([A-Z]{1,3})([1-9][0-9]{0,8})")
-_PLAIN = NumberStyle()
 
 
-def read_xlsx(archive: Archive) -> Grid:
+def read_xlsx(archive: Archive, watch: Watch | None = None) -> Grid:
     workbook = next((path for kind, path in _links(archive, "").values() if kind == "officeDocument"), "")
     if workbook.endswith(".bin"):
         raise InvalidInput("This is a binary workbook (XLSB). Save it as XLSX.")
-    elements = archive.elements(workbook, "workbook", "sheet", "calcPr")
+    elements = archive.elements(workbook, "workbook", "sheet", "calcPr", "workbookPr")
     if not any(tag == "workbook" for tag, _ in elements):
         raise InvalidInput("This is an Office document, but not a workbook. Upload an XLSX or CSV file.")
     links = _links(archive, workbook)
     parts = dict(links.values())
-    builder = GridBuilder()
-    strings = _shared_strings(archive, parts["sharedStrings"]) if "sharedStrings" in parts else []
-    styles = _styles(archive, parts["styles"]) if "styles" in parts else []
-    uncalculated = any(attributes.get("fullCalcOnLoad") in _TRUE for _, attributes in elements)
+    builder = GridBuilder(watch=watch)
+    book = _Book(
+        _SharedStrings(archive, parts.get("sharedStrings")),
+        *(_styles(archive, parts["styles"]) if "styles" in parts else ({}, set())),
+        uncalculated=any(attributes.get("fullCalcOnLoad") in _TRUE for _, attributes in elements),
+        from_1904=any(attributes.get("date1904") in _TRUE for _, attributes in elements),
+    )
     for sheet in (attributes for tag, attributes in elements if tag == "sheet"):
-        kind, path = links[{key.rpartition(":")[2]: value for key, value in sheet.items()}["id"]]
-        if kind == "worksheet":
-            builder.start_table(_unescaped(sheet["name"]), hidden=sheet.get("state", "visible") != "visible")
-            reader = _Worksheet(builder, strings, styles, uncalculated=uncalculated)
-            archive.parse(path, reader.start, reader.end, reader.text.add)
+        link = {key.rpartition(":")[2]: value for key, value in sheet.items()}.get("id")
+        # The macro modules of old workbooks are listed as sheets that have no part.
+        if not link:
+            continue
+        hidden = sheet.get("state", "visible") != "visible"
+        if hidden or links[link][0] == "worksheet":
+            table = builder.start_table(_unescaped(sheet["name"]), hidden=hidden)
+            reader = _Worksheet(builder, book)
+            if not hidden:
+                for _ in archive.parse_in_steps(links[link][1], reader.start, reader.end, reader.text.add):
+                    if table.is_cut_short:
+                        break
     return builder.grid("Read as an Excel workbook (XLSX).")
 
 
@@ -59,9 +78,12 @@ class _Text:
     def __init__(self) -> None:
         self._runs: list[str] = []
         self._pieces: list[str] = []
-        self._wanted = self._phonetic = False
+        self._wanted = self._phonetic = self._run_is_struck = False
+        self.is_struck = False  # in any part
 
-    def start(self, tag: str) -> None:
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if tag in ("r", "strike"):
+            self._run_is_struck = tag == "strike" and attributes.get("val", "1") in _TRUE
         self._phonetic |= tag == "rPh"
         self._wanted = tag in ("v", "t", "f") and not self._phonetic
 
@@ -73,6 +95,8 @@ class _Text:
             run = "".join(self._pieces)
             self._runs.append(_unescaped(run) if "_x" in run else run)
             self._pieces.clear()
+            self.is_struck |= self._run_is_struck and not run.isspace()
+            self._run_is_struck = False
 
     def add(self, piece: str) -> None:
         if self._wanted:
@@ -84,110 +108,156 @@ class _Text:
         return text
 
 
-def _shared_strings(archive: Archive, part: str) -> list[Cell]:
-    strings = []
-    text = _Text()
+class _SharedStrings:
+    """Read only as far as the worksheets need them."""
 
-    def end(tag: str) -> None:
+    def __init__(self, archive: Archive, part: str | None) -> None:
+        self.struck: set[int] = set()
+        self._cells: list[Cell] = []
+        self._text = text = _Text()
+        self._steps = archive.parse_in_steps(part, text.start, self._end, text.add) if part else iter(())
+
+    def __getitem__(self, index: int) -> Cell:
+        if index >= len(self._cells):
+            for _ in self._steps:
+                if index < len(self._cells):
+                    break
+        return self._cells[index]
+
+    def _end(self, tag: str) -> None:
+        text = self._text
         text.end(tag)
         if tag == "si":
-            strings.append(Cell(text.take()))
+            if text.is_struck:
+                self.struck.add(len(self._cells))
+                text.is_struck = False
+            self._cells.append(Cell(text.take()))
 
-    archive.parse(part, lambda tag, _: text.start(tag), end, text.add)
-    return strings
 
-
-def _styles(archive: Archive, part: str) -> list[NumberStyle]:
+def _styles(archive: Archive, part: str) -> tuple[dict[str, NumberStyle], set[str]]:
     codes: dict[int, str] = {}
-    format_ids: list[int] = []
+    struck_fonts: list[bool] = []
+    cell_formats: list[Attributes] = []
     section = ""
-    for tag, attributes in archive.elements(
-        part, "numFmts", "cellStyleXfs", "cellXfs", "dxfs", "numFmt", "xf"
-    ):
-        if tag not in ("numFmt", "xf"):
+    sections = ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs", "extLst")
+    for tag, attributes in archive.elements(part, *sections, "numFmt", "font", "strike", "xf"):
+        if tag in sections:
             section = tag
         elif (section, tag) == ("numFmts", "numFmt"):
             codes[int(attributes["numFmtId"])] = attributes["formatCode"]
+        elif (section, tag) == ("fonts", "font"):
+            struck_fonts.append(False)
+        elif (section, tag) == ("fonts", "strike"):
+            struck_fonts[-1] = attributes.get("val", "1") in _TRUE
         elif (section, tag) == ("cellXfs", "xf"):
-            format_ids.append(int(attributes.get("numFmtId", 0)))
+            cell_formats.append(attributes)
+    format_ids = [int(each.get("numFmtId", 0)) for each in cell_formats]
     styles = {format_id: number_style(format_id, codes.get(format_id)) for format_id in set(format_ids)}
-    return [styles[format_id] for format_id in format_ids]
+    fonts = {str(font) for font, is_struck in enumerate(struck_fonts) if is_struck}
+    return (
+        {str(index): styles[format_id] for index, format_id in enumerate(format_ids)},
+        {str(index) for index, each in enumerate(cell_formats) if each.get("fontId") in fonts},
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class _Book:
+    """What all worksheets share. Styles go by the number that a cell names."""
+
+    strings: _SharedStrings
+    styles: dict[str, NumberStyle]
+    struck_styles: set[str]
+    uncalculated: bool
+    from_1904: bool
 
 
 class _Worksheet:
-    def __init__(
-        self, builder: GridBuilder, strings: list[Cell], styles: list[NumberStyle], *, uncalculated: bool
-    ) -> None:
-        self.builder, self.strings, self.uncalculated = builder, strings, uncalculated
-        self.styles = {str(index): style for index, style in enumerate(styles) if style != _PLAIN}
+    def __init__(self, builder: GridBuilder, book: _Book) -> None:
+        self.builder, self.book, self.table = builder, book, builder.tables[-1]
         self.text = _Text()
         self.row, self.column = 0, -1
         self.attributes: Attributes = {}
-        self.formula: str | None = None
+        self.formula: Formula | None = None
+        self.shared_formulas: dict[str, Formula] = {}
+        self.shared_as = ""
         self.value: str | None = None
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
             self.attributes, self.formula, self.value = attributes, None, None
+            self.text.is_struck = False
             reference = attributes.get("r")
             self.row, self.column = _position(reference) if reference else (self.row, self.column + 1)
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), -1
-            if attributes.get("hidden") in _TRUE:
-                self.builder.tables[-1].hidden_rows.add(self.row)
+            if _is_hidden(attributes, "ht"):
+                self.table.hidden_rows.add(self.row)
+        elif tag == "col" and _is_hidden(attributes, "width"):
+            self.builder.hide_columns(max(0, int(attributes["min"]) - 1), int(attributes["max"]) - 1)
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
-            row, column = _position(first)
-            self.builder.merge_down(row, _position(last or first)[0], column)
+            self.builder.merge(_position(first), _position(last or first))
         else:
-            self.text.start(tag)
+            if tag == "f":
+                self.shared_as = attributes.get("si", "")
+            self.text.start(tag, attributes)
 
     def end(self, tag: str) -> None:
         if tag == "c":
             if cell := self._cell():
-                if self.row < 1 or self.column in self.builder.tables[-1].rows.get(self.row, ()):
-                    raise InvalidInput(DAMAGED)
-                self.builder.put(self.row, self.column, cell)
+                self._put(cell)
             return
         self.text.end(tag)
         if tag in ("v", "is"):
             self.value = self.text.take() or self.value or ""
         elif tag == "f":
-            self.formula = self.text.take()
+            self.formula = Formula(self.text.take(), (self.row, self.column))
+            if self.shared_as:
+                self.formula = self.shared_formulas.setdefault(self.shared_as, self.formula)
+        elif tag == "row":
+            self.builder.end_row(self.row)
+
+    def _put(self, cell: Cell) -> None:
+        if self.row < 1 or self.column in self.table.rows.get(self.row, ()):
+            raise InvalidInput(DAMAGED)
+        self.builder.put(self.row, self.column, cell)
+        if self.formula:
+            self.table.formulas[self.row, self.column] = self.formula
+        if self.text.is_struck or self.attributes.get("s") in self.book.struck_styles:
+            self.table.struck.add((self.row, self.column))
 
     def _cell(self) -> Cell | None:
         kind, value = self.attributes.get("t", "n"), self.value
         if self.formula is not None:
             # Programs that cannot calculate store nothing, or a 0 and a request to calculate on loading.
             missing = value is None or (not value and kind not in ("str", "inlineStr"))
-            if missing or (self.uncalculated and value == "0" and kind == "n"):
-                return Cell(f"={self.formula}", "formula")
+            if missing or (self.book.uncalculated and value == "0" and kind == "n"):
+                return Cell(f"={self.formula.text}", "formula")
         if kind == "e":
             return Cell(value or "#N/A", "error")
         if not value:
             return None
         if kind == "n":
-            return number_cell(float(value), self.styles.get(self.attributes.get("s", "0"), _PLAIN))
+            style = self.book.styles.get(self.attributes.get("s", "0"), PLAIN)
+            return number_cell(float(value), style, from_1904=self.book.from_1904)
         if kind == "s":
-            return self.strings[int(value)]
+            cell = self.book.strings[int(value)]
+            self.text.is_struck = int(value) in self.book.strings.struck
+            return cell
         if kind == "b":
             return Cell("TRUE" if value in _TRUE else "FALSE", "boolean")
         return Cell(value, "date" if kind == "d" else "text")
 
 
-def _position(reference: str) -> tuple[int, int]:
+def _is_hidden(attributes: Attributes, size: str) -> bool:
+    return attributes.get("hidden") in _TRUE or float(attributes.get(size) or 1) == 0
+
+
+def _position(reference: str) -> Place:
     match = _REFERENCE.fullmatch(reference)
     if match is None:
         raise InvalidInput(DAMAGED)
-    return int(match[2]), _column(match[1])
-
-
-@lru_cache(maxsize=1024)
-def _column(letters: str) -> int:
-    number = 0
-    for letter in letters:
-        number = number * 26 + ord(letter) - ord("A") + 1
-    return number - 1
+    return int(match[2]), column_number(match[1])
 
 
 def _unescaped(text: str) -> str:

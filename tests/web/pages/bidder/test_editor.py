@@ -131,7 +131,7 @@ def test_cells_pasted_into_the_table(desk):
         return page.press("Check the rows", action=f"block:{place}", block=text)
 
     page = desk.upload()
-    assert "beyond the last column" in paste(page, "1\t2\t3", "0:3").text
+    assert "beyond the last column" in paste(page, "1\t2\t3", "0:5").text
     with_headings = paste(page, "job\tbid\tdev\nother\t1\t1", "0:0")
     assert with_headings.values("job, row 2") == ["portal"] and "other" in with_headings.values("pasted")[0]
     many = "".join(f"job {n}\t\t{n + 1}\t1\r\n" for n in range(70))
@@ -146,7 +146,7 @@ def test_the_largest_sheet_is_paged_searched_and_kept_whole(desk):
     page = desk.upload("\n".join(["job,bid,dev,test", *rows]).encode())
     assert page.invalid == ["bid, row 4323"]
     page = page.press("Check the rows", {"bid, row 4323": "77"}).press("Next", {"dev, row 2": "9"})
-    assert page.values("job, row 52") == ["job 50"] and len(page.values("cell")) == 50 * 5
+    assert page.values("job, row 52") == ["job 50"] and len(page.values("cell")) == 50 * 7
     page = page.press("Find", find="JOB 4999")
     assert "at most 5,000 rows" in page.press("Check the rows", {"job, new row": "one more"}).text
     stored = desk.submit(page.press("Check the rows", {"test, row 5001": "8"}))

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import quoted
-from auctionhouse.formats.sheets.editable import Editable, editable_sheet, read_editable, sheet_columns
-from auctionhouse.formats.sheets.headings import Column, Headings
-from auctionhouse.formats.sheets.uploads import is_json, read_grid, read_upload
+from auctionhouse.formats.sheets.editable import Editable, editable_sheet, read_editable, round_columns
+from auctionhouse.formats.sheets.headings import Column
+from auctionhouse.formats.sheets.uploads import is_json, read_bid_grid, read_upload
 from auctionhouse.formats.sheets.written_numbers import DecimalMark, read_written
 from auctionhouse.formats.workbooks.grid import grid_of
 from auctionhouse.market.amounts import money_text
@@ -103,8 +103,7 @@ class Preview:
 
     def columns(self) -> list[Column]:
         """The round's columns. Any further ones of the draft were refused."""
-        first_resource = self.read.columns.index(self.terms.resources[0].name)
-        return sheet_columns(Headings(self.terms), self.terms, self.read.columns[:first_resource])
+        return round_columns(self.read.columns, self.terms)
 
     def empty_columns(self) -> list[tuple[int, str]]:
         """Those that a refused column could become."""
@@ -144,13 +143,13 @@ def of_file(draft: Draft, data: bytes, terms: Terms, mark: DecimalMark | None) -
     """Raises InvalidInput when the file holds no table to correct."""
     if is_json(data):
         return of_sheet(replace(draft, reminders=[]), read_upload(data, terms).sheet, terms)
-    read = read_editable(read_grid(data), terms, mark)
+    read = read_editable(read_bid_grid(data), terms, mark)
     return Preview(replace(draft, reminders=_reminders(read, terms)), read, terms, from_file=True)
 
 
 def _reminders(read: Editable, terms: Terms) -> list[str]:
     """Faults that would vanish unmended once the file is only cells, such as a job above the headings."""
-    lost = [fault for fault in read.faults if fault.row and not fault.field and not fault.cell]
+    lost = list(read.file_faults)
     if read.cell_faults:
         again = read_editable(grid_of([read.columns, *read.rows]), terms)
         still = {(again.row_numbers[index] - 2, at) for index, at in again.cell_faults}

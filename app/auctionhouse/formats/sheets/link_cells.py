@@ -1,0 +1,30 @@
+"""Several job names in one cell, separated by semicolons or line ends."""
+
+import re
+from collections.abc import Container, Sequence
+
+from auctionhouse.formats.names import trimmed
+
+_NAME = re.compile(r'\s*+"((?:[^"]|"")*+)"\s*+(?:;|$)|([^;]+);?')
+_NONE = ("-", "–", "—")
+
+
+def names_in(text: str, jobs: Container[str]) -> list[str]:
+    """A name that holds a semicolon has a line of its own, or stands in quotation marks."""
+    names = []
+    for line in map(trimmed, text.splitlines()):
+        if line in jobs:
+            names.append(line)
+            continue
+        for found in _NAME.finditer(line):
+            whole = trimmed(found[0].removesuffix(";"))
+            names.append(whole if found[1] is None or whole in jobs else found[1].replace('""', '"'))
+    return [name for name in names if name and (name not in _NONE or name in jobs)]
+
+
+def cell_of(names: Sequence[str], jobs: Container[str]) -> str:
+    """One line that `names_in` reads as these names."""
+    text = "; ".join(names)
+    if names_in(text, jobs) == list(names):
+        return text
+    return "; ".join('"{}"'.format(name.replace('"', '""')) for name in names)

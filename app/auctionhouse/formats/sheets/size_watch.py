@@ -1,0 +1,60 @@
+"""Stops reading a bid file as soon as it is known to be too large, and skips what holds no bids."""
+
+from auctionhouse.errors import InvalidInput, TooLarge
+from auctionhouse.formats.names import FIXED_COLUMNS
+from auctionhouse.formats.sheets.header import JOB_AND_BID, MAX_TITLE_ROWS, header_row, job_column
+from auctionhouse.formats.sheets.headings import FURTHER_COLUMNS, is_remark
+from auctionhouse.formats.sheets.idle_rows import is_idle
+from auctionhouse.formats.workbooks.grid import Table
+from auctionhouse.market.limits import MAX_RESOURCES, MAX_ROWS
+
+TOO_LARGE = (
+    f"A sheet may have at most {MAX_ROWS:,} rows and {MAX_RESOURCES} resources, and this one has more."
+    " Delete what is not a bid."
+)
+
+# A sheet that is just over the limit is read whole, and told its exact size.
+_MOST_ROWS = MAX_ROWS + 100
+_MOST_COLUMNS = MAX_RESOURCES + len(FIXED_COLUMNS) + len(FURTHER_COLUMNS) + 10
+
+
+class SizeWatch:
+    def __init__(self) -> None:
+        self._table: Table | None = None
+        self._header = self._score = self._jobs = 0
+        self._job: int | None = None
+        self._headed: set[int] = set()
+        self._remarks: set[int] = set()
+
+    def __call__(self, table: Table, row: int) -> bool:
+        if table is self._table:
+            return self._count(table, row)
+        if len(table.rows) <= MAX_TITLE_ROWS:
+            return True
+        self._table, self._jobs = table, 0
+        self._header, self._score = header_row(table)
+        if not self._score:
+            return False
+        headings = table.rows[self._header]
+        self._job = job_column(table, self._header)
+        self._remarks = {at for at, cell in headings.items() if is_remark(cell.text)}
+        self._headed = headings.keys() - self._remarks
+        return all(self._count(table, each) for each in table.rows if each > self._header)
+
+    def _count(self, table: Table, row: int) -> bool:
+        cells = table.rows[row]
+        self._jobs += cells != table.rows[self._header] and not is_idle(table, row, self._headed, self._job)
+        is_too_wide = len(cells) > _MOST_COLUMNS and len(cells.keys() - self._remarks) > _MOST_COLUMNS
+        if self._jobs <= _MOST_ROWS and not is_too_wide:
+            return True
+        # Without both headings this may be a list of something else, beside the worksheet of bids.
+        if self._score < JOB_AND_BID:
+            return False
+        if is_too_wide:
+            raise TooLarge(
+                f"Row {row} fills {len(cells):,} columns, but a round has at most {MAX_RESOURCES} resources."
+                " Delete the columns that are not the round's."
+            )
+        raise InvalidInput(
+            f"A sheet may have at most {MAX_ROWS:,} rows, and this one still goes on in row {row:,}."
+        )
