@@ -11,6 +11,7 @@ from sqlalchemy import delete
 
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import intake
+from auctionhouse.house.clearing import case
 from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.rounds import records
 from auctionhouse.market.clearing import Clearing, clear_round
@@ -26,7 +27,8 @@ class Scene:
         self.firm = firm
         self.house = firm.house
         self.patch = monkeypatch.setattr
-        self.patch(clearing, "_check_against_log", lambda *_: None)
+        for module in (case, clearing):
+            self.patch(module, "check_against_log", lambda *_: None)
         self.id = firm.open(audit="evidence", bidders=["motor", "life", "outsider"])
         self.receipts = {}
 

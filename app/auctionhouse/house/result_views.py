@@ -43,6 +43,11 @@ class LostRow(Private):
     explanation: str = Field(examples=["Another option of this job won."])
 
 
+class NearMiss(Private):
+    job: str
+    within: int = Field(description="It would have won with up to this percentage more.", examples=[25])
+
+
 class Result(Settled):
     """A bidder's own outcome."""
 
@@ -52,6 +57,9 @@ class Result(Settled):
     granted: Granted
     payment: Money
     floors: Money = Field(description="The part of the payment that comes from reserve prices.")
+    near_misses: list[NearMiss] | None = _optional("Under `feedback: near_misses`. Advice, and not signed.")
+    undecided: list[str] | None = _optional("Lost jobs for which the feedback found no sure answer.")
+    feedback_pending: bool | None = _optional("True in place of those two, until they are worked out.")
     statement: Envelope
 
 

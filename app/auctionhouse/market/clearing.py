@@ -2,15 +2,17 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from auctionhouse.errors import ClearingFault, Unproven
 from auctionhouse.market.bids import Candidate, Round
+from auctionhouse.market.feedback import bands
 from auctionhouse.market.mechanisms import Mechanism, mechanism_of
-from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.outcome import Feedback, Outcome
 from auctionhouse.market.steps import Budget, Done, StepResult
 
 if TYPE_CHECKING:
@@ -62,6 +64,9 @@ class Clearing:
     def plans_without(self, done: Done) -> dict[str, list[Candidate]]:
         return self.mechanism.plans_without(done)
 
+    def feedback(self, done: Done, *, stop: "Stop", threads: int = 1) -> Mapping[str, Feedback]:
+        return self.mechanism.feedback(done, Budget(self.solver, stop, threads))
+
     def run_all(
         self, *, threads: int | None = None, stop: "Stop | None" = None, progress: Progress | None = None
     ) -> Done:
@@ -98,10 +103,18 @@ def clear_round(
     threads: int | None = None,
     stop: "Stop | None" = None,
     progress: Progress | None = None,
+    feedback: bool = False,
 ) -> Outcome:
-    """Clear a round within its time limit, or raise `Unproven`."""
+    """Clear a round within its time limit, or raise `Unproven`. `feedback` adds what the terms offer."""
+    from auctionhouse.solver.stop import InnerStop
+
     clearing = Clearing(round, solver)
-    return clearing.outcome(clearing.run_all(threads=threads, stop=stop, progress=progress))
+    done = clearing.run_all(threads=threads, stop=stop, progress=progress)
+    outcome = clearing.outcome(done)
+    if not feedback or round.terms.feedback == "none":
+        return outcome
+    limit = InnerStop(stop, bands.time_limit(round.terms))
+    return replace(outcome, feedback=clearing.feedback(done, stop=limit, threads=threads or usable_cores()))
 
 
 def usable_cores() -> int:

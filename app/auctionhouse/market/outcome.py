@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from auctionhouse.market.amounts import Quantities, each_period
 from auctionhouse.market.bids import Row
@@ -35,6 +36,19 @@ class Award:
         return sum(row.value_at(start) for row, start in self.scheduled)
 
 
+class NearMiss(NamedTuple):
+    job: str
+    within: int  # the least band, in percent of its highest bid, that covers its shortfall
+
+
+@dataclass(frozen=True, repr=False)
+class Feedback:
+    """One bidder's lost jobs that came close, and those left undecided, in the order of its sheet."""
+
+    near_misses: tuple[NearMiss, ...] = ()
+    undecided: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, repr=False)
 class Outcome:
     awards: tuple[Award, ...]  # one per sheet, in the order of Round.sheets
@@ -43,6 +57,7 @@ class Outcome:
     gap: Fraction  # the largest (bound - value) / bound of any solve
     hired: Mapping[int, Quantities] = field(default_factory=dict)  # by position of each resource with extra
     hiring_cost: int = 0
+    feedback: Mapping[str, Feedback] = field(default_factory=dict)  # by bidder, where it was worked out
 
     def used(self, terms: Terms) -> tuple[Quantities, ...]:
         """Per resource, what all the awards take."""

@@ -18,6 +18,7 @@ VERSION = 1
 PRIORITY = "priority"
 ALLOCATE = "allocate"
 TIES = "ties"
+FEEDBACK = "feedback"  # after the settlement, and never among the stored steps
 
 
 def rerun_step(bidder: int) -> str:

@@ -179,6 +179,22 @@ statements = Table(
     Column("sealed", LargeBinary, nullable=False),
 )
 
+feedback = Table(
+    "feedback",
+    metadata,
+    Column("round_id", Text, ForeignKey("rounds.id"), primary_key=True),
+    Column("bidder", Text, primary_key=True),
+    Column("sealed", LargeBinary, nullable=False),
+)
+
+feedback_queue = Table(
+    "feedback_queue",
+    metadata,
+    Column("round_id", Text, ForeignKey("rounds.id"), primary_key=True),
+    Column("starts", Integer, nullable=False),
+    Column("leased_until", UtcTime),
+)
+
 answered_requests = Table(
     "answered_requests",
     metadata,

@@ -13,11 +13,12 @@ from typing import Any
 
 from auctionhouse.errors import ClearingFault
 from auctionhouse.market.clearing import Clearing
+from auctionhouse.market.steps import FEEDBACK
 from auctionhouse.solver import Engine, Stop, warm_up
 from auctionhouse.worker.orders import Order
 
 _POLL_SECONDS = 0.25
-_GRACE_SECONDS = 1.0  # past the deadline, in which a stopped solve can still hand in what it has
+GRACE_SECONDS = 1.0  # past the deadline, in which a stopped solve can still hand in what it has
 _NICENESS = 5  # bids and heartbeats come before solves
 
 
@@ -58,7 +59,7 @@ class SolverProcess:
         order = replace(order, seconds_left=deadline - time.monotonic())
         self._send(replace(order, round=None) if order.round_id == self.round_id else order)
         self.round_id = order.round_id
-        return self._answer(is_wanted, deadline + _GRACE_SECONDS)
+        return self._answer(is_wanted, deadline + GRACE_SECONDS)
 
     def forget_round(self) -> None:
         if self.round_id is not None:
@@ -99,6 +100,8 @@ def _exit_with_parent() -> None:
 
 def _carry_out(order: Order, clearing: Clearing) -> object:
     left = order.seconds_left
+    if order.step == FEEDBACK:
+        return clearing.feedback(order.done, stop=Stop(left), threads=order.threads)
     return clearing.run(
         order.step, order.done, stop=Stop(left), threads=order.threads, seconds_left=left, lanes=order.lanes
     )

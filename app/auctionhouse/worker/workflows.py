@@ -18,7 +18,7 @@ from auctionhouse.house.house import House
 from auctionhouse.house.operations import telemetry
 from auctionhouse.worker.queue import POLL_SECONDS, QUEUE
 from auctionhouse.worker.solver_pool import SolverPool
-from auctionhouse.worker.solver_process import Abandoned, Overdue, SolverFailed
+from auctionhouse.worker.solver_process import GRACE_SECONDS, Abandoned, Overdue, SolverFailed
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -112,6 +112,9 @@ class Workflows:
         with self._failures_recorded(attempt):
             task = self._patiently(lambda: clearing.task_for(self._house, attempt, step_id))
             if task is None:
+                # The plan would come only once every queued solve has had its trip through the queue.
+                if self._patiently(lambda: clearing.is_overdue(self._house, attempt, GRACE_SECONDS)):
+                    self._plan(attempt)
                 return
             place = {"round": attempt.round_id, "step": step_id, "stage": clearing.stage_of(task.step)}
             logger.info("solve started", extra=place)

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, insert
 
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding.records import StoredSheet
+from auctionhouse.house.clearing import feedback_records
 from auctionhouse.house.mail import notices
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import Frozen, RoundRecord
@@ -97,6 +98,8 @@ class Publication:
         sealed = _sealed(keys, report, self._frozen.record_key, report_place(record.id))
         tx.execute(insert(reports).values(round_id=record.id, sealed=sealed))
         tx.execute(insert(statements), rows)
+        if self._frozen.terms.feedback != "none":
+            feedback_records.enqueue(tx, record.id)
         records.change(tx, record, state="settled", ended_at=now, stage=None, deadline=None)
         notices.round_settled(tx, keys, record, now)
 

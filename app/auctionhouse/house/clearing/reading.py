@@ -11,6 +11,7 @@ from auctionhouse.house.result_views import (
     Grant,
     GrantWithPayment,
     LostRow,
+    NearMiss,
     Payment,
     Payments,
     Result,
@@ -19,14 +20,15 @@ from auctionhouse.house.result_views import (
 from auctionhouse.house.rounds.records import Frozen
 from auctionhouse.market.amounts import money_text
 from auctionhouse.market.bids import Sheet, floor_of
+from auctionhouse.market.outcome import Feedback
 from auctionhouse.market.reasons import loss_reasons
 from auctionhouse.market.terms import Terms
 from auctionhouse.trust.documents import Amounts, Report, Settlement, Statement, Usage
 from auctionhouse.trust.signing import Envelope
 
 
-def result_of(frozen: Frozen, signed: Envelope, sheet: Sheet) -> Result:
-    """What it adds to the statement follows from the bidder's own sheet and the terms."""
+def result_of(frozen: Frozen, signed: Envelope, sheet: Sheet, feedback: Feedback | None) -> Result:
+    """Feedback aside, what it adds to the statement follows from the bidder's own sheet and the terms."""
     statement, terms = Statement.model_validate_json(signed.content()), frozen.terms
     rows = {(row.job, row.option): row for row in sheet}
     won = [(rows[each.job, each.option], each.start) for each in statement.accepted]
@@ -53,6 +55,11 @@ def result_of(frozen: Frozen, signed: Envelope, sheet: Sheet) -> Result:
         granted=statement.award.granted,
         payment=statement.award.payment,
         floors=money_text(sum(floor_of(row, terms) for row, _ in won), terms.decimals),
+        near_misses=[NearMiss(job=job, within=band) for job, band in feedback.near_misses]
+        if feedback
+        else None,
+        undecided=list(feedback.undecided) if feedback else None,
+        feedback_pending=True if terms.feedback != "none" and not feedback else None,
         statement=signed,
     )
 

@@ -6,7 +6,7 @@ from auctionhouse.house import visibility
 from auctionhouse.house.accounts.contacts import cost_centers
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
-from auctionhouse.house.clearing import reading, scarcity
+from auctionhouse.house.clearing import feedback_records, reading, scarcity
 from auctionhouse.house.clearing import records as solves
 from auctionhouse.house.clearing.publishing import report_place, statement_place
 from auctionhouse.house.house import House
@@ -31,7 +31,8 @@ def result(house: House, caller: Caller, round_id: str) -> Result:
     with house.database.read() as tx:
         signed = _statement(tx, bids_key, round_id, bidder)
         stored = sheets.opened(bids_key, sheets.find(tx, round_id, bidder))
-    return reading.result_of(frozen, signed, stored.rows(frozen.terms) if stored else ())
+        feedback = feedback_records.load(tx, bids_key, round_id, bidder)
+    return reading.result_of(frozen, signed, stored.rows(frozen.terms) if stored else (), feedback)
 
 
 def summary(house: House, caller: Caller, round_id: str) -> Summary:

@@ -8,23 +8,20 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
-from auctionhouse.errors import Tampered, Unproven
+from auctionhouse.errors import Unproven
 from auctionhouse.house.audit_log import records as audit_log
-from auctionhouse.house.bidding import records as sheets
-from auctionhouse.house.bidding.records import StoredSheet
 from auctionhouse.house.clearing import records as solves
 from auctionhouse.house.clearing import scarcity
+from auctionhouse.house.clearing.case import Case, check_against_log, open_case
 from auctionhouse.house.clearing.publishing import Publication
 from auctionhouse.house.house import House
 from auctionhouse.house.rounds import lifecycle, records
-from auctionhouse.house.rounds.records import Frozen, RoundRecord, Stage
+from auctionhouse.house.rounds.records import RoundRecord, Stage
 from auctionhouse.market import steps
 from auctionhouse.market.bids import Round
-from auctionhouse.market.clearing import Clearing
 from auctionhouse.store.database import allow_idling, clock
 from auctionhouse.store.tables import rounds
 from auctionhouse.trust import figures
-from auctionhouse.trust.history import replay
 from auctionhouse.trust.keyring import Keys
 
 logger = logging.getLogger(__name__)
@@ -58,14 +55,6 @@ class Task:
     is_alone: bool  # no other step of the round can run beside it
 
 
-@dataclass(frozen=True, repr=False)
-class _Case:
-    frozen: Frozen
-    bids_key: bytes
-    counted: dict[str, StoredSheet]
-    clearing: Clearing
-
-
 def open_attempts(house: House) -> list[Attempt]:
     with house.database.read() as tx:
         attempts = [Attempt(*row) for row in tx.execute(_OPEN_ATTEMPTS)]
@@ -85,8 +74,16 @@ def is_still_wanted(house: House, attempt: Attempt, task: Task) -> bool:
         return attempt.is_current(record) and not _is_overtaken(tx, house.keys, record, task)
 
 
+def is_overdue(house: House, attempt: Attempt, seconds: float) -> bool:
+    """Whether the deadline passed more than these seconds ago."""
+    with house.database.read() as tx:
+        record = records.load(tx, attempt.round_id)
+        left = _seconds_left(tx, record)
+    return attempt.is_current(record) and left is not None and left < -seconds
+
+
 def stage_of(step: str) -> Stage:
-    return "allocation" if step in (steps.ALLOCATE, steps.TIES, steps.PRIORITY) else "payments"
+    return "payments" if steps.is_payment_step(step) else "allocation"
 
 
 def next_steps(house: House, attempt: Attempt) -> list[str]:
@@ -96,7 +93,8 @@ def next_steps(house: House, attempt: Attempt) -> list[str]:
     case = _case(house, attempt)
     with house.database.read() as tx:
         done = solves.load(tx, case.bids_key, attempt.round_id)
-    pending = case.clearing.pending(done)
+        left = _seconds_left(tx, records.load(tx, attempt.round_id))
+    pending = case.clearing.pending(done, left)
     if pending and _has_time(house, attempt, pending[0]):
         return [solves.step_id(case.bids_key, step) for step in pending]
     _conclude(house, attempt, case, done)
@@ -106,17 +104,17 @@ def next_steps(house: House, attempt: Attempt) -> list[str]:
 def task_for(house: House, attempt: Attempt, step_id: str) -> Task | None:
     """None if the step is finished, or no longer wanted."""
     with house.database.read() as tx:
-        record, now = records.load(tx, attempt.round_id), clock(tx)
-    if not attempt.is_current(record) or record.deadline is None or record.deadline <= now:
+        record = records.load(tx, attempt.round_id)
+        left = _seconds_left(tx, record)
+    if not attempt.is_current(record) or left is None or left <= 0:
         return None
-    left = (record.deadline - now).total_seconds()
     case = _case(house, attempt)
     # An exact rerun needs no other rerun. Reading them all for each would take quadratic time.
     basis = [step_id, *(solves.step_id(case.bids_key, step) for step in (steps.ALLOCATE, steps.TIES))]
     for only in [[]] if case.frozen.terms.max_gap else [basis, []]:
         with house.database.read() as tx:
             done = solves.load(tx, case.bids_key, attempt.round_id, *only)
-        pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done)}
+        pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done, left)}
         if step_id in pending:
             return Task(
                 attempt.round_id, case.clearing.round, pending[step_id], done, left, len(pending) == 1
@@ -153,6 +151,11 @@ def stall(house: House, attempt: Attempt, reason: str, gap: str | None = None) -
             lifecycle.stall_round(tx, house.keys, record, clock(tx), reason, gap)
 
 
+def _seconds_left(tx: Connection, record: RoundRecord) -> float | None:
+    """None until the round's clock has started."""
+    return None if record.deadline is None else (record.deadline - clock(tx)).total_seconds()
+
+
 def _is_overtaken(tx: Connection, keys: Keys, record: RoundRecord, task: Task) -> bool:
     """Whether another worker has stored this step since, as when this one was paused."""
     bids_key = records.bids_key(keys, record)
@@ -161,27 +164,8 @@ def _is_overtaken(tx: Connection, keys: Keys, record: RoundRecord, task: Task) -
 
 
 @lru_cache(maxsize=16)
-def _case(house: House, attempt: Attempt) -> _Case:
-    keys = house.keys
-    with house.database.read() as tx:
-        record = records.load(tx, attempt.round_id)
-        frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
-        counted = sheets.all_opened(tx, bids_key, record.id)
-        _check_against_log(tx, keys, frozen, counted)
-    opened = {bidder: sheet.rows(frozen.terms) for bidder, sheet in sorted(counted.items())}
-    return _Case(frozen, bids_key, counted, Clearing(Round(frozen.terms, opened, frozen.seed)))
-
-
-def _check_against_log(tx: Connection, keys: Keys, frozen: Frozen, counted: dict[str, StoredSheet]) -> None:
-    entries = audit_log.read_entries(audit_log.Snapshot(tx, keys).of_round(frozen.id))
-    history = replay(frozen.id, entries, frozen.terms.closes_at)
-    if history.state != "clearing":
-        raise Tampered(f"The log says that the round is {history.state}.")
-    if history.freezes[-1].terms_digest != frozen.digest:
-        raise Tampered("The stored terms are not the last ones that the log holds.")
-    for bidder in {*counted, *history.last_of}:
-        if history.commitment_of(bidder) != (counted[bidder].commitment if bidder in counted else None):
-            raise Tampered(f"The stored sheet of {bidder} is not the one that the log holds.")
+def _case(house: House, attempt: Attempt) -> Case:
+    return open_case(house, attempt.round_id, "clearing")
 
 
 def _has_time(house: House, attempt: Attempt, step: str) -> bool:
@@ -192,13 +176,14 @@ def _has_time(house: House, attempt: Attempt, step: str) -> bool:
             return False
         now = clock(tx)
         deadline = record.deadline or now + timedelta(seconds=record.seconds_granted or 0)
-        stage = stage_of(step)
+        # Time that is left goes back to the allocation, which is no step back for those who wait.
+        stage = record.stage if record.stage == "payments" else stage_of(step)
         if (deadline, stage) != (record.deadline, record.stage):
             records.change(tx, record, deadline=deadline, stage=stage, step=1 + (stage == "payments"))
         return now < deadline
 
 
-def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any]) -> None:
+def _conclude(house: House, attempt: Attempt, case: Case, done: dict[str, Any]) -> None:
     try:
         outcome = case.clearing.outcome(done)
     except Unproven:
@@ -218,7 +203,7 @@ def _conclude(house: House, attempt: Attempt, case: _Case, done: dict[str, Any])
         keys = house.keys
         # The report proves every entry of the round, however often its sheets were replaced.
         allow_idling(tx, audit_log.count_of_round(tx, record.id) // _ENTRIES_A_SECOND)
-        _check_against_log(tx, keys, case.frozen, case.counted)
+        check_against_log(tx, keys, case.frozen, case.counted, "clearing")
         # The evidence must hold the very solves that the outcome came from.
         solves.keep_only(tx, case.bids_key, record.id, done)
         publication.publish(tx, keys, record, clock(tx))

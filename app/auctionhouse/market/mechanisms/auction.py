@@ -8,7 +8,7 @@ from auctionhouse.errors import Unproven
 from auctionhouse.market.bids import Candidate, Round
 from auctionhouse.market.mechanisms.protocol import Mechanism
 from auctionhouse.market.model import Model
-from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.outcome import Feedback, Outcome
 from auctionhouse.market.pool import Pool
 from auctionhouse.market.schedule import Schedule
 from auctionhouse.market.steps import ALLOCATE, TIES, Budget, Done, StepResult, rerun_step
@@ -69,6 +69,11 @@ class Auction(Mechanism):
             ]
             for winner in pool.winners
         }
+
+    def feedback(self, done: Done, budget: Budget) -> Mapping[str, Feedback]:
+        from auctionhouse.market.feedback.search import NearMissSearch
+
+        return NearMissSearch(self.pool(done), budget).run()
 
     def false_claims(self, done: Done, budget: Budget) -> Iterator[str]:
         from auctionhouse.market.bound_checks import false_claims

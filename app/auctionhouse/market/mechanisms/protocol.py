@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, Protocol
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.market.bids import Candidate, Round
-from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.outcome import Feedback, Outcome
 from auctionhouse.market.steps import Budget, Done, StepResult
 
 Feature = Literal["reserve_price", "max_gap", "extra", "feedback", "links"]
@@ -64,6 +64,10 @@ class Mechanism(Protocol):
 
     def plans_without(self, done: Done) -> dict[str, list[Candidate]]:
         """For each winner, the best allocation without it, if payments rest on those."""
+        return {}
+
+    def feedback(self, done: Done, budget: Budget) -> Mapping[str, Feedback]:
+        """By bidder, once the round is settled. What the budget does not cover is left undecided."""
         return {}
 
     def false_claims(self, done: Done, budget: Budget) -> Iterator[str]:

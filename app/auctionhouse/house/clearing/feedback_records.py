@@ -1,0 +1,44 @@
+"""Each profit center's feedback, sealed with the bids' key, and the rounds that still wait for theirs."""
+
+import json
+from collections.abc import Mapping
+
+from sqlalchemy import Connection, delete, insert, select
+
+from auctionhouse.errors import SetupError
+from auctionhouse.market.outcome import Feedback, NearMiss
+from auctionhouse.store.tables import feedback, feedback_queue
+from auctionhouse.trust.sealing import Place, seal, unseal
+
+VERSION = 1
+
+
+def enqueue(tx: Connection, round_id: str) -> None:
+    tx.execute(insert(feedback_queue).values(round_id=round_id, starts=0))
+
+
+def dequeue(tx: Connection, round_id: str) -> bool:
+    """Whether the round was still waiting."""
+    return tx.execute(delete(feedback_queue).where(feedback_queue.c.round_id == round_id)).rowcount > 0
+
+
+def save(tx: Connection, bids_key: bytes, round_id: str, by_bidder: Mapping[str, Feedback]) -> None:
+    for bidder, own in by_bidder.items():
+        stored = {"version": VERSION, "near_misses": own.near_misses, "undecided": own.undecided}
+        sealed = seal(bids_key, json.dumps(stored).encode(), _place(round_id, bidder))
+        tx.execute(insert(feedback).values(round_id=round_id, bidder=bidder, sealed=sealed))
+
+
+def load(tx: Connection, bids_key: bytes, round_id: str, bidder: str) -> Feedback | None:
+    """None until it is worked out, and in a round without feedback."""
+    query = select(feedback.c.sealed).where(feedback.c.round_id == round_id, feedback.c.bidder == bidder)
+    if (sealed := tx.execute(query).scalar()) is None:
+        return None
+    stored = json.loads(unseal(bids_key, sealed, _place(round_id, bidder)))
+    if stored["version"] != VERSION:
+        raise SetupError("The round's feedback was stored by a newer release. Upgrade Auctionhouse.")
+    return Feedback(tuple(NearMiss(*each) for each in stored["near_misses"]), tuple(stored["undecided"]))
+
+
+def _place(round_id: str, bidder: str) -> Place:
+    return ("feedback", round_id, bidder)

@@ -1,0 +1,1 @@
+"""Advice to bidders after a round is settled: how narrowly each lost job lost."""

@@ -1,0 +1,97 @@
+"""A lost job's shortfall is the optimum less the optimum with that job. Its bidder learns only a band."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from auctionhouse.market.outcome import Feedback, NearMiss
+from auctionhouse.market.pool import Pool
+from auctionhouse.market.reasons import obstacles
+from auctionhouse.market.terms import Terms
+
+BANDS = (10, 25, 50, 100)  # percent of the job's highest bid
+
+SHORTEST_LIMIT_SECONDS = 10
+LONGEST_LIMIT_SECONDS = 300
+
+
+def time_limit(terms: Terms) -> float:
+    """Feedback has its own time: as much as the clearing, within reason."""
+    return min(max(terms.time_limit, SHORTEST_LIMIT_SECONDS), LONGEST_LIMIT_SECONDS)
+
+
+@dataclass(repr=False)
+class LostJob:
+    """What is known so far of the optimum with this job accepted."""
+
+    bidder: str
+    job: str
+    items: list[int]
+    bid: int
+    optimum: tuple[int, int]  # the least and the most that the round's own optimum can be
+    bound: int  # no solution with the job is worth more
+    found: int | None = None  # the worth of the best known solution with it
+
+    def is_within(self, band: int) -> bool:
+        return self._reaches(self.optimum[1] - self._margin(band))
+
+    def is_beyond(self, band: int) -> bool:
+        return self.bound < self.optimum[0] - self._margin(band)
+
+    @property
+    def open_bands(self) -> list[int]:
+        return [band for band in BANDS if not (self.is_within(band) or self.is_beyond(band))]
+
+    def next_target(self) -> int | None:
+        """The worth that a search should reach or rule out next. None if no search can help any more."""
+        targets = []
+        for band in self.open_bands:
+            ends = (optimum - self._margin(band) for optimum in self.optimum)
+            useful = [target for target in ends if target <= self.bound and not self._reaches(target)]
+            if not useful:  # the round's gap leaves this band open for good
+                return None
+            targets += useful
+        # From the lowest up, every search but the last ends at a solution, which is cheaper than a proof.
+        return min(targets, default=None)
+
+    def _margin(self, band: int) -> int:
+        return self.bid * band // 100
+
+    def _reaches(self, target: int) -> bool:
+        return self.found is not None and self.found >= target
+
+
+def lost_jobs(pool: Pool) -> dict[int, LostJob]:
+    """By the model's number of the job: those that could run and have a bid above zero."""
+    model = pool.model
+    highest: dict[tuple[str, str], int] = {}
+    runnable: set[tuple[str, str]] = set()
+    for bidder, sheet in model.round.sheets.items():
+        for row, obstacle in zip(sheet, obstacles(sheet, model.round.terms, bidder), strict=True):
+            if obstacle is None:
+                runnable.add((bidder, row.job))
+            highest[bidder, row.job] = max(row.bid, highest.get((bidder, row.job), 0))
+    won = {model.jobs[item] for item in pool.allocation}
+    lost: dict[int, LostJob] = {}
+    for item, (job, (bidder, row, _)) in enumerate(zip(model.jobs, model.candidates, strict=True)):
+        if job not in won and (bidder, row.job) in runnable and (bid := highest[bidder, row.job]):
+            if job not in lost:
+                lost[job] = LostJob(bidder, row.job, [], bid, (pool.welfare, pool.bound), pool.bound)
+            lost[job].items.append(item)
+    return lost
+
+
+def feedback_by_bidder(pool: Pool, lost: Iterable[LostJob]) -> Mapping[str, Feedback]:
+    by_name = {(each.bidder, each.job): each for each in lost}
+    feedback = {}
+    for bidder, sheet in pool.model.round.sheets.items():
+        own = [
+            by_name[bidder, job]
+            for job in dict.fromkeys(row.job for row in sheet)
+            if (bidder, job) in by_name
+        ]
+        near = (each for each in own if not each.open_bands and each.is_within(BANDS[-1]))
+        feedback[bidder] = Feedback(
+            tuple(NearMiss(each.job, next(filter(each.is_within, BANDS))) for each in near),
+            tuple(each.job for each in own if each.open_bands),
+        )
+    return feedback
