@@ -1,6 +1,6 @@
 """A row's fields that say when it may run and which jobs it needs, as JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -44,7 +44,7 @@ class PlanReader:
         self.periods = terms.periods
         self.positions = {name: position for position, name in enumerate(terms.periods)}
         self.link_refusal = mechanism_of(terms).refusals.get("links")
-        self.readers = {
+        self.readers: dict[str, Callable[[object], object]] = {
             "duration": _duration,
             "earliest": self._period,
             "due": self._period,
