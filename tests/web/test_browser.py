@@ -1,6 +1,5 @@
 """Chromium against the real service and its worker."""
 
-
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -199,26 +198,30 @@ def test_a_whole_round_as_all_three_roles(site, browse, tmp_path):
     look(hq, "There is no sheet yet from life, motor, outsider")
     press(hq, "Yes, close it")
     look(hq, "Proven best", "22.00")  # by refreshing itself
-    assert download(hq, "Grants and charges as CSV", tmp_path).read_text().count(",1,1,22.00") == 1
+    assert download(hq, "Sheet to book from as CSV", tmp_path).read_text().count(",22.00") == 1
 
     auditor.goto(path)
     look(auditor, "Payments in total", "22.00", MOTOR)
+    auditor.get_by_text("With the command").click()
     for name in ("Download the signed report", "Public key", "Log", "Open the bids"):
         download(auditor, name, tmp_path)
     life.goto(path)
     look(life, "Why you pay nothing", "An auditor opened the bids")
     motor.goto(path)
     look(motor, "Why you pay 22.00 <blink>", PORTAL)
-    download(motor, "Download the signed statement", tmp_path)
+    motor.get_by_text("How to check them").click()
+    download(motor, "Statement", tmp_path)
 
-    # The commands that the pages show work on the files as they were saved.
-    for page, more in ((motor, []), (auditor, ["--checkpoint", checkpoint])):
-        words = page.locator("pre").text_content().split()[1:]
-        verified = site.run(*(tmp_path / word if "." in word else word for word in words), *more)
+    # The command that the page shows works on the files as they were saved.
+    for words in (
+        [*auditor.locator("pre").text_content().split()[1:], "--checkpoint", checkpoint.name],
+        ["verify", "statement.json", "--key", "key.pem", "--receipt", "receipt.json"],
+    ):
+        verified = site.run(*(tmp_path / word if "." in word else word for word in words))
         assert verified.returncode == 0, verified.stdout + verified.stderr
     auditor.emulate_media(media="print")
     expect(auditor.get_by_role("banner")).to_be_hidden()
-    expect(auditor.get_by_role("heading", name="Payments and grants")).to_be_visible()
+    expect(auditor.get_by_role("heading", name="Payments")).to_be_visible()
     assert [word for word in ("portal", "blink", "ah_", PASSWORD) if word in site.logs()] == []
 
 

@@ -82,8 +82,9 @@ RULES = {
         "template": (BIDDERS, STATES),
         "bids": (BIDDERS, HOLDS_BIDS),
         "result": (BIDDERS, {"settled"}),
-        "grants": (HQ, ENDED),
-        "usage": (HQ, ENDED),
+        "grants": (HQ | AUDIT, ENDED),
+        "usage": (HQ | AUDIT, ENDED),
+        "payments": (AUDIT, ENDED),
     }.items()
 }
 CHANGES_THE_ROUND = ("/remind", "/open", "/close", "/cancel", "/extend", "/withdraw")

@@ -9,7 +9,13 @@ from auctionhouse.api.rate_limit import RateLimit
 from auctionhouse.errors import NotFound
 from auctionhouse.house.house import House
 from auctionhouse.web.pages.bidder import sheet_pages
-from auctionhouse.web.pages.common import account_pages, downloads, round_pages, sign_in_pages
+from auctionhouse.web.pages.common import (
+    account_pages,
+    downloads,
+    result_downloads,
+    round_pages,
+    sign_in_pages,
+)
 from auctionhouse.web.pages.headquarters import steering_pages, terms_pages
 from auctionhouse.web.plumbing.assets import serve_asset
 from auctionhouse.web.plumbing.oidc import provider_for
@@ -18,7 +24,16 @@ from auctionhouse.web.plumbing.serving import Served
 from auctionhouse.web.plumbing.visit import Visit
 
 # The terms come first, or /rounds/new would be taken for a round's id.
-_MODULES = (terms_pages, round_pages, steering_pages, sheet_pages, downloads, sign_in_pages, account_pages)
+_MODULES = (
+    terms_pages,
+    round_pages,
+    steering_pages,
+    sheet_pages,
+    downloads,
+    result_downloads,
+    sign_in_pages,
+    account_pages,
+)
 
 
 def create_pages(house: House) -> Starlette:

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -12,7 +13,7 @@ import xlsxwriter
 
 from auctionhouse.formats.workbooks.formula_guard import guarded
 
-Value = str | Decimal | None
+Value = str | Decimal | date | None
 
 _EXCEL_DIGITS = 15
 HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "valign": "vcenter"}
@@ -32,17 +33,24 @@ def table_csv(rows: Iterable[Sequence[Value]]) -> bytes:
 
 def table_xlsx(rows: Iterable[Sequence[Value]], title: str) -> bytes:
     """The first row is the heading."""
+    return tables_xlsx({title: list(rows)})
+
+
+def tables_xlsx(tables: Mapping[str, Sequence[Sequence[Value]]]) -> bytes:
+    """One worksheet for each table, by its title."""
     output = io.BytesIO()
-    table = list(rows)
-    numeric = {at for row in table for at, value in enumerate(row) if isinstance(value, Decimal)}
     with new_workbook(output) as book:
-        book.write_table(book.add_worksheet(title), table, numeric)
+        for title, table in tables.items():
+            numeric = {at for row in table for at, value in enumerate(row) if isinstance(value, Decimal)}
+            book.write_table(book.add_worksheet(title), table, numeric)
     return output.getvalue()
 
 
 def _csv_text(value: Value) -> str:
     if isinstance(value, Decimal):
         return f"{value:f}"
+    if isinstance(value, date):
+        return value.isoformat()
     return guarded(_UNWRITABLE.sub("\ufffd", value or ""))
 
 
@@ -82,7 +90,7 @@ class Book:
                     self.write(worksheet, row, at, value, **style)
                 elif value is not None:
                     self.write(worksheet, row, at, value, **(styles[at] if styles else {}))
-                length = len(f"{value:,f}" if isinstance(value, Decimal) else value or "")
+                length = len(f"{value:,f}" if isinstance(value, Decimal) else str(value or ""))
                 widths[at] = max(widths.get(at, 14 if at else 30), min(length + 3, 60))
         for at, width in widths.items():
             worksheet.set_column(at, at, width, self.format(**styles[at]) if styles else None)
@@ -91,6 +99,10 @@ class Book:
         worksheet.repeat_rows(0)
 
     def write(self, worksheet: Any, row: int, column: int, value: Value, **style: object) -> None:
+        if isinstance(value, date):
+            as_date = self.format(**style | {"num_format": "yyyy-mm-dd", "align": "left"})
+            worksheet.write_datetime(row, column, value, as_date)
+            return
         if not isinstance(value, Decimal):
             text = _UNWRITABLE.sub("\ufffd", value or "")
             if len(pieces := _MISTAKEN_FOR_MARKUP.split(text)) > 2:

@@ -35,6 +35,11 @@ def result(house: House, caller: Caller, round_id: str) -> Result:
     return reading.result_of(frozen, signed, stored.rows(frozen.terms) if stored else (), feedback)
 
 
+def own_cost_center(house: House, caller: Caller) -> str | None:
+    with house.database.read() as tx:
+        return cost_centers(tx).get(caller.as_bidder())
+
+
 def summary(house: House, caller: Caller, round_id: str) -> Summary:
     caller.require("headquarters", "auditor")
     record = _settled(house, caller, round_id)

@@ -2,15 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import PurePath
 
 from starlette.responses import Response
 
-from auctionhouse.formats.sheets.exports import Value, table_csv, table_xlsx
+from auctionhouse.formats.workbooks.writer import Value, table_csv, tables_xlsx
 from auctionhouse.house.views import RoundView
+from auctionhouse.web.plumbing.routing import Pages, Roles
+from auctionhouse.web.plumbing.visit import Visit
 
-TABLE_KINDS = ("xlsx", "csv")
+Table = list[list[Value]]
+_TableHandler = Callable[[Visit, str], Response]
 
 _MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -32,5 +36,30 @@ def file_name(view: RoundView, what: str, kind: str) -> str:
 
 
 def table_file(rows: Sequence[Sequence[Value]], view: RoundView, what: str, kind: str) -> Response:
-    content = table_csv(rows) if kind == "csv" else table_xlsx(rows, what.capitalize())
+    return tables_file({what.capitalize(): rows}, view, what, kind)
+
+
+def tables_file(
+    tables: Mapping[str, Sequence[Sequence[Value]]], view: RoundView, what: str, kind: str
+) -> Response:
+    """Each table is a worksheet. In CSV they stand one below the other, with an empty line between."""
+    if kind == "csv":
+        content = table_csv([row for table in tables.values() for row in [(), *table]][1:])
+    else:
+        content = tables_xlsx(tables)
     return attachment(content, file_name(view, what, kind))
+
+
+def in_each_kind(pages: Pages, name: str, roles: Roles) -> Callable[[_TableHandler], _TableHandler]:
+    """Serves a round's table as NAME.xlsx and NAME.csv."""
+
+    def register(handler: _TableHandler) -> _TableHandler:
+        for kind in ("xlsx", "csv"):
+            pages.get(f"/rounds/{{id}}/{name}.{kind}", roles)(partial(_as_kind, handler, kind))
+        return handler
+
+    return register
+
+
+def _as_kind(handler: _TableHandler, kind: str, visit: Visit) -> Response:
+    return handler(visit, kind)

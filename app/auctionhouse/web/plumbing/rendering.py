@@ -14,6 +14,21 @@ def number(value: str | int | Decimal) -> str:
     return f"{Decimal(value):,f}"
 
 
+def about(quantity: Decimal) -> str:
+    """An estimate, without the digits that would make it look exact."""
+    return number(round(quantity) if quantity >= 10 else Decimal(f"{quantity:.2g}"))
+
+
+def each_period(quantities: str | list[str]) -> list[Decimal]:
+    """A pool counts as one period."""
+    return [Decimal(each) for each in (quantities if isinstance(quantities, list) else [quantities])]
+
+
+def total_of(quantities: list[Decimal]) -> Decimal:
+    """With no trailing zeros, like every quantity."""
+    return Decimal(f"{sum(quantities, Decimal(0)).normalize():f}")
+
+
 def percent(fraction: str) -> str:
     return f"{(Decimal(fraction) * 100).normalize():f}%"
 
@@ -45,6 +60,8 @@ templates = Environment(
     undefined=StrictUndefined,
     auto_reload=False,
 )
-templates.filters |= {each.__name__: each for each in (number, percent, count, duration, when)}
+templates.filters |= {
+    each.__name__: each for each in (number, about, each_period, total_of, percent, count, duration, when)
+}
 templates.globals["asset_url"] = asset_url
 templates.globals["MECHANISMS"] = MECHANISMS

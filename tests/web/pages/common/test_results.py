@@ -6,7 +6,6 @@ import io
 import openpyxl
 import pytest
 
-from auctionhouse.house.clearing import reading
 from tests.support.firm import SHEETS
 from tests.web.visitor import Visitor
 
@@ -24,18 +23,19 @@ def text_for(firm, who, round_id, query=""):
 def test_vcg_is_explained_to_the_winner_the_loser_and_the_absent(firm):
     round_id = firm.play(bidders=["motor", "life", "outsider"])
     motor = text_for(firm, "motor", round_id)
-    assert "Jobs won 1 of 1 Your accepted bids 25.00 EUR You pay 22.00 EUR You keep 3.00 EUR" in motor
-    assert "would then have earned 22.00 EUR more" in motor and "true profit is best" in motor
-    assert motor.count("Another option of this job won") == 2 and "dev teams 1 1" in motor
-    assert "Another option" not in text_for(firm, "motor", round_id, "?jobs=won&page=99")
-    assert "25.00 Won" not in text_for(firm, "motor", round_id, "?jobs=lost")
-    assert "None of your jobs is in the most profitable set" in text_for(firm, "life", round_id)
+    assert "Jobs won 1 of 1 You pay 22.00 EUR Worth to you 25.00 EUR, by your own bids You keep 3.00" in motor
+    assert (
+        "would earn 22.00 EUR more. You pay that, and keep 3.00 EUR" in motor
+        and "true profit is best" in motor
+    )
+    assert motor.count("Another option of this job won") == 2 and "Granted dev teams 1 test 1" in motor
+    assert "Why you pay nothing None of your jobs won" in text_for(firm, "life", round_id)
     assert "You did not take part" in text_for(firm, "outsider", round_id)
 
 
 def test_a_winner_who_displaces_nobody_pays_nothing(firm):
     motor = text_for(firm, "motor", firm.play({"motor": SHEETS["motor"]}))
-    assert "Why you pay nothing" in motor and "You displaced nobody" in motor
+    assert "Why you pay nothing" in motor and "would be no better off. So you pay nothing" in motor
 
 
 def test_reserve_prices_are_split_out(firm):
@@ -45,8 +45,12 @@ def test_reserve_prices_are_split_out(firm):
     }
     round_id = firm.play(sheets, resources=[{"name": "dev", "capacity": 10, "reserve_price": 500}])
     motor = text_for(firm, "motor", round_id)
-    assert "Why you pay 4,500.00 EUR" in motor and "cost 3,000.00 EUR at the reserve prices" in motor
-    assert "earned 1,500.00 EUR more above the reserve prices" in motor
+    assert (
+        "Why you pay 4,500.00 EUR" in motor
+        and "plus 3,000.00 EUR for your resources at the reserve prices" in motor
+    )
+    assert "earn 1,500.00 EUR more, after reserve prices." in motor
+    assert "Reserve prices 3,000.00 Making room for you 1,500.00 You pay 4,500.00 You keep 4,500.00" in motor
     assert "below its floor of 500.00 EUR" in motor
 
 
@@ -62,16 +66,18 @@ def test_core_payments_never_promise_that_truth_is_best(firm):
     after = text_for(firm, "motor", firm.settle(round_id))
     assert "Why you pay 60.00 EUR" in after and "a group of bidders offered more" in after
     for text in (before, after):
-        assert "not strategy-proof" in text and "true profit is best" not in text
+        assert "your own bid can raise your payment" in text and "true profit is best" not in text
 
 
-def test_a_result_within_a_gap_is_not_called_best(firm, monkeypatch):
-    round_id, settled = firm.play(max_gap="0.01"), reading._settled
-    # No small round runs out of time on cue.
-    monkeypatch.setattr(reading, "_settled", lambda *a: settled(*a) | {"optimal": False, "gap": "0.0025"})
+def test_a_result_within_a_gap_is_not_called_best(firm):
+    round_id = firm.open(max_gap="0.02")
+    firm.bid(round_id)
+    assert firm.settle_unproven(round_id, bound=2537) == "settled"
     motor, hq = (text_for(firm, who, round_id) for who in ("motor", "hq"))
-    assert "it is within 0.25% of the best" in motor and "certain only if the result is proven" in motor
-    assert "Within 0.25%" in hq and "Proven best" not in hq
+    assert "it is within 1.5% of the best" in motor and "certain only if the result is proven" in motor
+    assert "by the best plans found in time" in motor and "This result is final" in motor
+    assert "exactly" not in motor and "may differ" not in motor
+    assert "Within 1.5%" in hq and "Proven best" not in hq
 
 
 def test_a_priority_round_speaks_of_no_optimum_and_no_payment(firm):
@@ -107,10 +113,10 @@ def test_bidders_see_that_evidence_was_released(firm):
 
 
 def test_a_wide_round_with_an_empty_resource_shows_every_grant(firm):
-    resources = [{"name": f"r{n}", "capacity": n} for n in range(12)]
+    resources = [{"name": f"r{n}", "capacity": n} for n in range(13)]
     round_id = firm.play({"motor": [job("a", 5, r11=7), job("b", 5, r0=1)]}, resources=resources)
     text = text_for(firm, "audit", round_id)
-    assert "Profit center r10 r11 motor 0 7" in text and "r11 11 7 64% 7 64%" in text
+    assert "motor r11 7" in text and "r11 64% 7 of 11" in text and "r0 – 0 of 0" in text
 
 
 def table(firm, who, path):
@@ -120,7 +126,7 @@ def table(firm, who, path):
     cells = list(
         openpyxl.load_workbook(io.BytesIO(visitor.get(f"{path}.xlsx").response.content)).worksheets[0]
     )
-    assert [len(row) for row in cells] == [len(row) for row in rows]
+    assert len(cells) == len(rows[: rows.index([])] if [] in rows else rows)
     assert all(cell.data_type != "f" for row in cells for cell in row)
     return rows
 
@@ -134,12 +140,9 @@ def test_exports(firm):
     )
     grants = [["profit center", "dev (teams)", "test"], ["'=1+1", "0", "1"], ["life", "1", "0"]]
     assert table(firm, "hq", f"{plain}/grants") == grants
-    charges = ["charge (EUR)", "0.00", "15.00"]
-    assert table(firm, "hq", f"{charged}/grants") == [
-        [*row, c] for row, c in zip(grants, charges, strict=True)
-    ]
-    assert table(firm, "hq", f"{plain}/usage")[1] == ["dev", "teams", "1", "1", "2"]
-    assert table(firm, "life", f"{plain}/result")[1] == ["'@SUM(A1)", "", "22.00", "won", ""]
+    assert table(firm, "hq", f"{charged}/grants") == grants
+    assert table(firm, "hq", f"{plain}/usage")[1] == ["dev", "teams", "1", "1", "0"]
+    assert table(firm, "life", f"{plain}/result")[1][:4] == ["'@SUM(A1)", "", "22.00", "won"]
     assert table(firm, "life", f"{plain}/bids")[1][0] == "'@SUM(A1)"
     headers = Visitor(firm, "hq").get(f"{plain}/grants.csv").response.headers
     assert headers["Content-Disposition"] == 'attachment; filename="ete-27-x-grants.csv"'

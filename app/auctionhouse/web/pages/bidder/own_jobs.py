@@ -1,15 +1,14 @@
 """What can be said of a bidder's jobs from its own figures alone."""
 
 from dataclasses import dataclass
-from decimal import Decimal
 
 from auctionhouse.errors import NotFound
 from auctionhouse.formats.numbers import grouped
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.house.bidding import service as bidding
-from auctionhouse.house.result_views import Result
 from auctionhouse.market.amounts import QUANTITY_PLACES, money_text
 from auctionhouse.market.bids import Row, Sheet, floor_of
+from auctionhouse.market.reasons import Reason
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.plumbing.rendering import number
 from auctionhouse.web.plumbing.visit import Visit
@@ -22,18 +21,7 @@ class Job:
     bid: str
     cost: str | None
     needs: list[tuple[str, str]]
-    accepted: bool
     remark: str
-
-
-@dataclass(frozen=True, repr=False)
-class Totals:
-    jobs: int
-    won: int
-    accepted_bids: str
-    floors: Decimal  # of the accepted rows
-    above_floors: Decimal  # the rest of the payment
-    kept: Decimal  # the accepted bids less the payment
 
 
 def stored_sheet(visit: Visit, terms: Terms) -> tuple[Sheet, str]:
@@ -66,36 +54,17 @@ def obstacle(row: Row, terms: Terms, bidder: str) -> str:
     return ""
 
 
-class OwnJobs:
-    def __init__(self, sheet: Sheet, terms: Terms, bidder: str, result: Result | None) -> None:
-        self._sheet, self._terms, self._bidder = sheet, terms, bidder
-        self._won = {each.job: each.option for each in result.accepted} if result else {}
-
-    def is_accepted(self, row: Row) -> bool:
-        return row.job in self._won and self._won[row.job] == row.option
-
-    def described(self, row: Row) -> Job:
-        terms, accepted = self._terms, self.is_accepted(row)
-        passed_over = row.job in self._won and not accepted
-        return Job(
-            row.job,
-            row.option,
-            money_text(row.bid, terms.decimals),
-            None if row.cost is None else money_text(row.cost, terms.decimals),
-            [
-                (terms.resources[at].name, grouped(amount, QUANTITY_PLACES))
-                for at, amount in sorted(row.demand.items())
-            ],
-            accepted,
-            "Another option of this job won." if passed_over else obstacle(row, terms, self._bidder),
-        )
-
-    def totals(self, payment: str) -> Totals:
-        accepted = list(filter(self.is_accepted, self._sheet))
-        bids = money_text(sum(row.bid for row in accepted), self._terms.decimals)
-        floors = Decimal(
-            money_text(sum(floor_of(row, self._terms) for row in accepted), self._terms.decimals)
-        )
-        jobs = len({row.job for row in self._sheet})
-        paid = Decimal(payment)
-        return Totals(jobs, len(accepted), bids, floors, paid - floors, Decimal(bids) - paid)
+def described(row: Row, obstacle: Reason | None, terms: Terms) -> Job:
+    needs = [
+        (terms.resources[at].name, grouped(amount, QUANTITY_PLACES))
+        for at, amount in sorted(row.demand.items())
+    ]
+    cost = None if row.cost is None else money_text(row.cost, terms.decimals)
+    return Job(
+        row.job,
+        row.option,
+        money_text(row.bid, terms.decimals),
+        cost,
+        needs,
+        obstacle.text if obstacle else "",
+    )

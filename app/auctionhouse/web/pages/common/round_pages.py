@@ -1,6 +1,5 @@
 """The list of rounds, and a round as each role sees it."""
 
-from decimal import Decimal
 from typing import Any, get_args
 
 from starlette.responses import JSONResponse, Response
@@ -8,14 +7,13 @@ from starlette.responses import JSONResponse, Response
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
-from auctionhouse.house.clearing import results
 from auctionhouse.house.mail import service as mail
 from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.records import State
 from auctionhouse.house.views import RoundOverview, RoundView
-from auctionhouse.trust.documents import Report
-from auctionhouse.web.pages.bidder.own_jobs import OwnJobs, stored_sheet
-from auctionhouse.web.pages.common.usage_chart import bars
+from auctionhouse.market.reasons import obstacles
+from auctionhouse.web.pages.bidder.own_jobs import described, stored_sheet
+from auctionhouse.web.pages.common.settled import settled_facts
 from auctionhouse.web.plumbing.forms import whole_number
 from auctionhouse.web.plumbing.paging import slice_of
 from auctionhouse.web.plumbing.routing import SIGNED_IN, Pages
@@ -39,16 +37,19 @@ def list_rounds(visit: Visit) -> Response:
 def show_round(visit: Visit) -> Response:
     view, role = visit.round(), visit.caller.role
     log = proofs.round_entries(*visit.of_round, limit=_MOST_EVENTS)
+    if view.state == "settled":
+        template, facts = f"settled/{role}", settled_facts(visit, view)
+    else:
+        facts_for = {"bidder": _for_bidder, "headquarters": _for_headquarters}.get(role)
+        template, facts = f"{role}/round", facts_for(visit, view) if facts_for else {}
     return visit.show(
-        f"{role}/round",
+        template,
         round=view,
         progress=_progress(view),
         own_address=mail.own_address(visit.house, visit.caller),
         events=[proven.read() for proven in log.entries],
         more_events=log.next is not None,
-        **{"bidder": _for_bidder, "headquarters": _for_headquarters, "auditor": _for_auditor}[role](
-            visit, view
-        ),
+        **facts,
     )
 
 
@@ -69,38 +70,11 @@ def _for_bidder(visit: Visit, view: RoundView) -> dict[str, Any]:
         return {}
     terms = bidding.bidding_terms(*visit.of_round)
     sheet, _ = stored_sheet(visit, terms)
-    result = results.result(*visit.of_round) if view.state == "settled" else None
-    own = OwnJobs(sheet, terms, visit.caller.as_bidder(), result)
-    only = visit.query("jobs") if result and visit.query("jobs") in ("won", "lost") else ""
-    chosen = [row for row in sheet if not only or own.is_accepted(row) == (only == "won")]
-    page = slice_of(chosen, whole_number(visit.query("page")), _JOBS_PER_PAGE)
-    return {
-        "rows": len(sheet),
-        "page": page,
-        "jobs": [own.described(row) for row in page.items],
-        "only": only,
-        "result": result,
-        "totals": own.totals(result.payment) if result else None,
-    }
+    marked = list(zip(sheet, obstacles(sheet, terms, visit.caller.as_bidder()), strict=True))
+    page = slice_of(marked, whole_number(visit.query("page")), _JOBS_PER_PAGE)
+    return {"rows": len(sheet), "page": page, "jobs": [described(*each, terms) for each in page.items]}
 
 
 def _for_headquarters(visit: Visit, view: RoundView) -> dict[str, Any]:
-    if view.state == "settled":
-        summary = results.summary(*visit.of_round)
-        return {"summary": summary, "bars": bars(summary.usage)}
     known = accounts.profit_centers(visit.house, visit.caller)
-    facts: dict[str, Any] = {"without_account": [bidder for bidder in view.bidders if bidder not in known]}
-    if view.state == "open":
-        facts["reminder"] = mail.preview_reminder(*visit.of_round)
-    return facts
-
-
-def _for_auditor(visit: Visit, view: RoundView) -> dict[str, Any]:
-    if view.state != "settled":
-        return {}
-    report = Report.model_validate_json(results.report(*visit.of_round).content())
-    return {
-        "report": report,
-        "bars": bars(report.usage),
-        "total": sum(Decimal(line.payment) for line in report.bidders),
-    }
+    return {"without_account": [bidder for bidder in view.bidders if bidder not in known]}

@@ -1,0 +1,136 @@
+"""A bidder's result beside its own sheet: what won and when, what lost and why, and what it costs."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import accumulate
+
+from auctionhouse.formats.numbers import grouped
+from auctionhouse.house.bidding import service as bidding
+from auctionhouse.house.clearing import results
+from auctionhouse.house.result_views import Result
+from auctionhouse.market.amounts import QUANTITY_PLACES, money_text
+from auctionhouse.market.bids import Row, Sheet, floor_of
+from auctionhouse.market.terms import Terms
+from auctionhouse.web.pages.bidder.own_jobs import stored_sheet
+from auctionhouse.web.plumbing.visit import Visit
+
+_LABEL_ROOM = 40  # letters that fit above a timeline on a phone
+
+
+@dataclass(frozen=True, repr=False)
+class Line:
+    """One row of the sheet."""
+
+    row: Row
+    bid: Decimal
+    cost: Decimal | None
+    floor: Decimal
+    needs: list[tuple[str, str]]
+
+
+@dataclass(frozen=True, repr=False)
+class Won(Line):
+    start: int
+    window: range  # the periods in which it could have run
+    first: str | None  # the names of the periods in which it starts and ends
+    last: str | None
+    delay_cost: Decimal
+
+
+@dataclass(frozen=True, repr=False)
+class Lost(Line):
+    reason: str
+    explanation: str
+    within: int | None  # percent, for a near miss
+    is_undecided: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Part:
+    """One part of what the jobs won are worth, and its place in a bar of 100."""
+
+    kind: str
+    amount: Decimal
+    x: float
+    width: float
+
+
+class OwnResult:
+    def __init__(self, result: Result, sheet: Sheet, terms: Terms) -> None:
+        self.result, self._terms = result, terms
+        lines = {(row.job, row.option): self._line(row) for row in sheet}
+        self.won = [self._won(lines[each.job, each.option], each.start) for each in result.accepted]
+        within = {each.job: each.within for each in result.near_misses or ()}
+        undecided = set(result.undecided or ())
+        self.lost = []
+        for each in result.lost:
+            could_run = each.reason in ("better_use", "unneeded")
+            self.lost.append(
+                Lost(
+                    **vars(lines[each.job, each.option]),
+                    reason=each.reason,
+                    explanation=each.explanation,
+                    within=within.get(each.job) if could_run else None,
+                    is_undecided=could_run and each.job in undecided,
+                )
+            )
+        self.sheet = sheet
+        self.jobs = len({row.job for row in sheet})
+        self.payment, self.floors = Decimal(result.payment), Decimal(result.floors)
+        self.delay_cost = sum((each.delay_cost for each in self.won), self._money(0))
+        self.value = sum((each.bid for each in self.won), self._money(0)) - self.delay_cost
+        self.displaced = self.payment - self.floors
+        self.kept = self.value - self.payment
+
+    @classmethod
+    def of(cls, visit: Visit) -> "OwnResult":
+        result, terms = results.result(*visit.of_round), bidding.bidding_terms(*visit.of_round)
+        return cls(result, stored_sheet(visit, terms)[0], terms)
+
+    def by_start(self) -> list[Won]:
+        return sorted(self.won, key=lambda each: (each.start, each.row.duration))
+
+    def closest_first(self) -> list[Lost]:
+        """Near misses lead, and the options of jobs that won come last."""
+        return sorted(self.lost, key=lambda each: (each.reason == "other_option", each.within or 101))
+
+    def parts(self) -> list[Part]:
+        amounts = {"floors": self.floors, "displaced": self.displaced, "kept": self.kept}
+        widths = [float(100 * amount / self.value) if self.value else 0 for amount in amounts.values()]
+        return [
+            Part(kind, amount, round(x, 2), round(width, 2))
+            for (kind, amount), width, x in zip(
+                amounts.items(), widths, accumulate(widths, initial=0.0), strict=False
+            )
+            if amount or kind == "kept"
+        ]
+
+    def period_labels(self) -> list[tuple[int, str]]:
+        """As many of the periods' names as fit side by side, each with its place."""
+        names = [name if len(name) <= 18 else f"{name[:17]}…" for name in self._terms.periods]
+        step = -(-len(names) // (_LABEL_ROOM // (max(map(len, names)) + 1)))
+        return list(enumerate(names))[: len(names) - step + 1 : step]
+
+    def _line(self, row: Row) -> Line:
+        terms = self._terms
+        needs = [
+            (terms.resources[at].name, grouped(amount, QUANTITY_PLACES))
+            for at, amount in sorted(row.demand.items())
+        ]
+        cost = None if row.cost is None else self._money(row.cost)
+        return Line(row, self._money(row.bid), cost, self._money(floor_of(row, terms)), needs)
+
+    def _won(self, line: Line, first: str | None) -> Won:
+        row, periods = line.row, self._terms.periods
+        start, starts = periods.index(first) if first else 0, row.starts(self._terms)
+        return Won(
+            **vars(line),
+            start=start,
+            window=range(starts.start, starts.stop + row.duration - 1),
+            first=first,
+            last=periods[start + row.duration - 1] if first else None,
+            delay_cost=self._money(row.bid - row.value_at(start)),
+        )
+
+    def _money(self, amount: int) -> Decimal:
+        return Decimal(money_text(amount, self._terms.decimals))

@@ -1,0 +1,101 @@
+"""How full each resource is in each period, which are scarce, and what is hired."""
+
+from dataclasses import dataclass
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
+
+from auctionhouse.house.result_views import Summary
+from auctionhouse.house.views import ResourceView, RoundView
+from auctionhouse.trust.documents import Usage
+from auctionhouse.web.plumbing.rendering import each_period, total_of
+
+_LEVELS = (50, 75, 90)  # percent used, at which the shade gets darker
+# A capacity that stays mostly free is no bottleneck, even if one large job did not fit it.
+_LEAST_SCARCE = _LEVELS[0]
+
+
+@dataclass(frozen=True, repr=False)
+class Cell:
+    period: str  # empty for a pool, and for a sum over the periods
+    capacity: Decimal
+    hired: Decimal
+    used: Decimal
+    turned_away: Decimal | None  # not known for a round that an earlier release settled
+
+    @property
+    def available(self) -> Decimal:
+        return self.capacity + self.hired
+
+    @property
+    def percent(self) -> int | None:
+        """It reads 100 only when nothing is left."""
+        if not self.available:
+            return None
+        exact = 100 * self.used / self.available
+        return int(exact.to_integral_value(ROUND_DOWN if exact > 99 else ROUND_HALF_UP))
+
+    @property
+    def level(self) -> int:
+        return sum((self.percent or 0) >= start for start in _LEVELS)
+
+    @property
+    def is_scarce(self) -> bool:
+        if self.turned_away is None:
+            return self.level == len(_LEVELS)
+        return self.turned_away > 0 and (self.percent or 0) >= _LEAST_SCARCE
+
+
+@dataclass(frozen=True, repr=False)
+class Line:
+    """One resource."""
+
+    resource: ResourceView
+    cells: list[Cell]
+    total: Cell
+    hiring_cost: str | None
+
+    @property
+    def per_period(self) -> bool:
+        return isinstance(self.resource.capacity, list)
+
+    @property
+    def scarce(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.is_scarce]
+
+    def cost_of(self, cell: Cell) -> Decimal | None:
+        """Every step costs the same, in whichever period it is hired."""
+        if self.hiring_cost is None:
+            return None
+        cost = Decimal(self.hiring_cost)
+        return (cost * cell.hired / (self.total.hired or 1)).quantize(cost)
+
+    @property
+    def pressure(self) -> Decimal:
+        """What its scarce periods turned away, as a share of all that it has."""
+        amount = sum(cell.used if cell.turned_away is None else cell.turned_away for cell in self.scarce)
+        return amount / (self.total.available or Decimal(1))
+
+
+class HeatMap:
+    def __init__(self, summary: Summary, view: RoundView) -> None:
+        self.lines = [
+            _line(resource, usage, summary, view.periods)
+            for resource, usage in zip(view.resources, summary.usage, strict=True)
+        ]
+        self.has_turned_away = summary.turned_away is not None
+        self.scarce = sorted((line for line in self.lines if line.scarce), key=lambda line: -line.pressure)
+        self.hired = [line for line in self.lines if line.total.hired]
+        idle = (line for line in self.lines if line.total.available and not (line.total.level or line.scarce))
+        self.idle = sorted(idle, key=lambda line: line.total.percent or 0)
+
+
+def _line(resource: ResourceView, usage: Usage, summary: Summary, periods: list[str]) -> Line:
+    capacity, used = each_period(usage.capacity), each_period(usage.used)
+    hired = each_period(usage.hired) if usage.hired else [Decimal(0)] * len(used)
+    away = each_period(summary.turned_away[resource.name]) if summary.turned_away else None
+    names = periods if isinstance(usage.capacity, list) else [""]
+    cells = [
+        Cell(name, capacity[at], hired[at], used[at], away[at] if away else None)
+        for at, name in enumerate(names)
+    ]
+    total = Cell("", total_of(capacity), total_of(hired), total_of(used), total_of(away) if away else None)
+    return Line(resource, cells, total, (summary.hiring_cost_by_resource or {}).get(resource.name))
