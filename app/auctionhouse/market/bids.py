@@ -80,4 +80,4 @@ def load_of(row: Row, start: int, terms: Terms) -> Mapping[int, int]:
 
 def enablers(rows: Iterable[Row]) -> set[str]:
     """The jobs that a row names. They may bid below zero, and win below their floors."""
-    return {job for row in rows for job in row.links}
+    return {job for row in rows if row.requires or row.after for job in row.links}

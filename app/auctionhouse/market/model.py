@@ -48,8 +48,8 @@ class Model:
         for bidder, row in rows_in_tie_order(round):
             floor = floor_of(row, terms) if reserves else 0
             least = -self._ruinous[bidder] if row.job in named[bidder] else 0
-            for start in row.starts(terms):
-                if (value := row.value_at(start) - floor) >= least:
+            for start in row.starts(terms) if terms.periods else (0,):
+                if (value := (row.value_at(start) if start else row.bid) - floor) >= least:
                     self.candidates.append(Candidate(bidder, row, start))
                     self.values.append(value)
 
