@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from sqlalchemy import Connection, exists, select, true
 
 from auctionhouse.errors import NotFound, SetupError, Unavailable
-from auctionhouse.house import idempotency
 from auctionhouse.house.accounts.contacts import contacts
 from auctionhouse.house.address import site_url
 from auctionhouse.house.bidding import records as sheets
@@ -18,8 +17,8 @@ from auctionhouse.house.mail import notices, smtp
 from auctionhouse.house.mail import records as outbox
 from auctionhouse.house.mail.letters import Letter, compose
 from auctionhouse.house.rounds import lifecycle, records
-from auctionhouse.house.rounds.records import Frozen
-from auctionhouse.house.rounds.service import visible_record
+from auctionhouse.house.rounds.records import Frozen, RoundRecord
+from auctionhouse.house.rounds.service import steer, visible_record
 from auctionhouse.house.views import Reminder
 from auctionhouse.store import tables
 from auctionhouse.store.database import clock
@@ -42,20 +41,15 @@ def remind(
     house: House, caller: Caller, round_id: str, idempotency_key: IdempotencyKey | None = None
 ) -> Reminder:
     """Mails the invited profit centers that have no sheet."""
-    caller.require("headquarters")
-    visible_record(house, caller, round_id)
-    with house.database.write() as tx:
-        record = records.load(tx, round_id, lock=True)
-        keys, now = house.keys, clock(tx)
-        is_repeat = idempotency.earlier_answer(tx, keys, caller, idempotency_key) is not None
-        if not is_repeat:
-            lifecycle.require_state(record, "send a reminder", "open")
-        frozen = records.frozen(keys, record)
-        reminder = _reminder(tx, house, frozen)
-        if not is_repeat:
-            notices.remind(tx, keys, frozen, now, reminder.reminded)
-            idempotency.remember(tx, keys, caller, idempotency_key, round_id, now)
-        return reminder
+
+    def write(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
+        lifecycle.require_state(record, "send a reminder", "open")
+        frozen = records.frozen(house.keys, record)
+        notices.remind(tx, house.keys, frozen, now, _reminder(tx, house, frozen).reminded)
+        return record
+
+    steer(house, caller, round_id, write, idempotency_key)
+    return preview_reminder(house, caller, round_id)
 
 
 def preview_reminder(house: House, caller: Caller, round_id: str) -> Reminder:
