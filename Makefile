@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: install demo test lint format
+.PHONY: install demo test quick ready-to-test lint format
 
 install: .venv/installed
 
@@ -11,12 +12,18 @@ demo: .venv/installed
 	$(BIN)/python examples/demo.py $(if $(EXIT),--exit)
 
 # SHARED_DATA=FOLDER adds the tests on instances with known answers.
+test: ready-to-test
+	$(PYTEST) $(if $(SHARED_DATA),--shared-data=$(SHARED_DATA))
+
+# For everyday work: without PostgreSQL, the browser, server processes and the longest searches.
+quick: ready-to-test
+	$(PYTEST) -m "not slow"
+
 # The tests start many processes, so the source is byte-compiled even where Python is told not to.
-test: .venv/installed-dev
+ready-to-test: .venv/installed-dev
 	@$(BIN)/python -m compileall -q app migrations
 	@echo "Compiling the solver, if it is not cached yet"
 	@$(BIN)/python -c "from auctionhouse.solver import warm_up; warm_up()"
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(if $(SHARED_DATA),--shared-data=$(SHARED_DATA))
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

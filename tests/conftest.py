@@ -17,9 +17,24 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+SLOW_FIXTURES = {"chromium", "deployment", "postgres", "service", "shared_data"}
+
 
 def pytest_addoption(parser):
     parser.addoption("--shared-data", type=Path, help="folder of instances with known answers")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out by `make quick`")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that starts processes, PostgreSQL or a browser is slow without saying so."""
+    for item in items:
+        database = item.callspec.params.get("new_database") if hasattr(item, "callspec") else None
+        if database == "postgresql" or not SLOW_FIXTURES.isdisjoint(item.fixturenames):
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")
