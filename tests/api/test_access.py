@@ -40,6 +40,7 @@ RULES = {
     "POST /v1/rounds/{id}/cancel": (HQ, {"draft", "open", "clearing", "stalled"}),
     "POST /v1/rounds/{id}/extend": (HQ, {"stalled"}),
     "POST /v1/rounds/{id}/bids": (BIDDERS, {"open"}),
+    "POST /v1/rounds/{id}/bids/check": (BIDDERS, {"open"}),
     "GET /v1/rounds/{id}/bids/mine": (BIDDERS, HOLDS_BIDS),
     "GET /v1/rounds/{id}/bids/mine/receipt": (BIDDERS, HOLDS_BIDS),
     "DELETE /v1/rounds/{id}/bids/mine": (BIDDERS, {"open"}),
@@ -68,7 +69,7 @@ def round_in(firm, state):
 
 
 def request_for(route, who):
-    if route.endswith("/bids"):
+    if route.endswith(("/bids", "/bids/check")):
         return {"json": {"jobs": markers.SHEETS.get(who, markers.SHEETS["motor"])}}
     if route.endswith("/extend"):
         return {"json": {"seconds": 60}}

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 
 from auctionhouse.api.bodies import EXAMPLES, SPREADSHEETS, body
-from auctionhouse.api.inputs import Bidder, Post, RoundId, TheHouse, entity_tags
+from auctionhouse.api.inputs import Bidder, Body, Post, RoundId, TheHouse, entity_tags
 from auctionhouse.api.problems import documented
-from auctionhouse.formats.json_text import parse_json
-from auctionhouse.formats.rounds.sheet_json import read_sheet
-from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.formats.sheets.uploads import DecimalMark, Reading, read_json_sheet, read_upload
+from auctionhouse.house.bidding import checking
 from auctionhouse.house.bidding import service as bidding
+from auctionhouse.house.bidding.checking import CheckedSheet
+from auctionhouse.market.terms import Terms
 from auctionhouse.trust.documents import Private
 from auctionhouse.trust.signing import Envelope
 
@@ -20,6 +21,12 @@ router = APIRouter(
 _ETAG = {
     "headers": {
         "ETag": {"description": "The sheet's commitment, for If-Match.", "schema": {"type": "string"}}
+    }
+}
+_WARNINGS = {
+    "Auctionhouse-Warnings": {
+        "description": "How many warnings the sheet has. `bids/check` gives their text.",
+        "schema": {"type": "integer"},
     }
 }
 
@@ -48,13 +55,22 @@ async def _replacing(
 
 
 Replacing = Annotated[list[str] | None, Depends(_replacing)]
+Mark = Annotated[
+    DecimalMark | None, Query(description="Settles a spreadsheet whose numbers can be read two ways.")
+]
+
+
+def _read(request: Request, content: bytes, terms: Terms, decimal_mark: DecimalMark | None) -> Reading:
+    if request.headers.get("content-type", "").startswith("application/json"):
+        return read_json_sheet(content, terms)
+    return read_upload(content, terms, decimal_mark=decimal_mark)
 
 
 @router.post(
     "",
     status_code=201,
     response_model=Envelope,
-    responses=documented(409, 412, 413) | {201: _ETAG},
+    responses=documented(409, 412, 413) | {201: {"headers": _ETAG["headers"] | _WARNINGS}},
     openapi_extra=body("BidSheet", SPREADSHEETS),
 )
 def submit_sheet(
@@ -64,24 +80,29 @@ def submit_sheet(
     id: RoundId,
     post: Post,
     replacing: Replacing,
-    decimal_mark: Annotated[
-        Literal[".", ","] | None,
-        Query(description="Settles a spreadsheet whose numbers can be read two ways."),
-    ] = None,
+    decimal_mark: Mark = None,
 ) -> Response:
     """Replaces the profit center's whole sheet with JSON, or with an XLSX, XLS, ODS, CSV or TSV file.
 
     The signed receipt is sent only once the sheet is safely stored. On any error the previous sheet stays.
     """
     terms = bidding.bidding_terms(house, caller, id)
-    if request.headers.get("content-type", "").startswith("application/json"):
-        sheet = read_sheet(parse_json(post.body), terms)
-    else:
-        sheet = read_upload(post.body, terms, decimal_mark=decimal_mark).sheet
+    reading = _read(request, post.body, terms, decimal_mark)
+    warnings = checking.warnings_of(reading, terms, caller.as_bidder())
     done = bidding.submit_sheet(
-        house, caller, id, sheet, terms, replacing=replacing, idempotency_key=post.idempotency_key
+        house, caller, id, reading.sheet, terms, replacing=replacing, idempotency_key=post.idempotency_key
     )
-    return Response(done.receipt.model_dump_json(), 201, {"ETag": f'"{done.commitment}"'}, "application/json")
+    headers = {"ETag": f'"{done.commitment}"', "Auctionhouse-Warnings": str(len(warnings))}
+    return Response(done.receipt.model_dump_json(), 201, headers, "application/json")
+
+
+@router.post("/check", responses=documented(409, 413), openapi_extra=body("BidSheet", SPREADSHEETS))
+def check_sheet(
+    request: Request, house: TheHouse, caller: Bidder, id: RoundId, content: Body, decimal_mark: Mark = None
+) -> CheckedSheet:
+    """Reads a sheet as a submission would, with the same refusals, and stores nothing."""
+    terms = bidding.bidding_terms(house, caller, id)
+    return checking.check_sheet(house, caller, id, _read(request, content, terms, decimal_mark), terms)
 
 
 @router.get("/mine", responses={200: _ETAG})

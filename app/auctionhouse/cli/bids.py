@@ -4,7 +4,7 @@ import json
 import os
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,7 +22,7 @@ from auctionhouse.cli.connection import (
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
 from auctionhouse.cli.results import show_result
-from auctionhouse.errors import InvalidInput
+from auctionhouse.errors import AuctionhouseError, InvalidInput
 from auctionhouse.formats.sheets.written_numbers import DecimalMark
 
 commands = typer.Typer()
@@ -30,6 +30,8 @@ bids = typer.Typer(no_args_is_help=True, help="Submit a bid sheet, and get your 
 commands.add_typer(bids, name="bid", rich_help_panel=REMOTE)
 
 IfMatch = Annotated[str | None, typer.Option(help="Act only if the stored sheet has this ETag.")]
+SheetFile = Annotated[Path, typer.Argument(help="An XLSX, XLS, ODS, CSV, TSV or JSON file.")]
+Mark = Annotated[DecimalMark | None, typer.Option(help="If the numbers can be read two ways.")]
 
 
 def _receipt_path(given: Path | None) -> Path:
@@ -40,23 +42,67 @@ def _receipt_path(given: Path | None) -> Path:
     return path
 
 
+def _say_jobs(jobs: list[dict[str, Any]]) -> None:
+    fields = dict.fromkeys(name for row in jobs for name, value in row.items() if value and name != "demand")
+    # A resource may be called like a field, such as `due`.
+    needs = {name: f"demand.{name}" if name in fields else name for row in jobs for name in row["demand"]}
+    say_table(
+        [
+            {
+                name: "; ".join(row[name]) if isinstance(row.get(name), list) else row.get(name)
+                for name in fields
+            }
+            | {heading: row["demand"].get(name) for name, heading in needs.items()}
+            for row in jobs
+        ]
+    )
+
+
+@bids.command()
+def check(
+    round_id: RoundId,
+    sheet: SheetFile,
+    decimal_mark: Mark = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Show how a sheet would be read, and its warnings. Nothing is stored."""
+    checked = connect(url, token).check(round_id, sheet, decimal_mark=decimal_mark)
+    if as_json:
+        say_json(checked.model_dump())
+        return
+    _say_jobs(checked.jobs)
+    for line in (*checked.notes, *(f"Warning: {warning}" for warning in checked.warnings)):
+        say(line)
+    say("The sheet can be submitted as it is. Nothing was stored.")
+
+
 @bids.command()
 def submit(
     round_id: RoundId,
-    sheet: Annotated[Path, typer.Argument(help="An XLSX, XLS, ODS, CSV, TSV or JSON file.")],
+    sheet: SheetFile,
     out: Out = None,
-    decimal_mark: Annotated[
-        DecimalMark | None, typer.Option(help="If the numbers can be read two ways.")
-    ] = None,
+    decimal_mark: Mark = None,
     if_match: IfMatch = None,
     url: Url = None,
     token: Token = None,
 ) -> None:
     """Replace your profit center's whole sheet, and save the receipt."""
     path = _receipt_path(out)
-    receipt = connect(url, token).submit(round_id, sheet, if_match=if_match, decimal_mark=decimal_mark)
+    client, content = connect(url, token), sheet.read_bytes()
+    receipt = client.submit(round_id, content, if_match=if_match, decimal_mark=decimal_mark)
     say("Your sheet is stored.")
     save(receipt.content, path, "the receipt")
+    if receipt.warnings:
+        try:
+            warnings = client.check(round_id, content, decimal_mark=decimal_mark).warnings
+        except AuctionhouseError as error:
+            warnings = [
+                f"The sheet has warnings ({receipt.warnings}), but they could not be fetched. {error}"
+            ]
+        for warning in warnings:
+            say(f"Warning: {warning}")
 
 
 @bids.command()
@@ -66,9 +112,7 @@ def show(round_id: RoundId, as_json: AsJson = False, url: Url = None, token: Tok
     if as_json:
         say_json({"jobs": sheet.jobs})
         return
-    resources = dict.fromkeys(name for row in sheet.jobs for name in row["demand"])
-    columns = [name for name in ("job", "option", "bid", "cost") if any(row.get(name) for row in sheet.jobs)]
-    say_table([{c: row.get(c) for c in columns} | resources | row["demand"] for row in sheet.jobs])
+    _say_jobs(sheet.jobs)
     say(f"ETag: {sheet.etag}")
 
 

@@ -14,6 +14,7 @@ from urllib.parse import quote
 from auctionhouse.client.failures import NoAnswer, StillUnavailable
 from auctionhouse.client.models import (
     AmendmentPreview,
+    CheckedSheet,
     Payments,
     Receipt,
     Reminder,
@@ -29,6 +30,8 @@ _SHORTEST_REQUEST_SECONDS = 5
 _ROUND = json_with("id", "state", "resources")
 _JSON = {"Content-Type": "application/json"}
 
+_SheetSource = Sequence[Mapping[str, Any]] | bytes | str | PathLike[str]
+
 
 def _json_bytes(document: object) -> bytes:
     def as_text(value: object) -> str:
@@ -39,6 +42,16 @@ def _json_bytes(document: object) -> bytes:
         raise InvalidInput(f"A value of type {type(value).__name__} cannot be sent.")
 
     return json.dumps(document, default=as_text).encode()
+
+
+def _upload(sheet: _SheetSource, decimal_mark: str | None) -> tuple[dict[str, str], dict[str, Any]]:
+    """The headers, and the rest of the request."""
+    params = {"decimal_mark": decimal_mark} if decimal_mark else {}
+    if isinstance(sheet, str | PathLike):
+        sheet = Path(sheet).read_bytes()
+    if isinstance(sheet, bytes):
+        return {"Content-Type": "application/octet-stream"}, {"content": sheet, "params": params}
+    return dict(_JSON), {"content": _json_bytes({"jobs": list(sheet)}), "params": params}
 
 
 def _round_path(round_id: str, rest: str = "") -> str:
@@ -152,24 +165,29 @@ class Client:
     def submit(
         self,
         round_id: str,
-        sheet: Sequence[Mapping[str, Any]] | bytes | str | PathLike[str],
+        sheet: _SheetSource,
         *,
         if_match: str | None = None,
         decimal_mark: Literal[".", ","] | None = None,
     ) -> Receipt:
         """`sheet` is a list of rows, a file's path, or a file's content as bytes."""
-        headers = {"If-Match": if_match} if if_match else {}
-        if isinstance(sheet, str | PathLike):
-            sheet = Path(sheet).read_bytes()
-        if isinstance(sheet, bytes):
-            content, headers = sheet, headers | {"Content-Type": "application/octet-stream"}
-        else:
-            content, headers = _json_bytes({"jobs": list(sheet)}), headers | _JSON
-        params = {"decimal_mark": decimal_mark} if decimal_mark else {}
-        response = self._send(
-            "POST", _round_path(round_id, "/bids"), headers, shape=ENVELOPE, content=content, params=params
+        headers, request = _upload(sheet, decimal_mark)
+        headers |= {"If-Match": if_match} if if_match else {}
+        response = self._send("POST", _round_path(round_id, "/bids"), headers, shape=ENVELOPE, **request)
+        warnings = response.headers.get("Auctionhouse-Warnings", "")
+        return Receipt(
+            response.content, response.headers.get("ETag"), int(warnings) if warnings.isdecimal() else 0
         )
-        return Receipt(response.content, response.headers.get("ETag"))
+
+    def check(
+        self, round_id: str, sheet: _SheetSource, *, decimal_mark: Literal[".", ","] | None = None
+    ) -> CheckedSheet:
+        """What `submit` would store and warn of, or the same refusal. Nothing is stored."""
+        headers, request = _upload(sheet, decimal_mark)
+        path, shape = _round_path(round_id, "/bids/check"), json_with("jobs", "warnings")
+        return CheckedSheet.model_validate_json(
+            self._send("POST", path, headers, shape=shape, **request).content
+        )
 
     def sheet(self, round_id: str) -> Sheet:
         response = self._send("GET", _round_path(round_id, "/bids/mine"), shape=json_with("jobs"))

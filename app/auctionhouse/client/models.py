@@ -170,6 +170,13 @@ class Payments(Private):
 class Receipt:
     content: bytes = field(repr=False)  # the signed file; keep it
     etag: str | None  # for `if_match`
+    warnings: int = 0  # how many the sheet has; `Client.check` gives their text
+
+
+class CheckedSheet(Private):
+    jobs: list[dict[str, Any]]  # as they would be stored
+    warnings: list[str]
+    notes: list[str]  # how the file was read, and which rows cannot win
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ class _Intake:
         frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
         if (answer := idempotency.earlier_answer(tx, keys, caller, change.idempotency_key)) is not None:
             return LoggedChange(frozen, bids_key, audit_log.Snapshot(tx, keys).as_logged(int(answer)))
-        _require_open(record.state, frozen.terms, self._now)
+        require_open(record.state, frozen.terms, self._now)
         if change.replacing is not None:
             _require_expected(sheets.opened(bids_key, sheets.find(tx, record.id, bidder)), change.replacing)
         event = _event(had_sheet=had_sheet, has_sheet=text is not None)
@@ -111,7 +111,7 @@ class _Intake:
         return LoggedChange(frozen, bids_key, logged)
 
 
-def _require_open(state: records.State, terms: Terms, now: datetime) -> None:
+def require_open(state: records.State, terms: Terms, now: datetime) -> None:
     if state == "cancelled":
         raise Conflict("The round was cancelled and takes no more bids.")
     if state != "open" or (terms.closes_at is not None and terms.closes_at <= now):
