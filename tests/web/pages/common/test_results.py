@@ -116,7 +116,12 @@ def test_a_wide_round_with_an_empty_resource_shows_every_grant(firm):
     resources = [{"name": f"r{n}", "capacity": n} for n in range(13)]
     round_id = firm.play({"motor": [job("a", 5, r11=7), job("b", 5, r0=1)]}, resources=resources)
     text = text_for(firm, "audit", round_id)
-    assert "motor r11 7" in text and "r11 64% 7 of 11" in text and "r0 – 0 of 0" in text
+    assert (
+        "Resource motor life r0 – –" in text
+        and "r11 7 –" in text
+        and "r11 64% 7 of 11" in text
+        and "r0 – 0 of 0" in text
+    )
 
 
 def table(firm, who, path):

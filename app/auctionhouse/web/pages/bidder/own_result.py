@@ -36,6 +36,10 @@ class Won(Line):
     last: str | None
     delay_cost: Decimal
 
+    @property
+    def when(self) -> str | None:
+        return self.first if self.first == self.last else f"{self.first} to {self.last}"
+
 
 @dataclass(frozen=True, repr=False)
 class Lost(Line):

@@ -41,7 +41,7 @@ class Cell:
     def is_scarce(self) -> bool:
         if self.turned_away is None:
             return self.level == len(_LEVELS)
-        return self.turned_away > 0 and (self.percent or 0) >= _LEAST_SCARCE
+        return self.hired > 0 or (self.turned_away > 0 and (self.percent or 0) >= _LEAST_SCARCE)
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,8 +70,10 @@ class Line:
 
     @property
     def pressure(self) -> Decimal:
-        """What its scarce periods turned away, as a share of all that it has."""
-        amount = sum(cell.used if cell.turned_away is None else cell.turned_away for cell in self.scarce)
+        """What its scarce periods hired or turned away, as a share of all that it has."""
+        amount = sum(
+            cell.used if cell.turned_away is None else cell.turned_away + cell.hired for cell in self.scarce
+        )
         return amount / (self.total.available or Decimal(1))
 
 
