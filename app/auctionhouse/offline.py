@@ -12,7 +12,7 @@ from auctionhouse.formats.rounds.round_file import read_round, read_round_file
 from auctionhouse.market.amounts import Quantities, money_text, quantities_text
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round
-from auctionhouse.market.outcome import Award, Outcome
+from auctionhouse.market.outcome import Award, Feedback, NearMiss, Outcome
 from auctionhouse.market.terms import Mechanism, Terms
 
 
@@ -33,6 +33,8 @@ class BidderResult:
     payment: Decimal
     accepted: tuple[AcceptedJob, ...] = field(repr=False)
     granted: Mapping[str, Decimal | list[Decimal]] = field(repr=False)
+    near_misses: tuple[NearMiss, ...] | None = field(default=None, repr=False)  # None without feedback
+    undecided: tuple[str, ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class RoundResult:
                     "bidder": result.bidder,
                     "payment": f"{result.payment:f}",
                     "accepted": [_job_json(job) for job in result.accepted],
+                    **_feedback_json(result),
                 }
                 for result in self.bidders
             ],
@@ -93,7 +96,8 @@ def clear(
         round = read_round_file(Path(source).read_bytes())
     else:
         round = read_round(source)
-    return result_of(round, clear_round(round, solver=solver, threads=threads, progress=progress))
+    outcome = clear_round(round, solver=solver, threads=threads, progress=progress, feedback=True)
+    return result_of(round, outcome)
 
 
 def result_of(round: Round, outcome: Outcome) -> RoundResult:
@@ -105,13 +109,13 @@ def result_of(round: Round, outcome: Outcome) -> RoundResult:
         outcome.optimal,
         _gap(outcome, terms),
         _money(outcome.welfare, terms),
-        tuple(_bidder_result(award, terms) for award in outcome.awards),
+        tuple(_bidder_result(award, terms, outcome.feedback.get(award.bidder)) for award in outcome.awards),
         {terms.resources[position].name: _quantities(hired) for position, hired in outcome.hired.items()},
         _money(outcome.hiring_cost, terms),
     )
 
 
-def _bidder_result(award: Award, terms: Terms) -> BidderResult:
+def _bidder_result(award: Award, terms: Terms, feedback: Feedback | None) -> BidderResult:
     accepted = tuple(
         AcceptedJob(
             row.job,
@@ -126,12 +130,20 @@ def _bidder_result(award: Award, terms: Terms) -> BidderResult:
         resource.name: _quantities(quantity)
         for resource, quantity in zip(terms.resources, award.granted, strict=True)
     }
-    return BidderResult(award.bidder, _money(award.payment, terms), accepted, granted)
+    advice = (feedback.near_misses, feedback.undecided) if feedback else ()
+    return BidderResult(award.bidder, _money(award.payment, terms), accepted, granted, *advice)
 
 
 def _job_json(job: AcceptedJob) -> dict[str, str | None]:
     given = {"start": job.start, "reference": job.reference}
     return {"job": job.job, "option": job.option} | {key: text for key, text in given.items() if text}
+
+
+def _feedback_json(result: BidderResult) -> dict[str, Any]:
+    if result.near_misses is None:
+        return {}
+    near_misses = [each._asdict() for each in result.near_misses]
+    return {"near_misses": near_misses, "undecided": list(result.undecided or ())}
 
 
 def _gap(outcome: Outcome, terms: Terms) -> Decimal:

@@ -7,6 +7,7 @@ import time
 from fastapi.testclient import TestClient
 
 from auctionhouse.house.accounts import service as accounts
+from auctionhouse.house.clearing import feedback
 from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.rounds import records
 from auctionhouse.market.clearing import Clearing
@@ -138,6 +139,11 @@ class LocalFirm(Firm):
         with self.house.database.write() as tx:
             records.change(tx, records.load(tx, round_id, lock=True), deadline=clock(tx))
         return self.cleared(round_id)
+
+    def work_out_feedback(self):
+        while lease := feedback.lease_next(self.house):
+            task = feedback.task_for(self.house, lease)
+            feedback.finish(self.house, lease, Clearing(task.round).feedback(task.done, stop=Stop()))
 
     def take_step(self, attempt, step_id):
         if task := clearing.task_for(self.house, attempt, step_id):

@@ -47,7 +47,7 @@ def clear(
         for round in read_rounds(path, format, mechanism=mechanism, time_limit=time_limit, max_gap=max_gap)
     ]
     for label, round in rounds:
-        outcome = clear_with_progress(round, label, solver, threads)
+        outcome = clear_with_progress(round, label, solver, threads, feedback=True)
         if as_json:
             say_json(result_of(round, outcome).as_json())
         else:

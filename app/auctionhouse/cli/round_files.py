@@ -52,12 +52,14 @@ def _with_terms(round: Round, changes: Mapping[str, str]) -> Round:
     return replace(round, terms=terms)
 
 
-def clear_with_progress(round: Round, label: str, solver: Solver, threads: int | None) -> Outcome:
+def clear_with_progress(
+    round: Round, label: str, solver: Solver, threads: int | None, *, feedback: bool = False
+) -> Outcome:
     from auctionhouse.market.clearing import clear_round
 
     try:
         with progress_bar(label, "steps") as progress:
-            return clear_round(round, solver=solver, threads=threads, progress=progress)
+            return clear_round(round, solver=solver, threads=threads, progress=progress, feedback=feedback)
     except Unproven as error:
         advice = "" if "max_gap" in mechanism_of(round.terms).refusals else ", or a larger max_gap"
         raise Unproven(f"{label}: {error}. Allow more time with --time-limit{advice}.") from None

@@ -82,6 +82,18 @@ def show_outcome(label: str, round: Round, outcome: Outcome, *, all_jobs: bool) 
     elif jobs:
         names = ["Profit center", "Accepted job", *(["Runs"] if terms.periods else [])]
         show_table([*names, "Bid"], jobs, names=len(names))
+    _show_feedback(outcome)
+
+
+def _show_feedback(outcome: Outcome) -> None:
+    rows = []
+    for bidder, own in outcome.feedback.items():
+        rows += [[bidder, job, f"up to {within}%"] for job, within in own.near_misses]
+        rows += [[bidder, job, "undecided"] for job in own.undecided]
+    if rows:
+        show_table(["Profit center", "Lost job", "More needed to win"], rows, names=2)
+    elif outcome.feedback:
+        say("No lost job was a near miss.\n")
 
 
 def show_comparison(label: str, comparison: Comparison) -> None:

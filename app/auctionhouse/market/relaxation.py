@@ -115,16 +115,15 @@ class Relaxation:
         self._absent = absent
         return list(self._cases((), (), self._prices))
 
-    def bounds_with_each_job(self) -> list[int]:
-        """By job: no solution that accepts it is worth more."""
+    def bounds_with_each_item(self) -> list[int]:
+        """By item: no solution that accepts it is worth more."""
         prices = self._duals() if self._solve() else self._prices
-        best_options = np.full(len(self._job_owners), -np.inf)
-        np.maximum.at(best_options, self._jobs[self._fitting], self._margins(prices)[self._fitting])
-        profits = [_above(max(0.0, margin)) for margin in best_options]
+        margins = self._margins(prices)
+        profits = [_above(margin) for margin in self._best_options(margins)]
         most = self._rent(prices) + sum(profits)
         return [
-            most + math.ceil(min(0.0, margin)) if margin > -np.inf else NOTHING_FITS
-            for margin in best_options
+            most - profits[job] + math.ceil(margin) if fits else NOTHING_FITS
+            for job, margin, fits in zip(self._model.jobs, margins, self._fitting, strict=True)
         ]
 
     def _cases(self, taken: Allocation, refused: Allocation, prices: Floats) -> Iterator[Estimate]:
@@ -187,12 +186,17 @@ class Relaxation:
             rent += _above(hire.most * max(0.0, step_worth * (1 + MARGIN) - hire.cost * (1 - MARGIN)))
         return rent
 
+    def _best_options(self, margins: Floats) -> Floats:
+        """By job: the greatest margin of its items, or zero."""
+        best = np.zeros(len(self._job_owners))
+        np.maximum.at(best, self._jobs, margins * self._fitting)
+        return best
+
     def _estimate(self, prices: Floats, taken: list[int], refused: list[int]) -> Estimate:
         margins = self._margins(prices)
         rent = self._rent(prices) + sum(map(math.ceil, margins[taken]))
         margins[refused] = 0
-        best_options = np.zeros(len(self._job_owners))
-        np.maximum.at(best_options, self._jobs, margins * self._fitting)
+        best_options = self._best_options(margins)
         best_options[self._jobs[taken]] = 0
         return Estimate(rent, [_above(profit) for profit in np.bincount(self._job_owners, best_options)])
 

@@ -33,6 +33,7 @@ def _allocate(pool: Pool, run: Run, stop: Stop, budget: Budget) -> Solution:
         engine=budget.engine,
         stop=stop,
         threads=budget.threads,
+        gap=run.gap,
         first_of_ties=not run.gap,
     )
 
@@ -58,6 +59,7 @@ def _rerun(pool: Pool, run: Run, stop: Stop, budget: Budget) -> list[Solution]:
         engine=budget.engine,
         stop=stop,
         threads=budget.threads,
+        gap=run.gap,
         on_done=lambda _: budget.progress(next(finished)),
     )
 

@@ -15,7 +15,7 @@ from auctionhouse.house.operations.scheduler import attempt, repeat
 from auctionhouse.market.clearing import usable_cores
 from auctionhouse.store.diagnosis import with_remedy
 from auctionhouse.store.work_queue import QueuePlace, file_place
-from auctionhouse.worker import queue
+from auctionhouse.worker import feedback, queue
 from auctionhouse.worker.heartbeat import Heartbeat
 from auctionhouse.worker.queue_link import QueueFailure, QueueLink
 from auctionhouse.worker.solver_pool import SolverPool
@@ -104,6 +104,8 @@ class Worker:
         repeat(self._supervisor.take_up_rounds, 0.1, self._leaving)
         for task in (self._supervisor.repair, self._supervisor.fit_queue):
             repeat(task, min(self._heartbeat.interval, 1), self._leaving)
+        near_misses = feedback.FeedbackWork(self._house, self._pool, self._leaving)
+        repeat(near_misses.take_next, feedback.POLL_SECONDS, self._leaving)
         self._house.worker_failing.clear()
         logger.info("worker ready", extra={"worker": self.id})
         while not self._stopping.wait(0.25):
@@ -113,7 +115,9 @@ class Worker:
             if self._heartbeat.idle_seconds > _UNHEALTHY_AFTER_SECONDS:
                 self._house.worker_failing.set()
             else:
-                self._house.worker_failing.clear()
+                near_misses = feedback.FeedbackWork(self._house, self._pool, self._leaving)
+        repeat(near_misses.take_next, feedback.POLL_SECONDS, self._leaving)
+        self._house.worker_failing.clear()
 
     def _failure(self, link: QueueLink) -> QueueFailure | None:
         # Open connections would go on reading a file that was deleted.

@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -9,6 +10,7 @@ from auctionhouse.market.clearing import Clearing, clear_round
 from auctionhouse.market.limits import MAX_BID_TOTAL
 from auctionhouse.market.mechanisms.core import blocking, surcharges
 from auctionhouse.market.mechanisms.core.payments import core_prices
+from auctionhouse.market.terms import Extra
 from auctionhouse.solver import Stop, solve
 from auctionhouse.study.generator import Setting, generate_round
 from tests.market import brute_force
@@ -18,6 +20,7 @@ from tests.market.rounds import (
     complements_round,
     make_round,
     payments,
+    planned_round,
     random_round,
     row,
     run_all,
@@ -92,6 +95,48 @@ def test_every_way_of_searching_finds_the_same_point(monkeypatch, forced):
     for seed in range(100, 115):
         check_against_brute_force(complements_round(seed))
         check_against_brute_force(random_round(seed, rules=True, huge=seed % 2, mechanism="core"))
+
+
+def planned_complements(seed, money=1):
+    """Bundles against single goods, where an enabler unlocks a job and one more of a good can be hired."""
+    round, dice = complements_round(seed, goods=3, money=money, reserves=seed % 2), random.Random(seed)
+    resources = tuple(
+        replace(
+            each,
+            capacity=(each.capacity, dice.choice([0, 0, each.capacity])),
+            extra=dice.choice(
+                [None, Extra(2 * each.capacity, dice.randint(3, 14) * money, 2 * each.capacity)]
+            ),
+        )
+        for each in round.terms.resources
+    )
+    sheets = dict(round.sheets)
+    for bidder in dice.sample(sorted(sheets), 2):
+        first, *others = sheets[bidder]
+        link = dice.choice(["requires", "requires", "after"])
+        enabler = row("platform", -dice.randint(1, 4) * money, *dice.choice([[1], [0, 1]]))
+        sheets[bidder] = (replace(first, bid=2 * first.bid, **{link: ("platform",)}), enabler, *others)
+    return replace(with_terms(round, resources=resources, periods=("Q1", "Q2")), sheets=sheets)
+
+
+@pytest.mark.parametrize("forced", [{}, {"MANY_JOBS": 1}, {"LARGEST_SCALED_TOTAL": 1}], ids=str)
+def test_rounds_that_mix_periods_links_and_hiring(monkeypatch, forced):
+    for name, value in forced.items():
+        monkeypatch.setattr(blocking, name, value)
+    raised = 0
+    for seed in range(8):
+        check_against_brute_force(planned_round(seed, huge=seed % 3 == 0, mechanism="core"))
+        raised += any(check_against_brute_force(planned_complements(seed, 10**10 if seed % 3 else 1)))
+    assert raised >= 2
+
+
+def test_core_payments_cover_a_step_that_vcg_leaves_unpaid():
+    round = make_round([0], {"a": [row("j", 8, 1)], "b": [row("j", 8, 1)], "c": [row("j", 8, 1)]})
+    hiring = replace(round.terms.resources[0], extra=Extra(30_000, 4, 30_000))
+    assert set(payments(clear_round(with_terms(round, resources=(hiring,)))).values()) == {0}
+    assert set(payments(clear_round(with_terms(round, resources=(hiring,), mechanism="core"))).values()) == {
+        4
+    }
 
 
 def test_no_coalition_blocks_in_a_round_of_many_jobs():

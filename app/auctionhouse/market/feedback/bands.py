@@ -25,11 +25,14 @@ class LostJob:
 
     bidder: str
     job: str
-    items: list[int]
     bid: int
     optimum: tuple[int, int]  # the least and the most that the round's own optimum can be
-    bound: int  # no solution with the job is worth more
+    bounds: dict[int, int]  # for each of its items: no solution with that item is worth more
     found: int | None = None  # the worth of the best known solution with it
+
+    @property
+    def bound(self) -> int:
+        return max(self.bounds.values())
 
     def is_within(self, band: int) -> bool:
         return self._reaches(self.optimum[1] - self._margin(band))
@@ -75,8 +78,8 @@ def lost_jobs(pool: Pool) -> dict[int, LostJob]:
     for item, (job, (bidder, row, _)) in enumerate(zip(model.jobs, model.candidates, strict=True)):
         if job not in won and (bidder, row.job) in runnable and (bid := highest[bidder, row.job]):
             if job not in lost:
-                lost[job] = LostJob(bidder, row.job, [], bid, (pool.welfare, pool.bound), pool.bound)
-            lost[job].items.append(item)
+                lost[job] = LostJob(bidder, row.job, bid, (pool.welfare, pool.bound), {})
+            lost[job].bounds[item] = pool.bound
     return lost
 
 

@@ -27,9 +27,9 @@ class NearMissSearch:
         if self._undecided() and not self._budget.stop.reached:
             from auctionhouse.market.relaxation import Relaxation
 
-            bounds = Relaxation(self._pool.model, self._budget.stop).bounds_with_each_job()
-            for job, lost in self.lost.items():
-                lost.bound = min(lost.bound, bounds[job])
+            bounds = Relaxation(self._pool.model, self._budget.stop).bounds_with_each_item()
+            for lost in self.lost.values():
+                lost.bounds = {item: min(bound, bounds[item]) for item, bound in lost.bounds.items()}
         # Searches get ever more time, so that one hard job cannot take the time of all others.
         seconds = FIRST_SEARCH_SECONDS
         while (jobs := self._undecided()) and not self._budget.stop.reached:
@@ -46,16 +46,17 @@ class NearMissSearch:
         stop = InnerStop(budget.stop, seconds)
         while (target := lost.next_target()) is not None and not stop.reached:
             self.searched.add(job)
+            item = max(lost.bounds, key=lost.bounds.__getitem__)
             answer = reach(
                 self._pool.model.problem,
                 target,
-                one_of=lost.items,
+                one_of=[item],
                 hints=[self._best.get(job, self._pool.allocation)],
                 engine=budget.engine,
                 stop=stop,
                 threads=budget.threads,
             )
-            lost.bound = min(lost.bound, answer.bound)
+            lost.bounds[item] = min(lost.bounds[item], answer.bound)
             if answer.accepted is not None:
                 self._learn(answer.accepted, answer.value)
 

@@ -1,7 +1,8 @@
 """The exact search for a coalition that could outbid the winners' payments.
 
 A winner's surplus is its accepted bids less its payment. A coalition blocks when the welfare that it can
-reach, plus the surpluses of the winners that it leaves out, exceeds the welfare of the allocation.
+reach, plus the surpluses of the winners that it leaves out, exceeds the welfare of the allocation. Every
+coalition may hire. Even the empty one counts, so core payments cover the cost of hiring.
 
 Leaving a winner out is an item of its own, worth the surplus and in conflict with each of the winner's jobs,
 so one solve covers all coalitions. With many jobs that is a hard model. The search then branches on the
@@ -19,7 +20,7 @@ from auctionhouse.market.model import Allocation
 from auctionhouse.market.pool import Pool
 from auctionhouse.market.steps import Budget
 from auctionhouse.market.worth import worth_of
-from auctionhouse.solver import Problem, solve
+from auctionhouse.solver import Extra, Implication, Problem, solve
 
 if TYPE_CHECKING:
     from auctionhouse.market.relaxation import Estimate, Relaxation
@@ -42,6 +43,8 @@ class BlockingSearch:
             winner: sorted({self._model.jobs[item] for item in self._model.items_of[winner]})
             for winner in pool.winners
         }
+        hiring = sum(hire.cost * hire.most for hire in self._model.hires)
+        self._largest_total = sum(map(abs, self._model.values)) + hiring
         self._to_beat = Fraction(pool.welfare)
         self._blocking: list[Allocation] = []
         self._estimates: dict[Winners, list[Estimate]] = {}
@@ -104,7 +107,7 @@ class BlockingSearch:
         size = len(self._model.values)
         # The solver takes integers. Where the common denominator is too large, surpluses are rounded up.
         exact = math.lcm(*(self._surplus[winner].denominator for winner in undecided))
-        scale = min(exact, max(1, LARGEST_SCALED_TOTAL // (sum(self._model.values) + 1)))
+        scale = min(exact, max(1, LARGEST_SCALED_TOTAL // (self._largest_total + 1)))
         leaving = dict(enumerate(sorted(undecided), size))
         solution = solve(
             self._with_leaving(leaving, scale) if leaving else self._model.problem,
@@ -141,7 +144,9 @@ class BlockingSearch:
             values.append(math.ceil(self._surplus[winner] * scale))
             demands.append(dict.fromkeys(conflicts.values(), 1))
             groups.append(jobs[0])
-        return Problem.build(values, demands, capacities, groups)
+        links = [Implication(*pair) for pair in model.implications]
+        extras = [Extra(hire.constraint, hire.step, hire.cost * scale, hire.most) for hire in model.hires]
+        return Problem.build(values, demands, capacities, groups, links, extras)
 
     def _consider(self, allocation: Allocation) -> None:
         worth = worth_of(self._model, allocation)
