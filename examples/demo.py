@@ -1,4 +1,4 @@
-"""Starts the real service, plays a round through its HTTP API, and leaves a second round open."""
+"""Starts the real service, plays an insurer's planned year through its API, and leaves a round open."""
 
 import argparse
 import csv
@@ -13,14 +13,22 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
-import insurer
-
-from auctionhouse.client import Client
+from auctionhouse.client import Client, Result
 from auctionhouse.errors import Unavailable
 
 COMMAND = [sys.executable, "-m", "auctionhouse"]
+YEAR = json.loads(Path(__file__).with_name("year.json").read_text(encoding="utf-8"))
+SHEETS: dict[str, list[dict[str, Any]]] = {entry["bidder"]: entry["jobs"] for entry in YEAR["bids"]}
+TERMS = {key: value for key, value in YEAR.items() if key != "bids"} | {
+    "bidders": list(SHEETS),
+    "audit": "evidence",
+    "feedback": "near_misses",
+}
 FOR_REAL = """
 To run the service for real:
   . .venv/bin/activate
@@ -79,29 +87,23 @@ def heading(text: str) -> None:
 
 
 def play_round(demo: Demo, headquarters: Client, auditor: Client, bidders: dict[str, Client]) -> None:
-    round_id = headquarters.open_round(
-        headquarters.create_round(insurer.terms("IT services, first half")).id
-    ).id
-    heading(f"Headquarters opens a round with {len(insurer.RESOURCES)} resources")
-    sheets = {name: insurer.sheet(name) for name in bidders}
+    round_id = headquarters.open_round(headquarters.create_round(TERMS).id).id
+    heading("Headquarters opens next year's round, with its teams by quarter and what can be hired")
     checked = []
     for name, bidder in bidders.items():
         checked += [
             "--receipt",
-            demo.save(f"receipt-{name}.json", bidder.submit(round_id, sheets[name]).content),
+            demo.save(f"receipt-{name}.json", bidder.submit(round_id, SHEETS[name]).content),
         ]
-        print(f"{name} submits {len(sheets[name])} jobs and gets a signed receipt")
+        print(f"{name} submits {len(SHEETS[name])} rows and gets a signed receipt")
     headquarters.close_round(round_id)
     heading("Headquarters closes it, and the worker clears it")
     if (ended := headquarters.wait(round_id, timeout=900)).state != "settled":
         sys.exit(f"The round is {ended.state}: {ended.stall_reason}")
 
-    heading("Each bidder sees only its own line")
-    for name, bidder in bidders.items():
-        result = bidder.result(round_id)
-        won = {job.job for job in result.accepted}
-        worth = sum(job["bid"] for job in sheets[name] if job["job"] in won)
-        print(f"{name:<11} wins {len(won):>3} jobs worth {worth:>12,.2f} and pays {result.payment:>12,} EUR")
+    heading("Each profit center sees only its own plan and payment")
+    for bidder in bidders.values():
+        show_result(bidder.result(round_id))
     show_summary(headquarters, round_id)
 
     heading("The auditor checks the signed report, and clears the round again from the evidence")
@@ -112,34 +114,42 @@ def play_round(demo: Demo, headquarters: Client, auditor: Client, bidders: dict[
     subprocess.run([*COMMAND, "verify", report, *checked], check=True)
 
 
+def show_result(result: Result) -> None:
+    print(f"{result.bidder} pays {result.payment:,} {result.currency}")
+    for period in YEAR["periods"]:
+        if jobs := [job.job for job in result.accepted if job.start == period]:
+            print(f"  starts in {period}: {', '.join(jobs)}")
+
+
 def show_summary(headquarters: Client, round_id: str) -> None:
-    heading("Headquarters sees grants, usage and demand, but no bid and no payment")
+    heading("Headquarters sees the use of each capacity and what to hire, but no bid and no payment")
     summary = headquarters.summary(round_id)
-    columns = ["capacity", "demand", "used", *(grant.bidder for grant in summary.bidders)]
-    print(" " * 21, *(f"{column:>{max(7, len(column))}}" for column in columns))
+    print(" " * 12, *(f"{period:<17}" for period in YEAR["periods"]))
     for usage in summary.usage:
-        figures = [
-            usage.capacity,
-            usage.demand,
-            usage.used,
-            *(g.granted[usage.resource] for g in summary.bidders),
-        ]
-        cells = (f"{figure:>{max(7, len(column))},}" for figure, column in zip(figures, columns, strict=True))
-        print(f"{usage.resource:<21}", *cells)
+        figures = zip_longest(*map(by_period, (usage.used, usage.capacity, usage.hired)))
+        cells = (f"{used} of {own}{f' + {hired}' if hired else ''}" for used, own, hired in figures)
+        print(f"{usage.resource:<12}", *(f"{cell:<17}" for cell in cells))
+    print(f"The days after + are hired, for {summary.hiring_cost:,} {summary.currency} in all.")
 
 
-def invite_to_second_round(demo: Demo, headquarters: Client) -> None:
+def by_period(amounts: Decimal | list[Decimal] | None) -> list[Decimal | None]:
+    return [*amounts] if isinstance(amounts, list) else [amounts]
+
+
+def invite_to_second_round(demo: Demo, headquarters: Client, bidders: dict[str, Client]) -> None:
     closes_at = (datetime.now(UTC) + timedelta(days=7)).replace(minute=0, second=0, microsecond=0)
-    terms = insurer.terms("IT services, second half") | {"closes_at": closes_at}
+    terms = TERMS | {"name": "IT plan 2027, your turn", "closes_at": closes_at}
     round_id = headquarters.open_round(headquarters.create_round(terms).id).id
-    for rival in ("Life", "Health", "Property"):
-        Client(demo.url, demo.operator("token", "add", rival)["token"]).submit(round_id, insurer.sheet(rival))
+    for rival in [name for name in SHEETS if name != "Motor"]:
+        bidders[rival].submit(round_id, SHEETS[rival])
     sheet = demo.folder / "motor.csv"
     with sheet.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, ["job", "bid", *(name for name, _, _ in insurer.RESOURCES)])
+        fields = ["job", "option", "reference", "bid", "duration", "earliest", "due", "delay_cost", "after"]
+        teams = [resource["name"] for resource in YEAR["resources"]]
+        writer = csv.DictWriter(file, fields + teams, extrasaction="ignore")
         writer.writeheader()
         writer.writerows(
-            {"job": job["job"], "bid": job["bid"], **job["demand"]} for job in insurer.sheet("Motor")
+            job | job["demand"] | {"after": "; ".join(job.get("after", []))} for job in SHEETS["Motor"]
         )
 
     heading("A second round is open. Each link works once; use a private window per role")
@@ -165,11 +175,10 @@ def main() -> None:
     with demo.serving() as service:
         headquarters = demo.account("Head office", "headquarters")
         auditor = demo.account("Internal audit", "auditor")
-        play_round(
-            demo, headquarters, auditor, {name: demo.account(name, "bidder") for name in insurer.PRODUCTS}
-        )
+        bidders = {name: demo.account(name, "bidder") for name in SHEETS}
+        play_round(demo, headquarters, auditor, bidders)
         if not exit_at_end:
-            invite_to_second_round(demo, headquarters)
+            invite_to_second_round(demo, headquarters, bidders)
         print(FOR_REAL, flush=True)
         if not exit_at_end:
             print("\nThe demo is running. Ctrl-C stops it.", flush=True)
