@@ -16,6 +16,7 @@ x-environment: &environment
   AUCTIONHOUSE_RETENTION_DAYS: ${AUCTIONHOUSE_RETENTION_DAYS:-}
   AUCTIONHOUSE_SMTP_URL: ${AUCTIONHOUSE_SMTP_URL:-}
   AUCTIONHOUSE_MAIL_FROM: ${AUCTIONHOUSE_MAIL_FROM:-}
+  AUCTIONHOUSE_OPERATOR_CONTACT: ${AUCTIONHOUSE_OPERATOR_CONTACT:-}
   AUCTIONHOUSE_OIDC_ISSUER: ${AUCTIONHOUSE_OIDC_ISSUER:-}
   AUCTIONHOUSE_OIDC_CLIENT_ID: ${AUCTIONHOUSE_OIDC_CLIENT_ID:-}
   AUCTIONHOUSE_OIDC_CLIENT_SECRET: ${AUCTIONHOUSE_OIDC_CLIENT_SECRET:-}
@@ -72,7 +73,16 @@ services:
     <<: *running
     command: [worker]
     healthcheck:
-      test: [CMD, python, -c, "import socket; socket.create_connection(('127.0.0.1', 9100))"]
+      test:
+        - CMD
+        - python
+        - -c
+        - >-
+          import http.client as h; c = h.HTTPConnection('127.0.0.1', 9100); c.request('GET', '/metrics');
+          exit(b'auctionhouse_own_worker_alive 1.0' not in c.getresponse().read().splitlines())
+      interval: 15s
+      # It may have to compile the solver first.
+      start_period: 5m
 
 volumes:
   database:

@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
+from auctionhouse.cli.account_import import MAIL_QUEUED, Mail, import_accounts
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import OPERATOR, AsJson, DatabaseUrl, DataDir, KeysDir, house_at
 from auctionhouse.errors import InvalidInput
 
 commands = typer.Typer()
-account = typer.Typer(no_args_is_help=True, help="Create, list and revoke accounts.")
+account = typer.Typer(no_args_is_help=True, help="Create, import, list and revoke accounts.")
+account.command("import")(import_accounts)
 token = typer.Typer(no_args_is_help=True, help="Create, list and revoke API tokens.")
 commands.add_typer(account, name="account", rich_help_panel=OPERATOR)
 commands.add_typer(token, name="token", rich_help_panel=OPERATOR)
@@ -116,19 +118,23 @@ def revoke_account(
 @account.command()
 def invite(
     name: Name,
+    mail: Mail = False,
     as_json: AsJson = False,
     data_dir: DataDir = None,
     keys_dir: KeysDir = None,
     database_url: DatabaseUrl = None,
 ) -> None:
-    """Print a one-time link on which the user sets a password, or resets a forgotten one."""
+    """Print a one-time link on which the user sets a new password, or takes the company's sign-in."""
     from auctionhouse.house.accounts import service as accounts
 
-    link = accounts.invite(house_at(data_dir, keys_dir, database_url), name)
+    link = accounts.invite(house_at(data_dir, keys_dir, database_url), name, mail=mail)
     say_json({"link": link}) if as_json else say(f"This link works once, within 7 days:\n{link}")
+    if mail and not as_json:
+        say(MAIL_QUEUED)
 
 
-@account.command()
+# A subject may begin with a dash.
+@account.command(context_settings={"ignore_unknown_options": True})
 def link(
     name: Name,
     subject: Annotated[str, typer.Argument(help="The user's `sub` claim at the OpenID Connect provider.")],

@@ -23,7 +23,8 @@ Wait = Annotated[bool, typer.Option("--wait", help="Wait until the round is sett
 
 
 def connect(url: str | None, token: str | None, *, needs_token: bool = True) -> "Client":
-    from auctionhouse.client.client import DEFAULT_URL, Client
+    from auctionhouse.client.client import Client
+    from auctionhouse.client.transport import DEFAULT_URL
 
     if needs_token and not token:
         raise InvalidInput("Set AUCTIONHOUSE_TOKEN to your API token.")

@@ -1,5 +1,5 @@
 import pytest
-from sqlalchemy import update
+from sqlalchemy import true, update
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.email_addresses import clean_email
@@ -12,7 +12,7 @@ from auctionhouse.store import tables
 
 def reachable(house):
     with house.database.read() as tx:
-        return {each.name: each.email for each in contacts(tx, house.keys)}, cost_centers(tx)
+        return {each.name: each.email for each in contacts(tx, house.keys, true())}, cost_centers(tx)
 
 
 def test_addresses_and_codes_are_set_changed_and_removed(house):

@@ -2,19 +2,23 @@
 
 import base64
 import hashlib
+import re
+from types import SimpleNamespace
 from urllib.parse import parse_qs
 
 import httpx
 import pytest
 from joserfc import jwt
 from oidc_provider_mock import run_server_in_thread
+from typer.testing import CliRunner
 
+from auctionhouse.cli.main import app
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.house import open_house
 from auctionhouse.house.settings import Settings
 from tests.support.firm import LocalFirm
 from tests.support.postgres import free_port
-from tests.web.visitor import Visitor
+from tests.web.visitor import Visitor, invitation_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
@@ -111,3 +115,47 @@ def test_a_provider_that_is_away_leaves_the_password_form(user):
 def test_without_a_provider_none_is_offered(firm):
     assert "company" not in Visitor(firm).get("/sign-in").text
     assert Visitor(firm).get("/sign-in/oidc").status == 404
+
+
+def from_invitation(user, path):
+    [link] = re.findall(r'href="(\?oidc=\w+)"', user.get(path).response.text)
+    return httpx.URL(user.get(path + link).response.headers["Location"])
+
+
+def test_an_invitation_links_the_account_at_its_first_single_sign_on(user):
+    pairwise = "-Xq3_" + "k" * 240
+    assert is_refused(user, authorize(begin(user), sub=pairwise), f"this subject: {pairwise}")
+    path = invitation_path(user.house, "life")
+    taken = user.get(str(authorize(from_invitation(user, path))))
+    assert taken.status == 409 and "already linked to the account motor" in taken.text
+
+    late = Visitor(SimpleNamespace(house=user.house, http=user.http), follow_redirects=False)
+    late_callback = authorize(from_invitation(late, path), sub="latecomer")
+    user.get(str(authorize(from_invitation(user, path), sub=pairwise)))
+    assert "life Bidder" in user.get("/account").text and user.get(path).status == 404
+    assert is_refused(late, late_callback, "invitation is not valid")
+    user.end_session()
+    user.get(str(authorize(begin(user), sub=pairwise)))
+    assert "life Bidder" in user.get("/account").text
+
+
+def test_only_a_press_in_this_browser_begins_the_linking(user):
+    path = invitation_path(user.house, "life")
+    [link] = re.findall(r'href="(\?oidc=\w+)"', user.get(path).response.text)
+    user.http.cookies.clear()
+    assert user.get(path + link).status == 403
+
+
+def test_a_matching_address_links_nothing(user, issuer):
+    accounts.edit_account(user.house, "life", email="life@example.com")
+    claims = {"email": "life@example.com", "email_verified": True}
+    httpx.put(f"{issuer}/users/namesake", json=claims).raise_for_status()
+    assert is_refused(user, authorize(begin(user), sub="namesake"), "No account is linked")
+
+
+@pytest.mark.parametrize("subject", ["-Xq3_k", "--Xq3=k"])
+def test_the_operator_links_a_subject_that_begins_with_a_dash(user, issuer, subject):
+    arguments = ["account", "link", "life", subject, "--data-dir", str(user.house.settings.data_dir)]
+    assert CliRunner().invoke(app, arguments, env={"AUCTIONHOUSE_OIDC_ISSUER": issuer}).exit_code == 0
+    user.get(str(authorize(begin(user), sub=subject)))
+    assert "life Bidder" in user.get("/account").text

@@ -13,7 +13,7 @@ from auctionhouse.formats.sheets.size_watch import SizeWatch
 from auctionhouse.formats.sheets.warnings import name_warnings
 from auctionhouse.formats.sheets.written_numbers import DecimalMark
 from auctionhouse.formats.workbooks.archive import DAMAGE, DAMAGED, Archive
-from auctionhouse.formats.workbooks.delimited import read_delimited
+from auctionhouse.formats.workbooks.delimited import CountHeadings, read_delimited
 from auctionhouse.formats.workbooks.grid import Grid, Watch
 from auctionhouse.formats.workbooks.ods import read_ods
 from auctionhouse.formats.workbooks.xls import LABELLED, read_xls
@@ -32,7 +32,7 @@ __all__ = [
     "read_upload",
 ]
 
-_KINDS = "Save the bids as XLSX, XLS, ODS or CSV."
+_KINDS = "Save the table as XLSX, XLS, ODS or CSV."
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _OTHER_FILES = {
@@ -76,7 +76,9 @@ def read_bid_grid(data: bytes) -> Grid:
     return read_grid(data, SizeWatch())
 
 
-def read_grid(data: bytes, watch: Watch | None = None) -> Grid:
+def read_grid(
+    data: bytes, watch: Watch | None = None, count_headings: CountHeadings = count_fixed_columns
+) -> Grid:
     """The cells of any upload but JSON, which has none."""
     _refuse_oversized(data)
     if data.startswith(_ZIP):
@@ -100,7 +102,7 @@ def read_grid(data: bytes, watch: Watch | None = None) -> Grid:
         raise InvalidInput("This is JSON with other text before it. Remove everything before the first {.")
     if len(_BINARY.findall(text, 0, 1000)) > 10:
         raise InvalidInput(f"The file is neither a workbook nor text. {_KINDS}")
-    grid = read_delimited(text, encoding, count_fixed_columns, watch)
+    grid = read_delimited(text, encoding, count_headings, watch)
     return replace(grid, encoding_guessed=encoding == GUESSED)
 
 

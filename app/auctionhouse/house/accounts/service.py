@@ -1,6 +1,7 @@
 """Accounts. Only the operator makes them: whoever issues a bidder's credentials can read its bids."""
 
 import secrets
+import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -9,17 +10,19 @@ from sqlalchemy import Connection, RowMapping, delete, insert, select, update
 
 from auctionhouse.errors import Conflict, InvalidInput, NotFound, SetupError, Tampered
 from auctionhouse.formats.email_addresses import clean_email
-from auctionhouse.formats.names import clean_name, optional_name
+from auctionhouse.formats.names import clean_name, optional_name, trimmed
 from auctionhouse.house.accounts import contacts, credentials
 from auctionhouse.house.address import site_url
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller, Role, account_seal, caller_of, is_intact
+from auctionhouse.house.mail import notices
 from auctionhouse.store import tables
 from auctionhouse.store.database import clock
 from auctionhouse.store.tables import accounts
 from auctionhouse.trust.keyring import Keys
 
+MAX_SUBJECT_LENGTH = 255
 MAILED = "mailed"  # the label of an invitation that went to the account's address
 
 
@@ -96,7 +99,7 @@ def list_accounts(house: House) -> list[Account]:
 def acting_for(house: House, name: str) -> Caller:
     """For the operator's commands, which need no credential."""
     with house.database.read() as tx:
-        owner = caller_of(house.keys, find_row(tx, clean_name(name)))
+        owner = caller_of(house.keys, find_active(tx, clean_name(name)))
     if owner is None:
         raise NotFound(f"There is no active account named {name}.")
     return owner
@@ -109,31 +112,47 @@ def revoke_account(house: House, name: str) -> None:
         tx.execute(delete(tables.credentials).where(tables.credentials.c.account_id == owner.account_id))
 
 
-def invite(house: House, name: str) -> str:
-    """A one-time link on which the user sets a password. It replaces any earlier link."""
+def invite(house: House, name: str, *, mail: bool = False) -> str:
+    """A one-time link on which the user chooses how to sign in. It replaces any earlier link."""
     owner = acting_for(house, name)
     with house.database.write() as tx:
-        return new_invitation(tx, house, owner)
+        if mail:
+            require_mail(house)
+            if not contacts.contacts(tx, house.keys, accounts.c.id == owner.account_id):
+                raise InvalidInput(f"The account {owner.name} has no address. Use `account edit --email`.")
+        return new_invitation(tx, house, owner, mail=mail)
+
+
+def require_mail(house: House) -> None:
+    if not house.settings.sends_mail:
+        raise SetupError("No mail is sent without AUCTIONHOUSE_SMTP_URL. Set it, or leave out --mail.")
 
 
 def link_oidc(house: House, name: str, subject: str | None) -> None:
     """Let the provider's user `subject` sign in as this account. None ends the link."""
     owner = acting_for(house, name)
-    identity = None if subject is None else oidc_identity(house, clean_name(subject))
     with house.database.write() as tx:
-        audit_log.read_head(tx, house.keys, lock=True)
-        others = select(accounts.c.name).where(
-            accounts.c.oidc_identity == identity, accounts.c.name != owner.name
-        )
-        if identity is not None and (other := tx.execute(others).scalar()):
-            raise Conflict(f"This subject is already linked to the account {other}.")
-        change(tx, house.keys, owner, "OIDC linked" if identity else "OIDC unlinked", oidc_identity=identity)
-        end_credentials(tx, owner, "session")
+        set_oidc_subject(tx, house, owner, subject)
+
+
+def set_oidc_subject(tx: Connection, house: House, owner: Caller, subject: str | None) -> None:
+    identity = None if subject is None else oidc_identity(house, subject)
+    audit_log.read_head(tx, house.keys, lock=True)
+    others = select(accounts.c.name).where(
+        accounts.c.oidc_identity == identity, accounts.c.name != owner.name
+    )
+    if identity is not None and (other := tx.execute(others).scalar()):
+        raise Conflict(f"This identity is already linked to the account {other}, and can have only one.")
+    change(tx, house.keys, owner, "OIDC linked" if identity else "OIDC unlinked", oidc_identity=identity)
+    end_credentials(tx, owner, "session")
 
 
 def oidc_identity(house: House, subject: str) -> str:
     if house.settings.oidc_issuer is None:
         raise SetupError("Set AUCTIONHOUSE_OIDC_ISSUER first: a subject only means something at its issuer.")
+    subject = unicodedata.normalize("NFC", trimmed(subject)[: MAX_SUBJECT_LENGTH + 1])
+    if not (0 < len(subject) <= MAX_SUBJECT_LENGTH and subject.isprintable()):
+        raise InvalidInput(f"A subject has 1 to {MAX_SUBJECT_LENGTH} printable characters.")
     return f"{house.settings.oidc_issuer.rstrip('/')} {subject}"
 
 
@@ -149,6 +168,16 @@ def profit_centers(house: House, caller: Caller) -> list[str]:
 
 def find_row(tx: Connection, name: str) -> RowMapping | None:
     return tx.execute(select(accounts).where(accounts.c.name == name)).mappings().first()
+
+
+def find_active(tx: Connection, typed: str) -> RowMapping | None:
+    """The account of this very name, or else the only one whose name differs from it in case alone."""
+    if (exact := find_row(tx, typed)) is not None:
+        return None if exact["revoked_at"] else exact
+    # In Python, since SQLite knows the case of ASCII letters only.
+    active = tx.execute(select(accounts.c.name).where(accounts.c.revoked_at.is_(None))).scalars()
+    alike = [name for name in active if name.casefold() == typed.casefold()]
+    return find_row(tx, alike[0]) if len(alike) == 1 else None
 
 
 def create(
@@ -178,10 +207,12 @@ def set_cost_center(tx: Connection, keys: Keys, owner: Caller, code: str) -> Non
     contacts.set_cost_center(tx, owner.profit_center, code)
 
 
-def new_invitation(tx: Connection, house: House, owner: Caller, label: str = "") -> str:
+def new_invitation(tx: Connection, house: House, owner: Caller, *, mail: bool) -> str:
     audit_log.read_head(tx, house.keys, lock=True)
     end_credentials(tx, owner, "invitation")
-    invitation = credentials.issue(tx, house.keys, owner, "invitation", label)
+    invitation = credentials.issue(tx, house.keys, owner, "invitation", MAILED if mail else "")
+    if mail:
+        notices.invitation(tx, house.keys, owner.account_id, invitation.secret)
     return f"{site_url(tx, house)}/invitation/{invitation.secret}"
 
 

@@ -8,7 +8,7 @@ from functools import cache
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
-from sqlalchemy import delete, select
+from sqlalchemy import Connection, delete, select
 
 from auctionhouse.errors import Fault, InvalidInput, NotSignedIn, Throttled
 from auctionhouse.formats.names import clean_name
@@ -46,14 +46,21 @@ def with_invitation(house: House, invitation: str, password: str) -> str:
     return _set_password(house, owner, password, invitation)
 
 
-def with_oidc(house: House, subject: str) -> str:
-    """`subject` must come from a verified ID token of the configured issuer."""
-    identity = accounts.oidc_identity(house, clean_name(subject))
+def with_oidc(house: House, subject: str, invitation: str | None = None) -> str:
+    """`subject` must come from a verified ID token of the configured issuer. An invitation links it first."""
+    identity = accounts.oidc_identity(house, subject)
     query = select(tables.accounts).where(tables.accounts.c.oidc_identity == identity)
     with house.database.write() as tx:
+        if invitation is not None:
+            invited = credentials.check(tx, house.keys, invitation, "invitation")
+            _use_up(tx, house, invitation)
+            accounts.set_oidc_subject(tx, house, invited, subject)
         owner = caller_of(house.keys, tx.execute(query).mappings().first())
         if owner is None:
-            raise NotSignedIn("No account is linked to this identity. Ask the operator to link it.")
+            raise NotSignedIn(
+                "No account is linked to this identity. If you have an invitation, open its link and go on "
+                f"from there. Otherwise ask the operator for one, or to link this subject: {subject}"
+            )
         return credentials.issue(tx, house.keys, owner, "session").secret
 
 
@@ -81,12 +88,17 @@ def _set_password(house: House, owner: Caller, password: str, invitation: str | 
     with _hashing:
         password_hash = _hasher.hash(_normal(password))
     with house.database.write() as tx:
-        audit_log.read_head(tx, house.keys, lock=True)
-        if invitation is not None and not credentials.discard(tx, invitation):
-            raise NotSignedIn("This invitation was already used.")
+        if invitation is not None:
+            _use_up(tx, house, invitation)
         accounts.change(tx, house.keys, owner, "password set", password_hash=password_hash)
         accounts.end_credentials(tx, owner, "session")
         return credentials.issue(tx, house.keys, owner, "session").secret
+
+
+def _use_up(tx: Connection, house: House, invitation: str) -> None:
+    audit_log.read_head(tx, house.keys, lock=True)
+    if not credentials.discard(tx, invitation):
+        raise NotSignedIn("This invitation was already used.")
 
 
 def _normal(password: str) -> bytes:
@@ -105,12 +117,13 @@ def _check_password(house: House, name: str, password: str, address: str) -> Cal
         name = clean_name(name)
     except InvalidInput:
         raise refusal from None
+    # Every spelling of a name draws on the same tries.
     counters = [
-        _count_attempt(house, _TRIES_PER_NAME_AND_ADDRESS, name, address),
-        _count_attempt(house, _TRIES_PER_NAME, name),
+        _count_attempt(house, _TRIES_PER_NAME_AND_ADDRESS, name.casefold(), address),
+        _count_attempt(house, _TRIES_PER_NAME, name.casefold()),
     ]
     with house.database.read() as tx:
-        row = accounts.find_row(tx, name)
+        row = accounts.find_active(tx, name)
     try:
         with _hashing:
             _hasher.verify((row["password_hash"] if row else None) or _decoy_hash(), _normal(password))

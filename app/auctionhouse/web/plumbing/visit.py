@@ -52,6 +52,7 @@ class Visit:
             "csrf_token": csrf.token(self.cookies),
             "has_provider": self.request.app.state.provider is not None,
             "sends_mail": self.house.settings.sends_mail,
+            "operator_contact": self.house.settings.operator_contact,
             "done": self.query("done"),
         }
         page = templates.get_template(f"{template}.html").render(common | facts)

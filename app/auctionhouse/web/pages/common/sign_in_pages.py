@@ -7,11 +7,21 @@ from anyio import from_thread
 from itsdangerous import BadData
 from starlette.responses import Response
 
-from auctionhouse.api.problems import status_of
-from auctionhouse.errors import AuctionhouseError, InvalidInput, NotFound, NotSignedIn, Throttled, Unavailable
+from auctionhouse.api.problems import public_text, status_of
+from auctionhouse.errors import (
+    AuctionhouseError,
+    Conflict,
+    InvalidInput,
+    NotFound,
+    NotSignedIn,
+    SetupError,
+    Throttled,
+    Unavailable,
+)
 from auctionhouse.house.accounts import credentials, sign_in
+from auctionhouse.web.plumbing import csrf
 from auctionhouse.web.plumbing.forms import Form
-from auctionhouse.web.plumbing.oidc import CALLBACK_PATH, Provider, not_begun_here
+from auctionhouse.web.plumbing.oidc import CALLBACK_PATH, Provider, ProviderMisfit, not_begun_here
 from auctionhouse.web.plumbing.routing import PUBLIC, Pages
 from auctionhouse.web.plumbing.serving import with_retry_after
 from auctionhouse.web.plumbing.signed import serializer
@@ -51,6 +61,10 @@ def sign_out(visit: Visit) -> Response:
 @pages.get("/invitation/{secret}", PUBLIC)
 def invitation_form(visit: Visit) -> Response:
     """Only looks at the link, since mail scanners open it before its owner does."""
+    if token := visit.query("oidc"):
+        # Or a rival could send its own link, and tie the reader's identity to the rival's account.
+        csrf.require_token(visit.cookies, token)
+        return _to_provider(visit, {"next": "/", "invitation": visit.request.path_params["secret"]})
     return _invitation(visit, 200, None)
 
 
@@ -68,13 +82,7 @@ def with_invitation(visit: Visit) -> Response:
 
 @pages.get("/sign-in/oidc", PUBLIC)
 def to_provider(visit: Visit) -> Response:
-    try:
-        url, attempt = from_thread.run(_provider(visit).begin)
-    except (NotSignedIn, Unavailable) as error:
-        return _refused(visit, error)
-    attempt["next"] = _own_path(visit.query("next"))
-    visit.cookies["oidc"] = serializer(visit.house, "oidc").dumps(attempt)
-    return visit.go(url)
+    return _to_provider(visit, {"next": _own_path(visit.query("next"))})
 
 
 @pages.get(CALLBACK_PATH, PUBLIC)
@@ -84,10 +92,10 @@ def from_provider(visit: Visit) -> Response:
     try:
         attempt = serializer(visit.house, "oidc").loads(carried, max_age=_OIDC_SECONDS)
         subject = from_thread.run(provider.subject, visit.request.query_params, attempt)
-        session = sign_in.with_oidc(visit.house, subject)
+        session = sign_in.with_oidc(visit.house, subject, attempt.get("invitation"))
     except BadData:
         return _refused(visit, not_begun_here())
-    except (NotSignedIn, Unavailable) as error:
+    except (NotSignedIn, Unavailable, SetupError, Conflict) as error:
         return _refused(visit, error)
     return _enter(visit, session, attempt["next"])
 
@@ -108,6 +116,15 @@ def _invitation(visit: Visit, status: int, problem: str | None) -> Response:
     )
 
 
+def _to_provider(visit: Visit, carried: dict[str, str]) -> Response:
+    try:
+        url, attempt = from_thread.run(_provider(visit).begin)
+    except (Unavailable, SetupError) as error:
+        return _refused(visit, error)
+    visit.cookies["oidc"] = serializer(visit.house, "oidc").dumps(attempt | carried)
+    return visit.go(url)
+
+
 def _provider(visit: Visit) -> Provider:
     provider: Provider | None = visit.request.app.state.provider
     if provider is None:
@@ -116,7 +133,9 @@ def _provider(visit: Visit) -> Provider:
 
 
 def _refused(visit: Visit, error: AuctionhouseError) -> Response:
-    facts = {"next": _own_path(visit.form["next"]), "username": visit.form["username"], "problem": str(error)}
+    # The provider's refusal holds no secret, and the first to see it is often the operator.
+    problem = public_text(error) + (f" {error}" if isinstance(error, ProviderMisfit) else "")
+    facts = {"next": _own_path(visit.form["next"]), "username": visit.form["username"], "problem": problem}
     return with_retry_after(visit.show("sign_in", status_of(error), **facts), error)
 
 
