@@ -20,6 +20,7 @@ from auctionhouse.solver import Stop
 from tests.compatibility.views import PASSWORD, views
 from tests.support.deployment import Deployment
 from tests.support.firm import SHEETS, LocalFirm, eventually
+from tests.support.plans import AMENDABLE, LINKED_SHEETS, PLANNED_SHEETS, PLANNED_TERMS, amend
 from tests.support.postgres import Postgres
 
 EVERY_TERM = {
@@ -66,6 +67,10 @@ def play(firm, deployment):
     firm.settle(filled("core", CORE_SHEETS, mechanism="core", bidders=list(CORE_SHEETS)))
     firm.settle(filled("priority", WITH_COSTS, mechanism="priority"))
     assert firm.settle_unproven(filled("gap", max_gap="0.05"), bound=2537) == "settled"
+    firm.settle(filled("planned", PLANNED_SHEETS, **PLANNED_TERMS))
+    firm.settle(filled("linked", LINKED_SHEETS))
+    firm.settle(amend(firm, filled("amended", **AMENDABLE)))
+    amend(firm, filled("open and amended", **AMENDABLE))
     key_management.erase_round(firm.house, firm.settle(filled("erased")))
     firm.steer(filled("cancelled"), "cancel")
     firm.steer(filled("stalled", time_limit="0.000001"), "close")
@@ -84,7 +89,7 @@ def _allocate(firm, round_id):
 
 
 def save_documents(firm, rounds, receipts, folder):
-    for name in ("vcg", "core", "priority", "gap"):
+    for name in ("vcg", "core", "priority", "gap", "planned", "linked", "amended"):
         (folder / name).mkdir(parents=True)
         (folder / name / "receipt.json").write_text(json.dumps(receipts[name]))
         for who, kind in (("audit", "report"), ("audit", "evidence"), ("motor", "result")):

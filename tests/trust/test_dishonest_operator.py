@@ -52,12 +52,15 @@ class Scene:
                 )
 
     def publish(self, change):
-        class Crooked(Clearing):
-            def outcome(self, done):
-                return change(super().outcome(done), self.round)
+        honest = Clearing.outcome
 
-        self.patch(clearing, "Clearing", Crooked)
-        self.settle()
+        def crooked(self, done):
+            patch.undo()  # `change` may clear honestly, and so does the verifier
+            return change(honest(self, done), self.round)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(Clearing, "outcome", crooked)
+            self.settle()
 
     def auditor_finds(self, **files):
         report, evidence = (
@@ -192,7 +195,8 @@ def test_shifts_a_payment_by_one_cent(scene, cents):
 
     scene.bid()
     scene.publish(lambda outcome, _: replace(outcome, awards=tuple(map(shifted, outcome.awards))))
-    assert scene.auditor_finds() == "the payment of motor is wrong"
+    by_arithmetic = f"motor pays {22 + cents / 100:.2f}, but the bids give 22.00"
+    assert scene.auditor_finds() == f"{by_arithmetic} | the payment of motor is wrong"
 
 
 def test_tells_a_bidder_another_payment_than_the_auditor(scene):

@@ -15,6 +15,7 @@ from auctionhouse.web.pages.common import (
     result_downloads,
     round_pages,
     sign_in_pages,
+    signed_files,
 )
 from auctionhouse.web.pages.headquarters import steering_pages, terms_pages
 from auctionhouse.web.plumbing.assets import serve_asset
@@ -32,6 +33,7 @@ _MODULES = (
     downloads,
     result_downloads,
     sign_in_pages,
+    signed_files,
     account_pages,
 )
 

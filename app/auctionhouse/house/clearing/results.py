@@ -8,6 +8,7 @@ from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.clearing import feedback_records, reading, scarcity
 from auctionhouse.house.clearing import records as solves
+from auctionhouse.house.clearing.evidence import signed_evidence
 from auctionhouse.house.clearing.publishing import report_place, statement_place
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
@@ -17,11 +18,9 @@ from auctionhouse.house.rounds.records import RoundRecord
 from auctionhouse.house.rounds.service import visible_record
 from auctionhouse.store.database import clock
 from auctionhouse.store.tables import reports, statements
-from auctionhouse.trust.commitments import without_references
-from auctionhouse.trust.documents import Evidence, OpenedSheet, Report, Statement
+from auctionhouse.trust.documents import Report
 from auctionhouse.trust.sealing import unseal
 from auctionhouse.trust.signing import Envelope
-from auctionhouse.trust.versions import version_for
 
 
 def result(house: House, caller: Caller, round_id: str) -> Result:
@@ -89,24 +88,7 @@ def evidence(house: House, caller: Caller, round_id: str) -> Envelope:
         steps = solves.load(tx, bids_key, round_id)
         audit_log.append(tx, keys, "evidence_released", now, round=round_id, account=caller.name)
         records.change(tx, record, evidence_released_at=record.evidence_released_at or now)
-    told = {bidder: Statement.model_validate_json(envelope.content()) for bidder, envelope in signed.items()}
-    opened = [
-        OpenedSheet(
-            bidder=bidder,
-            salt=sheet.salt,
-            jobs=without_references(sheet.jobs()),
-            accepted=told[bidder].accepted,
-        )
-        for bidder, sheet in sorted(counted.items())
-    ]
-    rows = [row for sheet in opened for row in sheet.jobs]
-    return Evidence(
-        version=version_for(frozen.document, amended=bool(frozen.earlier), rows=rows),
-        round=round_id,
-        earlier_keys=keys.earlier_pems,
-        sheets=opened,
-        steps={} if all(statement.optimal for statement in told.values()) else steps,
-    ).signed_with(keys.signing)
+    return signed_evidence(keys, frozen, counted, signed, steps)
 
 
 def _settled(house: House, caller: Caller, round_id: str) -> RoundRecord:

@@ -15,6 +15,7 @@ from auctionhouse.solver import Engine
 from auctionhouse.trust import commitments, figures
 from auctionhouse.trust.documents import Evidence, Report
 from auctionhouse.trust.verifier.checklist import Checklist, require
+from auctionhouse.trust.verifier.payments import check_payments
 from auctionhouse.trust.verifier.schedules import outcome_of, surplus_of
 
 
@@ -32,6 +33,8 @@ def check_evidence(
         fitting = outcome_of({sheet.bidder: sheet.accepted for sheet in evidence.sheets}, round_)
         _require_grants(fitting, report, terms)
         published = fitting
+    if published is not None:
+        check_payments(checklist, evidence, report, round_, published)
     outcome = None
     with checklist.check(f"The round clears again with the {solver} solver"):
         outcome = (

@@ -20,6 +20,8 @@ _MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".csv": "text/csv",
     ".json": "application/json",
+    ".zip": "application/zip",
+    ".html": "text/html",
     ".txt": "text/plain",
 }
 
