@@ -1,5 +1,6 @@
 """One run in a new process, so that its memory is its own and no two solver libraries meet."""
 
+import gc
 import resource
 import sys
 import time
@@ -13,6 +14,7 @@ from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round
 from auctionhouse.market.model import Model
 from auctionhouse.solver import Stop, solve, warm_up
+from auctionhouse.study.shapes import shaped_round
 from benchmarks.solver.peers import PEERS, Program
 
 
@@ -33,7 +35,7 @@ def timed_alone(run: Callable[..., Timing], *arguments: object) -> Timing:
 
 
 def optimum(round: Round, cap: float) -> Timing:
-    warm_up()
+    _load_solvers()
     problem = Model(round).problem
     started = time.perf_counter()
     best = solve(problem, stop=Stop(cap), threads=1)
@@ -41,7 +43,7 @@ def optimum(round: Round, cap: float) -> Timing:
 
 
 def clearing(round: Round, cap: float, threads: int = 1) -> Timing:
-    warm_up()
+    _load_solvers()
     started = time.perf_counter()
     try:
         outcome = clear_round(replace(round, terms=replace(round.terms, time_limit=cap)), threads=threads)
@@ -62,6 +64,15 @@ def peer_optimum(round: Round, cap: float, name: str) -> Timing:
     levels, proven = peer.solve([1] * len(model.values), cap)
     welfare = sum(value for value, level in zip(model.values, levels, strict=False) if level > 0.5)
     return _since(started, welfare if proven else None)
+
+
+def _load_solvers() -> None:
+    """So that no timing holds an import or a compilation."""
+    warm_up()
+    small = shaped_round("year", jobs=30)
+    clear_round(small, threads=1)
+    clear_round(small, solver="cpsat", threads=1)
+    gc.freeze()
 
 
 def _since(started: float, welfare: int | None, gap: float = 0) -> Timing:

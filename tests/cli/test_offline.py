@@ -159,3 +159,24 @@ def test_the_public_names():
     }
     assert all(getattr(auctionhouse, name) for name in auctionhouse.__all__)
     assert not hasattr(auctionhouse, "result_of")
+
+
+def test_a_plan_shows_its_starts_and_hiring_and_compares_without_the_hiring(saved):
+    jobs = [
+        {"job": "portal", "bid": 9000, "cost": 1, "demand": {"dev": 8}, "duration": 2},
+        {"job": "tariff", "bid": 5000, "cost": 1, "demand": {"dev": 6}, "delay_cost": 100},
+    ]
+    dev = {"name": "dev", "capacity": [10, 12], "extra": {"quantity": 4, "step": 2, "price": 300}}
+    plan = {"decimals": 0, "periods": ["H1", "H2"], "resources": [dev]}
+    file = saved(plan | {"bids": [{"bidder": "motor", "jobs": jobs}]})
+    shown = set(run("clear", file).lines)
+    assert {"motor 2 of 2 13,900 600", "dev, H2 12 2 14 100.0%", "motor portal H1 to H2 9,000"} <= shown
+    compared = json.loads(run("compare", file, "--json").out)
+    assert (compared["priority"]["welfare"], compared["auction"]["welfare"]) == ("9000", "13300")
+    assert "Only the auction may hire extra capacity." in run("compare", file).lines
+
+
+def test_the_year_of_the_demo_hires_and_runs_an_enabler():
+    result = auctionhouse.clear(Path(__file__).parents[2] / "examples/year.json")
+    assert result.optimal and result.hiring_cost > 0
+    assert any(job.bid < 0 for each in result.bidders for job in each.accepted)

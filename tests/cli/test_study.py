@@ -13,6 +13,7 @@ from auctionhouse.formats.rounds.round_file import read_round_file, write_round
 from auctionhouse.formats.rounds.terms_json import read_terms
 from auctionhouse.formats.sheets.uploads import read_upload
 from auctionhouse.study.generator import Setting, generate_round
+from auctionhouse.study.shapes import shaped_round
 from tests.cli.in_process import run
 from tests.market.rounds import make_round, row
 
@@ -42,6 +43,23 @@ def test_generate_writes_terms_and_sheets_that_the_service_reads(tmp_path, kind)
         name: read_upload((folder / f"{name}.{kind}").read_bytes(), terms).sheet for name in terms.bidders
     }
     assert sheets == round.sheets
+
+
+def test_generate_writes_a_shape_as_options_or_with_periods(tmp_path):
+    for flags in ([], ["--periods"]):
+        ran = run("generate", "--out", tmp_path, "--shape", "months", "--jobs", 9, "--force", *flags)
+        round = read_round_file(Path(ran.out.strip()).read_bytes())
+        assert round == shaped_round("months", jobs=9, periods=bool(flags))
+    assert "any-month" in run("generate", "--out", tmp_path, "--shape", "anymonth").err
+    assert "only --jobs" in run("generate", "--out", tmp_path, "--shape", "teams", "--bidders", 3).err
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_generated_year_reads_back_from_its_sheets(tmp_path, kind):
+    assert run("generate", "--out", tmp_path, "--shape", "year", "--sheets", kind).code == 0
+    terms = read_terms(parse_json((tmp_path / "year-s1/terms.json").read_bytes()), service=True)
+    for name, sheet in shaped_round("year").sheets.items():
+        assert read_upload((tmp_path / f"year-s1/{name}.{kind}").read_bytes(), terms).sheet == sheet
 
 
 def test_generate_keeps_an_edited_file_unless_forced(tmp_path):
