@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 
-from auctionhouse.errors import Erased, Tampered, Unavailable
+from auctionhouse.errors import Erased, SetupError, Tampered, Unavailable
 from auctionhouse.house.clearing import feedback
 from auctionhouse.house.clearing.feedback import Lease
 from auctionhouse.house.house import House
@@ -43,6 +43,9 @@ class FeedbackWork:
                 feedback.hand_back(self._house, lease)
             else:
                 logger.warning("feedback interrupted", extra=place | {"cause": type(error).__name__})
+        except SetupError:  # such as keys that the operator has yet to copy here
+            feedback.hand_back(self._house, lease)
+            raise
         except (Erased, Tampered) as error:
             logger.error("feedback dropped", extra=place | {"cause": type(error).__name__})
             feedback.drop(self._house, lease)
