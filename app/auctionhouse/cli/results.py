@@ -28,6 +28,12 @@ def show_result(result: "Result") -> None:
     ]:
         say("")
         say_table(_without_empty_columns(lost))
+    for each in result.near_misses or ():
+        say(f"Near miss: {each.job} would have won with up to {each.within}% more.")
+    if result.undecided:
+        say(f"How close these came is not known: {', '.join(result.undecided)}.")
+    if result.feedback_pending:
+        say("Near misses are still being worked out. Ask again in a moment.")
 
 
 def show_summary(summary: "Summary", periods: Sequence[str]) -> None:

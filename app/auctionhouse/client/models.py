@@ -112,6 +112,11 @@ class LostJob(Private):
     explanation: str
 
 
+class NearMiss(Private):
+    job: str
+    within: int  # it would have won with up to this percentage more
+
+
 class Result(Private):
     bidder: str
     currency: str
@@ -120,6 +125,9 @@ class Result(Private):
     granted: dict[str, Decimal | list[Decimal]]  # a list where the resource has periods
     payment: Decimal
     floors: Decimal | None = None  # the payment's part from reserve prices
+    near_misses: list[NearMiss] | None = _left_out_if_none()  # under `feedback: near_misses`
+    undecided: list[str] | None = _left_out_if_none()
+    feedback_pending: bool | None = _left_out_if_none()  # true in place of those two, until they are known
     optimal: bool
     gap: Decimal
     statement: dict[str, Any]

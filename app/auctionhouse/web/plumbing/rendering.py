@@ -16,7 +16,7 @@ def number(value: str | int | Decimal) -> str:
 
 def about(quantity: Decimal) -> str:
     """An estimate, without the digits that would make it look exact."""
-    return number(round(quantity) if quantity >= 10 else Decimal(f"{quantity:.2g}"))
+    return number(round(quantity) if quantity >= 10 else Decimal(f"{quantity:.2g}").normalize())
 
 
 def each_period(quantities: str | list[str]) -> list[Decimal]:

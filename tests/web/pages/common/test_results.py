@@ -146,7 +146,7 @@ def test_exports(firm):
     grants = [["profit center", "dev (teams)", "test"], ["'=1+1", "0", "1"], ["life", "1", "0"]]
     assert table(firm, "hq", f"{plain}/grants") == grants
     assert table(firm, "hq", f"{charged}/grants") == grants
-    assert table(firm, "hq", f"{plain}/usage")[1] == ["dev", "teams", "1", "1", "0"]
+    assert table(firm, "hq", f"{plain}/usage")[1] == ["dev", "teams", "1", "1", "0", "2"]
     assert table(firm, "life", f"{plain}/result")[1][:4] == ["'@SUM(A1)", "", "22.00", "won"]
     assert table(firm, "life", f"{plain}/bids")[1][0] == "'@SUM(A1)"
     headers = Visitor(firm, "hq").get(f"{plain}/grants.csv").response.headers

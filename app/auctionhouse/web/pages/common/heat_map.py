@@ -9,8 +9,8 @@ from auctionhouse.trust.documents import Usage
 from auctionhouse.web.plumbing.rendering import each_period, total_of
 
 _LEVELS = (50, 75, 90)  # percent used, at which the shade gets darker
-# A capacity that stays mostly free is no bottleneck, even if one large job did not fit it.
-_LEAST_SCARCE = _LEVELS[0]
+# A capacity that stays largely free is no bottleneck, even if one large job did not fit it.
+_LEAST_SCARCE = _LEVELS[1]
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,7 +41,8 @@ class Cell:
     def is_scarce(self) -> bool:
         if self.turned_away is None:
             return self.level == len(_LEVELS)
-        return self.hired > 0 or (self.turned_away > 0 and (self.percent or 0) >= _LEAST_SCARCE)
+        is_short = self.turned_away > self.available - self.used
+        return self.hired > 0 or (is_short and (self.percent or 0) >= _LEAST_SCARCE)
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,12 +70,14 @@ class Line:
         return (cost * cell.hired / (self.total.hired or 1)).quantize(cost)
 
     @property
-    def pressure(self) -> Decimal:
-        """What its scarce periods hired or turned away, as a share of all that it has."""
-        amount = sum(
-            cell.used if cell.turned_away is None else cell.turned_away + cell.hired for cell in self.scarce
-        )
-        return amount / (self.total.available or Decimal(1))
+    def turned_away_while_scarce(self) -> Decimal:
+        return total_of([cell.turned_away for cell in self.scarce if cell.turned_away])
+
+    @property
+    def pressure(self) -> tuple[Decimal, int]:
+        """What its scarce periods hired or turned away, as a share of all that it has; then its use."""
+        short = self.turned_away_while_scarce + self.total.hired
+        return short / (self.total.available or 1), self.total.percent or 0
 
 
 class HeatMap:
@@ -84,7 +87,9 @@ class HeatMap:
             for resource, usage in zip(view.resources, summary.usage, strict=True)
         ]
         self.has_turned_away = summary.turned_away is not None
-        self.scarce = sorted((line for line in self.lines if line.scarce), key=lambda line: -line.pressure)
+        self.scarce = sorted(
+            (line for line in self.lines if line.scarce), key=lambda line: line.pressure, reverse=True
+        )
         self.hired = [line for line in self.lines if line.total.hired]
         idle = (line for line in self.lines if line.total.available and not (line.total.level or line.scarce))
         self.idle = sorted(idle, key=lambda line: line.total.percent or 0)

@@ -69,9 +69,10 @@ def usage(visit: Visit, kind: str) -> Response:
             "turned away": cell.turned_away,
             "hired": cell.hired if line.resource.extra else None,
             f"hiring cost ({view.currency})": line.cost_of(cell),
+            "demand, counted wherever a job could run": demand,
         }
-        for line in HeatMap(summary, view).lines
-        for cell in line.cells
+        for line, signed in zip(HeatMap(summary, view).lines, summary.usage, strict=True)
+        for cell, demand in zip(line.cells, each_period(signed.demand), strict=True)
     ]
     return tables_file({"Usage": _table(records)}, view, "usage", kind)
 
