@@ -69,6 +69,7 @@ def test_the_table_shows_payments_usage_and_jobs_with_names_as_text(saved):
 
 def test_a_narrow_window_cuts_no_digits(saved, monkeypatch):
     monkeypatch.setattr("auctionhouse.cli.console.out._width", 20)
+    monkeypatch.setattr("auctionhouse.cli.console.out._force_terminal", True)
     assert "motor 2 of 2 34,000.10 7,000.50" in run("clear", saved()).lines
 
 

@@ -11,8 +11,9 @@ from auctionhouse.errors import NotSignedIn
 from auctionhouse.house.accounts import credentials
 from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
-from auctionhouse.house.identity import Caller, Role
+from auctionhouse.house.identity import Caller
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
+from auctionhouse.market.roles import Role
 
 _bearer = HTTPBearer(auto_error=False, description="A token from the operator, or from your account page.")
 

@@ -1,6 +1,5 @@
 """`account` and `token`."""
 
-from enum import StrEnum
 from typing import Annotated
 
 import typer
@@ -9,6 +8,7 @@ from auctionhouse.cli.account_import import MAIL_QUEUED, Mail, import_accounts
 from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import OPERATOR, AsJson, DatabaseUrl, DataDir, KeysDir, house_at
 from auctionhouse.errors import InvalidInput
+from auctionhouse.market.roles import Role
 
 commands = typer.Typer()
 account = typer.Typer(no_args_is_help=True, help="Create, import, list and revoke accounts.")
@@ -24,12 +24,6 @@ CostCenter = Annotated[
 ]
 
 
-class RoleChoice(StrEnum):
-    headquarters = "headquarters"
-    bidder = "bidder"
-    auditor = "auditor"
-
-
 def _show_token(token_id: str, secret: str, as_json: bool) -> None:
     if as_json:
         say_json({"token": secret, "token_id": token_id})
@@ -40,7 +34,7 @@ def _show_token(token_id: str, secret: str, as_json: bool) -> None:
 @account.command("add")
 def add_account(
     name: Name,
-    role: Annotated[RoleChoice, typer.Option()],
+    role: Annotated[Role, typer.Option()],
     profit_center: Annotated[str | None, typer.Option(help="Whom a bidder bids for. Default: NAME.")] = None,
     email: Email = None,
     cost_center: CostCenter = None,
@@ -53,9 +47,7 @@ def add_account(
     from auctionhouse.house.accounts import service as accounts
 
     house = house_at(data_dir, keys_dir, database_url)
-    issued = accounts.add_account(
-        house, name, role.value, profit_center, email=email, cost_center=cost_center
-    )
+    issued = accounts.add_account(house, name, role, profit_center, email=email, cost_center=cost_center)
     _show_token(issued.id, issued.secret, as_json)
 
 

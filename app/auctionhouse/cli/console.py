@@ -5,8 +5,9 @@ import json
 import sys
 from collections.abc import Mapping, Sequence
 
+from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 out = Console(markup=False, highlight=False, emoji=False)
@@ -34,16 +35,36 @@ def say_json(document: object) -> None:
 
 
 def say_table(rows: Sequence[Mapping[str, object]], when_empty: str = "") -> None:
+    """Records, whose keys are the headings."""
     if not rows:
         say(when_empty)
         return
-    table = Table(box=None, pad_edge=False)
-    for heading in rows[0]:
-        table.add_column(Text(printable(heading.replace("_", " "))), overflow="fold")
+    headings = [key.replace("_", " ") for key in rows[0]]
+    show_table(headings, [list(map(_cell, row.values())) for row in rows], names=len(headings), ruled=False)
+
+
+def show_table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], *, names: int = 1, ruled: bool = True
+) -> None:
+    """The first `names` columns hold text, which may wrap. The others hold figures, which never do."""
+    columns = [Column(Text(printable(heading)), overflow="fold") for heading in headings[:names]]
+    columns += [Column(Text(heading), justify="right", no_wrap=True) for heading in headings[names:]]
+    table = Table(*columns, box=box.SIMPLE_HEAD if ruled else None, show_edge=False, pad_edge=False)
     for row in rows:
-        table.add_row(*(Text(printable(_cell(value))) for value in row.values()))
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    # A narrow window must not cut digits off: past its width the terminal wraps the lines instead.
+    figures = [
+        max(len(line) for row in [headings, *rows] for line in row[place].split("\n"))
+        for place in range(names, len(headings))
+    ]
+    least = sum(width + 3 for width in figures) + 12 * names
     # A file or a pipe has no width to fold at.
-    (out if out.is_terminal else Console(width=100_000)).print(table)
+    console = out if out.is_terminal else Console(width=100_000)
+    if figures and least > console.width:
+        table.width = least
+    console.print(table, crop=False)
+    if ruled:
+        console.print()
 
 
 def _cell(value: object) -> str:

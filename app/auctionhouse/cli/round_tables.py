@@ -1,13 +1,9 @@
 """Results of `clear`, `compare` and `study` as tables for a person."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
-from rich import box
-from rich.table import Column, Table
-from rich.text import Text
-
-from auctionhouse.cli.console import out, printable, say
+from auctionhouse.cli.console import out, say, show_table
 from auctionhouse.market.amounts import each_period, money_text, quantity_text
 from auctionhouse.market.awards import has_reserves
 from auctionhouse.market.bids import Round
@@ -18,26 +14,6 @@ from auctionhouse.offline import result_of
 from auctionhouse.study.comparison import Comparison
 
 FEW_JOBS = 30
-
-
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, names: int = 1) -> None:
-    """The first `names` columns hold text, which may wrap. The others hold figures, which never do."""
-    rows = list(rows)
-    columns = [Column(Text(heading), overflow="fold") for heading in headings[:names]]
-    columns += [Column(Text(heading), justify="right", no_wrap=True) for heading in headings[names:]]
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    # A narrow window must not cut digits off: past its width the terminal wraps the lines instead.
-    figures = [
-        max(len(line) for row in [headings, *rows] for line in row[place].split("\n"))
-        for place in range(names, len(headings))
-    ]
-    least = sum(width + 3 for width in figures) + 12 * names
-    if least > out.width:
-        table.width = least
-    out.print(table, crop=False)
-    out.print()
 
 
 def show_outcome(label: str, round: Round, outcome: Outcome, *, all_jobs: bool) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from auctionhouse.cli.console import say, say_json
+from auctionhouse.cli.console import say, say_json, show_table
 from auctionhouse.cli.progress import progress_bar
 from auctionhouse.cli.round_files import (
     JsonOption,
@@ -219,7 +219,6 @@ def study(
 
 
 def _show_findings(findings: "Findings", seconds: float) -> None:
-    from auctionhouse.cli.round_tables import show_table
     from auctionhouse.study.summary import level_means
 
     means = level_means(findings.measurements)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Literal
+from typing import get_args
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.email_addresses import clean_email
@@ -13,12 +13,11 @@ from auctionhouse.formats.names import clean_name, column_key, trimmed
 from auctionhouse.formats.sheets.cell_values import name_in
 from auctionhouse.formats.sheets.uploads import read_grid
 from auctionhouse.formats.workbooks.grid import Table, cell_name
+from auctionhouse.market.roles import Role
 
 MAX_PEOPLE = 1_000
 
-Role = Literal["headquarters", "bidder", "auditor"]
-
-_ROLES: dict[str, Role] = {"headquarters": "headquarters", "bidder": "bidder", "auditor": "auditor"}
+_ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
 _SPELLINGS = {
     "name": "name account accountname user username",
     "role": "role rolle rôle",

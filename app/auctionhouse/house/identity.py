@@ -3,13 +3,12 @@
 import hmac
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from auctionhouse.errors import Forbidden
+from auctionhouse.market.roles import Role
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.sealing import keyed_hash
-
-Role = Literal["headquarters", "bidder", "auditor"]
 
 _SEALED_COLUMNS = ("id", "name", "role", "profit_center", "password_hash", "oidc_identity")
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, Connection, delete, insert, select
 
-from auctionhouse.house.identity import Role, caller_of
+from auctionhouse.house.identity import caller_of
+from auctionhouse.market.roles import Role
 from auctionhouse.store import tables
 from auctionhouse.trust.keyring import Keys
 

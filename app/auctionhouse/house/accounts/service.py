@@ -15,8 +15,9 @@ from auctionhouse.house.accounts import contacts, credentials
 from auctionhouse.house.address import site_url
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
-from auctionhouse.house.identity import Caller, Role, account_seal, caller_of, is_intact
+from auctionhouse.house.identity import Caller, account_seal, caller_of, is_intact
 from auctionhouse.house.mail import notices
+from auctionhouse.market.roles import Role
 from auctionhouse.store import tables
 from auctionhouse.store.database import clock
 from auctionhouse.store.tables import accounts

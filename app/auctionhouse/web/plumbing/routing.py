@@ -6,7 +6,7 @@ from typing import Literal
 
 from starlette.responses import Response
 
-from auctionhouse.house.identity import Role
+from auctionhouse.market.roles import Role
 from auctionhouse.web.plumbing.visit import Visit
 
 Handler = Callable[[Visit], Response]
