@@ -49,12 +49,13 @@ class LostJob:
         targets = []
         for band in self.open_bands:
             ends = (optimum - self._margin(band) for optimum in self.optimum)
-            useful = [target for target in ends if target <= self.bound and not self._reaches(target)]
-            if not useful:  # the round's gap leaves this band open for good
+            # Under a gap the two differ. Beating the allocation is not tried: the clearing failed to.
+            most = min(self.bound, self.optimum[0])
+            useful = [target for target in ends if target <= most and not self._reaches(target)]
+            if not useful:
                 return None
-            targets += useful
-        # From the lowest up, every search but the last ends at a solution, which is cheaper than a proof.
-        return min(targets, default=None)
+            targets.append(useful[0])
+        return targets[0] if targets else None
 
     def _margin(self, band: int) -> int:
         return self.bid * band // 100
