@@ -2,17 +2,29 @@
 
 import re
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from itertools import islice
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.formats.faults import choices, listed, quoted, shown
+from auctionhouse.formats.faults import listed, quoted, shown
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.sheets.header import JOB_AND_BID, MAX_TITLE_ROWS, Header, Heading, header_row
-from auctionhouse.formats.sheets.headings import Column, Headings, fixed_column, is_identifier, is_remark
+from auctionhouse.formats.sheets.headings import (
+    Column,
+    Headings,
+    fixed_column,
+    is_identifier,
+    is_remark,
+    readings,
+)
 from auctionhouse.formats.sheets.idle_rows import is_idle
 from auctionhouse.formats.sheets.size_watch import TOO_LARGE
 from auctionhouse.formats.workbooks.grid import Grid, Table, cell_name, column_name
 from auctionhouse.market.limits import MAX_ROWS
+
+PASS_OVER = " To have a column passed over, start its heading with #."
+
+_MOST_SUGGESTIONS = 20
 
 
 @dataclass(repr=False)
@@ -139,7 +151,9 @@ def _assign_columns(layout: Layout, headings: Headings) -> None:
             if column is None and (at not in first_rows or is_remark(heading) or _numbers_rows(layout, at)):
                 skipped.append(quoted(heading) if heading else column_name(at))
             elif column is None:
-                raise InvalidInput(_unknown_column(heading, headings))
+                raise InvalidInput(
+                    _unknown_column(heading, headings, suggest=len(layout.refused) < _MOST_SUGGESTIONS)
+                )
             elif places.setdefault(column, at) != at:
                 raise InvalidInput(
                     f"Column {column_name(places[column])} is already {quoted(column.name)}. Keep one."
@@ -158,13 +172,14 @@ def _assign_columns(layout: Layout, headings: Headings) -> None:
         layout.notes.append(f"These resources have no column, so no job needs them: {listed(absent)}.")
 
 
-def _unknown_column(heading: str, headings: Headings) -> str:
+def _unknown_column(heading: str, headings: Headings, *, suggest: bool) -> str:
     if not heading:
         return "This value is in a column with no heading. Give the column a heading, or empty it."
-    return (
-        f"The round has no such resource or column. {choices(trimmed(heading), headings.names)}"
-        " To have a column passed over, start its heading with #."
-    )
+    names = {name.lower(): name for name in headings.names if suggest}
+    close = get_close_matches(shown(trimmed(readings(heading[:200])[-1][0])).lower(), names, n=1, cutoff=0.75)
+    resources = listed([column.name for column in headings.resources])
+    advice = f"Did you mean {quoted(names[close[0]])}?" if close else f"Its resources are: {resources}."
+    return f"The round has no such resource or column. {advice}{PASS_OVER}"
 
 
 def _numbers_rows(layout: Layout, at: int) -> bool:

@@ -17,8 +17,8 @@ def names_in(text: str, jobs: Container[str]) -> list[str]:
             names.append(line)
             continue
         for found in _NAME.finditer(line):
-            whole = trimmed(found[0].removesuffix(";"))
-            names.append(whole if found[1] is None or whole in jobs else found[1].replace('""', '"'))
+            whole, inner = trimmed(found[0].removesuffix(";")), (found[1] or "").replace('""', '"')
+            names.append(inner if inner in jobs or (inner and whole not in jobs) else whole)
     return [name for name in names if name and (name not in _NONE or name in jobs)]
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.faults import listed, shown
-from auctionhouse.formats.names import column_key, trimmed
+from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.workbooks.grid import Cell
 from auctionhouse.formats.workbooks.stored_numbers import as_shown
 
@@ -96,13 +96,9 @@ class Periods:
         return found[0] if len(found) == 1 else None
 
 
-def _key(name: str) -> str | Decimal:
-    """A spreadsheet turns 01 into 1, and 2027.10 into 2027.1."""
-    return (
-        Decimal(name)
-        if _NUMBER.fullmatch(name)
-        else re.sub(r"(?<!\d)[-/_]|[-/_](?!\d)", "", column_key(name))
-    )
+def _key(name: str) -> object:
+    """Case and punctuation aside. A spreadsheet also turns 01 into 1, and 2027.10 into 2027.1."""
+    return Decimal(name) if _NUMBER.fullmatch(name) else re.findall(r"[^\W\d_]+|\d+", name.casefold()) or name
 
 
 def _dates(text: str) -> set[_Date]:

@@ -113,7 +113,7 @@ def _holds_more_bids(other: Table, layout: Layout, headings: Headings) -> bool:
         return False
     rows = list(islice(sorted(other.rows), _SAMPLE_ROWS))
     known = {(_text(layout.table, row, job), _text(layout.table, row, option)) for row in layout.rows}
-    leftmost = min(at for row in rows for at in other.rows[row])
+    leftmost = min((min(other.rows[row]) for row in rows if len(other.rows[row]) > 2), default=0)
     for shift in {0, leftmost - min(layout.columns)}:
         alike = [row for row in rows if _is_like_a_job(other, row, layout, shift)]
         if not alike or 2 * len(alike) < sum(len(other.rows[row]) > 1 for row in rows if row >= alike[0]):

@@ -1,0 +1,147 @@
+"""Totals are refused by their formula or their name, and real jobs that resemble them pass."""
+
+import pytest
+
+from auctionhouse.errors import InvalidInput
+from auctionhouse.formats.sheets.exports import sheet_csv
+from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.study.shapes import shaped_round
+from tests.formats.samples import edited
+from tests.formats.sheets.trials import (
+    HEAD,
+    JOBS,
+    TERMS,
+    in_every_kind,
+    in_workbooks,
+    jobs_in,
+    pasted,
+    refusal,
+)
+from tests.formats.workbooks.writers import Fancy, Tab, xlsx
+
+MORE = [["Pensions", 14_000, 9, 2], ["Lapses", 6_250, 3, 3]]
+SUM, SUM_OF_MORE = [62_600, 56, 17], [20_250, 12, 5]
+
+
+def refused_cells(data):
+    with pytest.raises(InvalidInput) as caught:
+        read_upload(data, TERMS)
+    assert all("total" in fault.message for fault in caught.value.faults)
+    return [fault.cell for fault in caught.value.faults]
+
+
+@in_workbooks
+def test_a_sum_formula_above_or_below_its_group(write):
+    formulas = ["SUM(B3:B5)", "SUBTOTAL(9,B3:B5)", "B3+B4+B5", "ROUND(SUM(B3:B4,B5),0)", "SUM(B3:B3)"]
+    totals = [[f"Unit {at}", Fancy(62_600 + at, formula=each), 5] for at, each in enumerate(formulas)]
+    assert refused_cells(write(Tab([HEAD, totals[0], *JOBS, *totals[1:], *MORE]))) == [
+        "A2",
+        "A6",
+        "A7",
+        "A8",
+        "A9",
+    ]
+
+
+@in_workbooks
+def test_other_formulas_are_no_totals(write):
+    formulas = ["B2*0.5", "B2+B3+500", "SUM(C7:D7)", "SUM(Plan!B2:B4)", "B2", "B2-B3", "SUM(B2:B3)*1.1"]
+    rows = [[f"Job {at}", Fancy(700 + at, formula=each), 5, 1] for at, each in enumerate(formulas)]
+    assert len(jobs_in(write(Tab([HEAD, *JOBS, *rows]), Tab([["rate"]], "Plan")))) == 10
+
+
+def test_an_option_may_add_up_the_other_options_of_its_job():
+    rows = [["app", "web", 5, 1], ["app", "phone", 7, 2], ["app", "both", Fancy(12, formula="C2+C3"), 3]]
+    assert len(jobs_in(xlsx(Tab([["job", "option", "bid", "dev"], *rows])))) == 3
+
+
+def test_a_shared_formula_is_read_from_each_of_its_cells():
+    rows = [
+        ["job", "dev", "bid"],
+        ["a", 1, 5],
+        ["b", 2, 7],
+        ["Motor", Fancy(3, formula="SUM(B2:B3)"), Fancy(12, formula="X1")],
+    ]
+    data = edited(
+        xlsx(Tab(rows)), "xl/worksheets/sheet1.xml", b"<f>SUM", b'<f t="shared" ref="B4:C4" si="0">SUM'
+    )
+    assert refused_cells(
+        edited(data, "xl/worksheets/sheet1.xml", b"<f>X1</f>", b'<f t="shared" si="0"/>')
+    ) == ["A4"]
+
+
+@in_every_kind
+def test_a_named_total_above_or_below_its_group(write):
+    rows = [HEAD, ["Motor total", *SUM], *JOBS, *MORE, ["Total Life", *SUM_OF_MORE]]
+    assert refused_cells(write(Tab(rows))) == ["A2", "A8"]
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        *[
+            [name, *SUM]
+            for name in [
+                "Summe Motor",
+                "Motor Ergebnis",
+                "Sous-total auto",
+                "Total Motor and Fleet",
+                "MOTOR_TOTAL",
+                "Sum of motor",
+            ]
+        ],
+        ["Motor total", 62_601, 57, 17],
+        ["Total Motor", 62_599.5, 55, 17],
+        ["Motor total", 62_600],
+        ["Subtotal motor", 62_500, 1],
+    ],
+    ids=lambda total: total[0],
+)
+def test_named_totals_give_or_take_rounding(total):
+    assert "cell A7" in refusal(pasted(HEAD, *MORE, *JOBS, total))
+    assert "cell A2" in refusal(pasted(HEAD, total, *JOBS, *MORE))
+
+
+def test_totals_of_one_job_and_totals_apart_from_their_groups():
+    assert refused_cells(
+        pasted(HEAD, *JOBS, ["Total Motor", *SUM], MORE[0], ["Total Life", *MORE[0][1:]])
+    ) == ["A5", "A7"]
+    assert refused_cells(pasted(HEAD, *JOBS, *MORE, ["Life total", *SUM_OF_MORE], ["Motor total", *SUM])) == [
+        "A7",
+        "A8",
+    ]
+
+
+def test_a_sheet_of_groups_that_each_end_in_their_sum_needs_no_telling_name():
+    assert refused_cells(pasted(HEAD, *JOBS, ["Motor", *SUM], *MORE, ["Life", *SUM_OF_MORE])) == ["A5", "A8"]
+    assert refused_cells(pasted(HEAD, ["Motor", *SUM], *JOBS, ["Life", *SUM_OF_MORE], *MORE)) == ["A2", "A6"]
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        ["Total cost of ownership", 5_000, 3, 1],
+        ["Total cost of ownership", *SUM_OF_MORE],
+        ["Total rewrite", 20_250, 30, 1],
+        ["Total rewrite", *MORE[1][1:]],
+        ["Both at once", *SUM_OF_MORE],
+        ["Running total", 777, 3, 1],
+        ["Sum insured check", *SUM_OF_MORE],
+        ["Summer campaign", *SUM_OF_MORE],
+    ],
+    ids=lambda job: job[0],
+)
+def test_real_jobs_get_through(job):
+    for rows in ([*MORE, job], [*MORE, job, *JOBS], [*JOBS, job, *MORE], [job, *MORE]):
+        assert jobs_in(pasted(HEAD, *rows)) == rows
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", ["weeks", "day-rate", "two-teams", "window", "year"])
+def test_a_firms_round_figures_raise_no_alarm(shape):
+    for seed in range(3):
+        round_ = shaped_round(shape, seed)
+        for sheet in round_.sheets.values():
+            data = sheet_csv(sheet, round_.terms).replace("\u2060".encode(), b"")
+            reading = read_upload(data, round_.terms)
+            assert (reading.sheet, reading.warnings) == (sheet, ())
