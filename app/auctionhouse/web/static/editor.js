@@ -2,6 +2,8 @@
 
 const form = document.getElementById("editor");
 const body = form.querySelector(".grid tbody");
+const frame = body.closest(".scroll");
+const PLACE = `place in ${location.pathname}`;
 
 const cellsOf = (row) => [...row.querySelectorAll("[name=cell]")];
 const rowsWithCells = () => [...body.querySelectorAll("tr:not(.about)")];
@@ -13,6 +15,41 @@ function askForCheck() {
   document.getElementById("standing").textContent = "Changed, and not submitted yet. Check the rows first.";
 }
 
+// A check loads the page anew. Only positions are kept for it, and nothing that was typed.
+function rememberPlace({ submitter }) {
+  if (form.elements.file.files.length || /^(upload|paste|page|show|download)/.test(submitter?.value)) return;
+  const { top } = frame.getBoundingClientRect();
+  sessionStorage.setItem(PLACE, JSON.stringify({ top, across: frame.scrollLeft, down: frame.scrollTop }));
+}
+
+function returnToPlace() {
+  const place = JSON.parse(sessionStorage.getItem(PLACE));
+  sessionStorage.removeItem(PLACE);
+  if (!place || !("checked" in form.dataset)) return;
+  frame.scrollTo(place.across, place.down);
+  // Notices above the table come and go, so the page is placed by the table. One that explains a refusal stays in view.
+  if (place.top < innerHeight / 3 && !("refused" in form.dataset)) scrollBy(0, frame.getBoundingClientRect().top - place.top);
+}
+
+function leadToMarks(link) {
+  const marks = [...form.querySelectorAll(".grid th.refused, .grid .marked")].flatMap((mark) => {
+    const faulty = [...mark.querySelectorAll("[aria-invalid]")];
+    return faulty.length ? faulty : (cellsOf(mark)[0] ?? mark);
+  });
+  let visits = 0;
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    const left = marks.filter((mark) => !mark.closest("[hidden]"));
+    const mark = left[visits++ % left.length];
+    mark?.focus({ preventScroll: true });
+    mark?.scrollIntoView({ block: "center", inline: "nearest" });
+  });
+}
+
+form.addEventListener("submit", rememberPlace);
+returnToPlace();
+form.querySelectorAll("#next-mark").forEach(leadToMarks);
+
 body.addEventListener("input", ({ target }) => {
   target.classList.add("changed");
   askForCheck();
@@ -20,7 +57,7 @@ body.addEventListener("input", ({ target }) => {
 
 body.addEventListener("keydown", (event) => {
   const step = { ArrowDown: 1, ArrowUp: -1, Enter: event.shiftKey ? -1 : 1 }[event.key];
-  if (!step || event.target.name !== "cell" || event.isComposing) return;
+  if (!step || event.target.name !== "cell" || event.isComposing || event.altKey) return;
   event.preventDefault();
   const row = event.target.closest("tr");
   const rows = rowsWithCells().filter((each) => !each.hidden);

@@ -10,6 +10,7 @@ import pytest
 from auctionhouse.errors import Unavailable
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.market.limits import MAX_ROWS, MAX_UPLOAD_BYTES
+from tests.formats.workbooks.writers import Fancy, Tab, xlsx
 from tests.support.firm import SHEETS
 from tests.web.visitor import PASSWORD, Visitor
 
@@ -108,6 +109,46 @@ def test_a_fault_of_the_file_does_not_vanish_with_the_file(desk):
     page.press("Check the rows", commit="submit")
     assert desk.stored() == []
     assert desk.submit(page.press("Check the rows", mended="yes")) == ROWS
+
+
+def test_a_scale_in_the_title_is_not_forgotten_either(desk):
+    page = desk.upload(b"Amounts in kEUR\n" + CSV).press("Check the rows")
+    assert 'says "kEUR"' in page.text and not page.offers("Submit")
+
+
+def test_warnings_stay_in_view_until_the_sheet_is_submitted(desk):
+    rows = [["job", "bid", "dev"], ["portal", 5, 1], ["Portal", Fancy(7, struck=True), 2]]
+    page = desk.upload(xlsx(Tab(rows)))
+    assert "This row has struck-out text" in page.text and "Every value could be read" not in page.text
+    page = page.press("Check the rows")
+    assert '"Portal" in row 3. Delete' in page.text and "differ only in case" in page.text
+    assert "differ only in case" not in page.press("Check the rows", {"job, row 3": "app"}).text
+    assert len(desk.submit(page)) == 2
+    assert "before you submit" not in desk.editor().press("Check the rows").text
+
+
+def test_another_column_can_become_the_reference(desk, firm):
+    page = desk.upload(b"job,bid,dev,SAP element\nportal,5,1,P-0417\n")
+    assert '<option value="6">Use it as reference' in page.response.text
+    desk.submit(page.press("Check the rows", move=["6"]))
+    assert firm.get("motor", desk.id, "/bids/mine").json()["jobs"][0]["reference"] == "P-0417"
+    assert "P-0417" in desk.user.get(f"/rounds/{desk.id}/bids.csv").response.text
+
+
+def test_a_plan_is_typed_summed_and_marked(sqlite_firm):
+    resources = [{"name": "dev", "capacity": [100, 80]}, {"name": "test", "capacity": 55}]
+    desk = Desk(sqlite_firm, periods=["Q1", "Q2"], resources=resources)
+    page = desk.upload(
+        b"job,option,bid,dev,test,duration\napp,full,900,30,4,2\napp,lean,500,45,,\nweb,,70,5,1,\n"
+    )
+    assert "bids of 970.00 EUR in all, counting each job once" in page.text
+    assert "over its duration 970.00 65 5" in page.text and "180 80–100 55" in page.text
+    page = page.press("Check the rows", {"after, row 4": "apq"})
+    assert page.invalid == ["after, row 4"] and 'Did you mean "app"' in page.text
+    page = page.press("Check the rows", {"after, row 4": "app", "due, row 4": "q1"})
+    assert "1 row cannot win" in page.text and 'comes after "app"' in page.text
+    desk.submit(page.press("Check the rows", {"due, row 4": "Q2"}))
+    assert desk.editor().values("after, row 4") == ["app"]
 
 
 def test_rows_that_cannot_win_are_flagged_but_allowed(firm):

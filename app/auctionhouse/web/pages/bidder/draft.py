@@ -31,6 +31,7 @@ class Draft:
     shown: list[int] = field(default_factory=list)  # the rows whose cells the form has, before any new ones
     following: int = 0  # the row that comes after them, if paging on would show it next
     reminders: list[str] = field(default_factory=list)  # faults of the file that its cells no longer show
+    warnings: list[str] = field(default_factory=list)  # about that file, likewise
 
     def packed(self, visit: Visit) -> str:
         return serializer(visit.house, "draft").dumps(vars(self))
@@ -75,6 +76,13 @@ class Draft:
 
     def without_empty_rows(self) -> "Draft":
         return replace(self, rows=[row for row in self.rows if any(map(trimmed, row))])
+
+    def with_replaced(self, columns: list[int], texts: dict[str, str]) -> "Draft":
+        rows = [
+            [texts.get(text, text) if at in columns else text for at, text in enumerate(row)]
+            for row in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def with_columns_moved(self, moves: dict[int, int | None]) -> "Draft":
         """Each column takes the place of an empty one, or is left out."""

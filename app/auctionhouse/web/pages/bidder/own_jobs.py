@@ -7,7 +7,7 @@ from auctionhouse.formats.numbers import grouped
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.market.amounts import QUANTITY_PLACES, money_text
-from auctionhouse.market.bids import Row, Sheet, floor_of
+from auctionhouse.market.bids import Row, Sheet
 from auctionhouse.market.reasons import Reason
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.plumbing.rendering import number
@@ -21,6 +21,8 @@ class Job:
     bid: str
     cost: str | None
     needs: list[tuple[str, str]]
+    plan: list[str]  # when it may run, and what it needs besides resources
+    reference: str
     remark: str
 
 
@@ -40,18 +42,17 @@ def stored_version(visit: Visit) -> str:
         return bidding.NO_SHEET
 
 
-def obstacle(row: Row, terms: Terms, bidder: str) -> str:
-    """Why the row loses whatever the others bid, if it does."""
-    if row.bid < (floor := floor_of(row, terms)):
-        amount = f"{number(money_text(floor, terms.decimals))} {terms.currency}"
-        return f"The bid is below its floor of {amount}, which is its demand at the reserve prices."
-    quota = terms.quotas.get(bidder, {})
-    for position, needed in row.demand.items():
-        resource = terms.resources[position]
-        for limit, most in (("the capacity", resource.capacity), ("your quota", quota.get(resource.name))):
-            if most is not None and needed > most:
-                return f"It needs more {resource.name} than {limit} of {grouped(most, QUANTITY_PLACES)}."
-    return ""
+def _plan(row: Row, terms: Terms) -> list[str]:
+    delay_cost = f"{number(money_text(row.delay_cost, terms.decimals))} {terms.currency}"
+    parts = [
+        f"Runs for {row.duration} periods" * (row.duration > 1),
+        "" if row.earliest is None else f"From {terms.periods[row.earliest]}",
+        "" if row.due is None else f"Due {terms.periods[row.due]}",
+        f"Loses {delay_cost} a period of delay" * bool(row.delay_cost),
+        f"Requires {'; '.join(row.requires)}" * bool(row.requires),
+        f"After {'; '.join(row.after)}" * bool(row.after),
+    ]
+    return [part for part in parts if part]
 
 
 def described(row: Row, obstacle: Reason | None, terms: Terms) -> Job:
@@ -66,5 +67,7 @@ def described(row: Row, obstacle: Reason | None, terms: Terms) -> Job:
         money_text(row.bid, terms.decimals),
         cost,
         needs,
+        _plan(row, terms),
+        row.reference,
         obstacle.text if obstacle else "",
     )

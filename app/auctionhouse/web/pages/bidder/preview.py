@@ -6,18 +6,23 @@ from dataclasses import dataclass, field, replace
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import quoted
+from auctionhouse.formats.sheets.carry_over import carried_over
 from auctionhouse.formats.sheets.editable import Editable, editable_sheet, read_editable, round_columns
-from auctionhouse.formats.sheets.headings import Column
-from auctionhouse.formats.sheets.uploads import is_json, read_bid_grid, read_upload
+from auctionhouse.formats.sheets.headings import PERIOD_COLUMNS, Column
+from auctionhouse.formats.sheets.layout import PASS_OVER
+from auctionhouse.formats.sheets.uploads import is_json, read_bid_grid, read_json_sheet
 from auctionhouse.formats.sheets.written_numbers import DecimalMark, read_written
 from auctionhouse.formats.workbooks.grid import grid_of
 from auctionhouse.market.amounts import money_text
 from auctionhouse.market.bids import Sheet
+from auctionhouse.market.limits import MAX_PERIODS
+from auctionhouse.market.reasons import obstacles
 from auctionhouse.market.terms import Terms
+from auctionhouse.web.pages.bidder.column_totals import ResourceTotal, resource_totals, total_bid
 from auctionhouse.web.pages.bidder.draft import Draft
-from auctionhouse.web.pages.bidder.own_jobs import obstacle
 
 _NAME_COLUMNS = 2
+_MOST_WARNINGS = 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +35,10 @@ class Line:
     warnings: list[str]
     bid: str  # as read, which for revenue and cost is their difference
 
+    @property
+    def is_marked(self) -> bool:
+        return bool(self.faults or self.warnings)
+
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
@@ -38,6 +47,9 @@ class Verdict:
     rows: int
     is_ready: bool
     total: str
+    has_options: bool
+    resources: dict[str, ResourceTotal]
+    warnings: list[str]
     from_file: bool
     notes: tuple[str, ...]
     faults: list[Fault]  # those that belong to no row of jobs
@@ -55,24 +67,28 @@ class Preview:
     read: Editable
     terms: Terms
     from_file: bool = False
-    doubts: dict[int, list[str]] = field(default_factory=dict)  # by row
+    doubts: dict[int, list[str]] = field(default_factory=dict)  # about typed numbers, by row
 
     def __post_init__(self) -> None:
         self.draft = replace(self.draft, columns=self.read.columns, rows=self.read.rows)
         self.sheet: Sheet = self.read.reading.sheet if self.read.reading else ()
-        self.obstacles = {
-            index: reason
-            for index, row in enumerate(self.sheet)
-            if (reason := obstacle(row, self.terms, self.draft.bidder))
-        }
+        reasons = obstacles(self.sheet, self.terms, self.draft.bidder)
+        self.obstacles = {index: reason.text for index, reason in enumerate(reasons) if reason}
         self.row_faults: dict[int, list[Fault]] = defaultdict(list)
         self.other_faults: list[Fault] = []
         index_of = {number: index for index, number in enumerate(self.read.row_numbers)}
         for fault in self.read.faults:
             if fault.row in index_of:
                 self.row_faults[index_of[fault.row]].append(fault)
+            elif not self.from_file:
+                # The editor's headings are no cells, and its list of choices stands in for the advice.
+                self.other_faults.append(Fault(fault.message.removesuffix(PASS_OVER), field=fault.field))
             elif str(fault) not in self.draft.reminders:
                 self.other_faults.append(fault)
+        self.remarks: dict[int, list[str]] = defaultdict(list)
+        for warning in self.read.warnings:
+            for number in warning.rows if self.from_file or not warning.of_file else ():
+                self.remarks[index_of[number]].append(warning.remark)
 
     @property
     def is_ready(self) -> bool:
@@ -80,7 +96,7 @@ class Preview:
 
     @property
     def flagged(self) -> list[int]:
-        return sorted({*self.row_faults, *self.obstacles, *self.doubts})
+        return sorted({*self.row_faults, *self.obstacles, *self.doubts, *self.remarks})
 
     def verdict(self) -> Verdict:
         read = self.read
@@ -89,7 +105,10 @@ class Preview:
         return Verdict(
             rows=len(read.rows),
             is_ready=self.is_ready,
-            total=money_text(sum(row.bid for row in self.sheet), self.terms.decimals),
+            total=total_bid(self.sheet, self.terms),
+            has_options=len({row.job for row in self.sheet}) < len(self.sheet),
+            resources=resource_totals(self.sheet, self.terms, self.draft.bidder),
+            warnings=[*self.draft.warnings, *(each.message for each in read.warnings if not each.of_file)],
             from_file=self.from_file,
             notes=read.notes if self.from_file else (),
             faults=self.other_faults,
@@ -108,7 +127,13 @@ class Preview:
     def empty_columns(self) -> list[tuple[int, str]]:
         """Those that a refused column could become."""
         columns = enumerate(self.columns())
-        return [(at, column.name) for at, column in columns if not any(row[at] for row in self.read.rows)]
+        return [(at, column.title) for at, column in columns if not any(row[at] for row in self.read.rows)]
+
+    def unknown_periods(self) -> list[str]:
+        """Such as last year's, which can be replaced in all rows at once."""
+        places = period_places(self.read.columns, self.terms)
+        texts = (self.read.rows[row][at] for row, at in self.read.cell_faults if at in places)
+        return sorted({text for text in texts if text not in self.terms.periods})[:MAX_PERIODS]
 
     def line(self, index: int) -> Line:
         cells = self.read.rows[index]
@@ -119,9 +144,13 @@ class Preview:
             cells,
             {at for at in range(len(cells)) if (index, at) in self.read.cell_faults},
             self.row_faults.get(index, []),
-            [*self.doubts.get(index, ()), *certain_loss],
+            [*self.doubts.get(index, ()), *self.remarks.get(index, ()), *certain_loss],
             money_text(self.sheet[index].bid, self.terms.decimals) if self.sheet else "",
         )
+
+
+def period_places(titles: list[str], terms: Terms) -> list[int]:
+    return [at for at, column in enumerate(round_columns(titles, terms)) if column.field in PERIOD_COLUMNS]
 
 
 def of_sheet(draft: Draft, sheet: Sheet, terms: Terms) -> Preview:
@@ -130,7 +159,7 @@ def of_sheet(draft: Draft, sheet: Sheet, terms: Terms) -> Preview:
 
 def of_cells(draft: Draft, terms: Terms, mark: DecimalMark | None = None) -> Preview:
     if not draft.rows:
-        return of_sheet(draft, (), terms)
+        return of_sheet(replace(draft, warnings=[]), (), terms)
     try:
         read = read_editable(grid_of([draft.columns, *draft.rows]), terms, mark)
     except InvalidInput as error:
@@ -142,9 +171,21 @@ def of_cells(draft: Draft, terms: Terms, mark: DecimalMark | None = None) -> Pre
 def of_file(draft: Draft, data: bytes, terms: Terms, mark: DecimalMark | None) -> Preview:
     """Raises InvalidInput when the file holds no table to correct."""
     if is_json(data):
-        return of_sheet(replace(draft, reminders=[]), read_upload(data, terms).sheet, terms)
-    read = read_editable(read_bid_grid(data), terms, mark)
-    return Preview(replace(draft, reminders=_reminders(read, terms)), read, terms, from_file=True)
+        reading = read_json_sheet(data, terms)
+        read, about_file = editable_sheet(reading.sheet, terms), list(reading.warnings)
+    else:
+        read = read_editable(read_bid_grid(data), terms, mark)
+        about_file = [each for each in read.warnings if each.of_file]
+    draft = replace(
+        draft,
+        reminders=_reminders(read, terms),
+        warnings=[each.message for each in about_file[:_MOST_WARNINGS]],
+    )
+    return Preview(draft, read, terms, from_file=True)
+
+
+def of_earlier_sheet(draft: Draft, sheet: Sheet, earlier: Terms, terms: Terms) -> Preview:
+    return Preview(draft, read_editable(grid_of(carried_over(sheet, earlier, terms)), terms), terms)
 
 
 def _reminders(read: Editable, terms: Terms) -> list[str]:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from starlette.responses import Response
 
 from auctionhouse.errors import Conflict, Fault, InvalidInput, Outdated
+from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark
 from auctionhouse.house.bidding import service as bidding
+from auctionhouse.house.bidding.earlier import earlier_sheets
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.pages.bidder import preview as previews
@@ -39,6 +41,7 @@ class _Editing:
     pasted: str = ""
     loaded: bool = False
     refusals: Sequence[Fault] = ()
+    taken_from: str = ""
 
 
 @pages.get("/rounds/{id}/sheet", BIDDER)
@@ -48,6 +51,11 @@ def open_editor(visit: Visit) -> Response:
     terms = bidding.bidding_terms(*visit.of_round)
     sheet, version = stored_sheet(visit, terms)
     draft = Draft(visit.round_id, visit.caller.as_bidder(), version, [], [])
+    if other := visit.query("from"):
+        earlier = bidding.bidding_terms(visit.house, visit.caller, other)
+        sheet = read_sheet({"jobs": bidding.own_sheet(visit.house, visit.caller, other).jobs}, earlier)
+        preview = previews.of_earlier_sheet(replace(draft, edited=True), sheet, earlier, terms)
+        return _show(visit, _Editing(preview, loaded=True, taken_from=earlier.name or "the earlier round"))
     return _show(visit, _Editing(previews.of_sheet(draft, sheet, terms)))
 
 
@@ -114,6 +122,8 @@ def _edit(draft: Draft, form: Form, terms: Terms) -> _Editing:
             raise InvalidInput("Choose a file first.")
         if action == "remove":
             changed = changed.without_row(whole_number(detail))
+        if periods := {old: new for old, new in zip(form.all("was"), form.all("now"), strict=False) if new}:
+            changed = changed.with_replaced(previews.period_places(draft.columns, terms), periods)
         changed = changed.with_columns_moved(_moves(form, len(draft.columns)))
     except InvalidInput as error:
         return _Editing(previews.of_cells(draft.without_empty_rows(), terms), pasted, refusals=error.faults)
@@ -145,7 +155,9 @@ def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
     only_flagged = bool(flagged) and (detail if action == "show" else form["showing"]) == "flagged"
     find = "" if editing.loaded or action == "show" else form["find"].strip()
     if editing.loaded or action == "block":
-        only_flagged = bool(preview.row_faults or preview.doubts) and len(draft.rows) > size
+        only_flagged = (
+            bool(preview.row_faults or preview.doubts or preview.remarks) and len(draft.rows) > size
+        )
     indexes = [
         index
         for index in (flagged if only_flagged else range(len(draft.rows)))
@@ -167,6 +179,7 @@ def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
         columns=preview.columns(),
         headings=draft.columns,
         empty_columns=preview.empty_columns(),
+        unknown_periods=preview.unknown_periods(),
         lines=[preview.line(index) for index in page.items],
         blank_rows=0 if goes_on else 2 if draft.rows else 5,
         page=page,
@@ -177,7 +190,10 @@ def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
         refusals=editing.refusals,
         newer_version=stored if stored != draft.version else None,
         unsaved=bool(draft.rows) and (draft.edited or stored != draft.version),
+        was_sent=bool(form.fields),
         tried_to_submit=bool(form["commit"]),
+        earlier=earlier_sheets(*visit.of_round),
+        taken_from=editing.taken_from,
         leave_out=LEAVE_OUT,
         most_bytes=MAX_UPLOAD_BYTES,
     )

@@ -7,6 +7,7 @@ from starlette.responses import JSONResponse, Response
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
+from auctionhouse.house.bidding.earlier import earlier_sheets
 from auctionhouse.house.mail import service as mail
 from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.records import State
@@ -72,7 +73,12 @@ def _for_bidder(visit: Visit, view: RoundView) -> dict[str, Any]:
     sheet, _ = stored_sheet(visit, terms)
     marked = list(zip(sheet, obstacles(sheet, terms, visit.caller.as_bidder()), strict=True))
     page = slice_of(marked, whole_number(visit.query("page")), _JOBS_PER_PAGE)
-    return {"rows": len(sheet), "page": page, "jobs": [described(*each, terms) for each in page.items]}
+    return {
+        "earlier": earlier_sheets(*visit.of_round) if view.state == "open" and not sheet else [],
+        "rows": len(sheet),
+        "page": page,
+        "jobs": [described(*each, terms) for each in page.items],
+    }
 
 
 def _for_headquarters(visit: Visit, view: RoundView) -> dict[str, Any]:
