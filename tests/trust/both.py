@@ -36,12 +36,13 @@ def agreed_failures(page, files):
     assert shared and failed[0] & shared == failed[1] & shared, both
     assert verdict == ("fails" if failed[1] else "holds")
     if not failed[0] | failed[1]:
-        # The page makes all the command's checks, but for those that clear the round again.
-        assert made[0] - made[1] <= NEED_A_SOLVER
+        # The page makes all the command's checks, but for those that need the service's own code.
+        assert made[0] - made[1] <= ONLY_BY_COMMAND
     return tuple(" | ".join(detail for _, result, detail in checks if result == "failed") for checks in both)
 
 
-NEED_A_SOLVER = {
+ONLY_BY_COMMAND = {
+    "Its terms are valid",
     "The round clears again with the auto solver",
     "The allocation is the one that the rules give, ties included",
     "The grants, usage and demand follow from the sheets",

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from auctionhouse.market.amounts import QUANTITY_SCALE, each_period
+from auctionhouse.market.amounts import QUANTITY_SCALE, each_period, money_text, quantity_text
 from auctionhouse.market.terms import Resource, Terms
 from auctionhouse.trust import figures
 from auctionhouse.trust.documents import Amounts, Report, Usage
@@ -21,6 +21,8 @@ def require_feasible(report: Report, terms: Terms) -> None:
         )
         grant = {each.name: _scaled(line.granted[each.name], each) for each in terms.resources}
         has_grant = any(map(any, grant.values()))
+        plain = money_text(int(Fraction(line.payment) * 10**terms.decimals), terms.decimals)
+        require(line.payment == plain, f"the payment of {line.bidder} is not written as the format says")
         require(not has_grant or line.commitment, f"{line.bidder} gets resources without a sheet")
         pays = has_grant and terms.mechanism != "priority"
         require(pays or not Fraction(line.payment), f"{line.bidder} is charged, but should pay nothing")
@@ -51,10 +53,10 @@ def _checked_hiring_cost(resource: Resource, usage: Usage, used: list[int]) -> i
 
 
 def _scaled(amounts: Amounts, resource: Resource) -> list[int]:
-    scaled = [
-        Fraction(text) * QUANTITY_SCALE for text in (amounts if isinstance(amounts, list) else [amounts])
-    ]
-    has_shape = isinstance(amounts, list) == resource.per_period and len(scaled) == len(resource.ceilings)
+    texts = amounts if isinstance(amounts, list) else [amounts]
+    has_shape = isinstance(amounts, list) == resource.per_period and len(texts) == len(resource.ceilings)
     require(has_shape, f"a quantity of {resource.name} does not follow the terms' periods")
-    require(all(each.denominator == 1 for each in scaled), f"a quantity of {resource.name} is too fine")
-    return list(map(int, scaled))
+    scaled = [int(Fraction(text) * QUANTITY_SCALE) for text in texts]
+    is_plain = list(map(quantity_text, scaled)) == texts
+    require(is_plain, f"a quantity of {resource.name} is not written as the format says")
+    return scaled

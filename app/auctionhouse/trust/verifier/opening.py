@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.trust.documents import Document
-from auctionhouse.trust.signing import Envelope, PublicKey, open_envelope
+from auctionhouse.trust.signing import Envelope, PublicKey, open_envelope, read_public_keys
 from auctionhouse.trust.verifier.checklist import Checklist
 from auctionhouse.trust.versions import Version
 
@@ -28,7 +28,10 @@ def open_document(
             )
         payload = open_envelope(envelope, keys)
         _require_known_version(payload)
-        return kind.model_validate_json(payload, strict=True)
+        document = kind.model_validate_json(payload, strict=True)
+        for pem in document.earlier_keys:
+            read_public_keys(pem)
+        return document
     return None
 
 

@@ -23,6 +23,8 @@ def check_payments(
         return
     told = {line.bidder: line.payment for line in report.bidders}
     paid = {bidder: Fraction(payment) * 10**terms.decimals for bidder, payment in told.items()}
+    if any(amount.denominator != 1 for amount in paid.values()):
+        return  # the report's own check has failed
     with checklist.check("Each payment lies between the reserve prices and the accepted bids"):
         for award in published.awards:
             floors = sum(floor_of(row, terms) for row in award.accepted)

@@ -47,17 +47,20 @@ def require_included(proven: ProvenEntry, checkpoint: Checkpoint) -> None:
 def check_settlement(
     checklist: Checklist, document: Report | Statement, keys: list[PublicKey]
 ) -> Settled | None:
-    settled = None
+    settled = entries = None
     with checklist.check("Its log entries are in a signed checkpoint"):
         checkpoint = open_checkpoint(document.checkpoint, keys)
         for proven in document.history:
             require_included(proven, checkpoint)
+        entries = [(proven.index, proven.read()) for proven in document.history]
+    if entries is None:
+        return None
+    with checklist.check("Its terms are valid"):
         settled = _read(document, checkpoint)
     if settled is None:
         return None
     history = None
     with checklist.check("The round opened, closed and settled once, and no sheet changed after the close"):
-        entries = [(proven.index, proven.read()) for proven in document.history]
         found = replay(document.round, entries, settled.terms.closes_at)
         require(found.state == "settled", f"the log leaves the round {found.state}")
         history = found
