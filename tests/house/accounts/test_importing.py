@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from typer.testing import CliRunner
 
 from auctionhouse.cli.main import app
-from auctionhouse.errors import InvalidInput, NotFound, NotSignedIn, SetupError, Throttled
+from auctionhouse.errors import Conflict, InvalidInput, NotFound, NotSignedIn, SetupError, Throttled
 from auctionhouse.formats.people import read_people
 from auctionhouse.house.accounts import credentials, importing, sign_in
 from auctionhouse.house.accounts import service as accounts
@@ -91,6 +91,9 @@ def test_invitations_are_mailed_on_request_once_and_end_with_their_address(house
             credentials.authenticate(house, secret(step), "invitation")
     with pytest.raises(InvalidInput, match="has no address"):
         accounts.invite(house, "hq", mail=True)
+    sign_in.with_invitation(house, accounts.invite(house, "deputy", mail=True).rpartition("/")[2], PASSWORD)
+    with pytest.raises(Conflict, match="is in use"):
+        accounts.invite(house, "deputy", mail=True)
 
 
 def test_the_command_shows_its_plan_and_prints_the_links(tmp_path):

@@ -84,7 +84,7 @@ def _plan(tx: Connection, house: House, people: Sequence[Person], mail: bool, ag
             sets_email = person.email not in (None, row["email"])
             # A link that was mailed ends with its address. One that was only printed can still be mailed.
             lacks_link = row["id"] not in was_mailed or (sets_email if was_mailed[row["id"]] else mails)
-            invites = (again or lacks_link) and not (row["password_hash"] or row["oidc_identity"])
+            invites = (again or lacks_link) and not accounts.can_sign_in(row)
             owner = caller_of(house.keys, row)
             step = replace(step, owner=owner, sets_email=sets_email, invites=invites, mails=mails and invites)
         steps.append(step)

@@ -119,9 +119,19 @@ def invite(house: House, name: str, *, mail: bool = False) -> str:
     with house.database.write() as tx:
         if mail:
             require_mail(house)
-            if not contacts.contacts(tx, house.keys, accounts.c.id == owner.account_id):
+            row = tx.execute(select(accounts).filter_by(id=owner.account_id)).mappings().one()
+            if can_sign_in(row):
+                raise Conflict(
+                    f"The account {owner.name} is in use, and whoever read the mail could read its bids. "
+                    "Leave out --mail, and hand over the link yourself."
+                )
+            if not row["email"]:
                 raise InvalidInput(f"The account {owner.name} has no address. Use `account edit --email`.")
         return new_invitation(tx, house, owner, mail=mail)
+
+
+def can_sign_in(row: RowMapping) -> bool:
+    return bool(row["password_hash"] or row["oidc_identity"])
 
 
 def require_mail(house: House) -> None:
