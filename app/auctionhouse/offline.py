@@ -13,7 +13,7 @@ from auctionhouse.market.amounts import Quantities, money_text, quantities_text
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round
 from auctionhouse.market.outcome import Award, Feedback, NearMiss, Outcome
-from auctionhouse.market.terms import Mechanism, Terms
+from auctionhouse.market.terms import MechanismName, Terms
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class RoundResult:
     """`optimal` says that nothing is left unproven. Otherwise `gap` is the largest of any solve."""
 
     name: str
-    mechanism: Mechanism
+    mechanism: MechanismName
     currency: str
     optimal: bool
     gap: Decimal

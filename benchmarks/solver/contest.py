@@ -14,6 +14,7 @@ from auctionhouse.errors import Unproven
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round
 from auctionhouse.market.model import Model
+from auctionhouse.market.worth import worth_of
 from auctionhouse.solver import Stop, solve, warm_up
 from benchmarks.solver.peers import PEERS, Program
 
@@ -125,7 +126,7 @@ def _run_peer(name: str, model: Model, payments: bool, threads: int, cap: float)
         seconds_left = max(0.001, cap - (time.perf_counter() - started))
         levels, proven = peer.solve([int(owner != absent) for owner in model.owners], seconds_left)
         accepted = tuple(item for item, level in enumerate(levels) if level > 0.5)
-        shares = model.shares(accepted)
+        shares = worth_of(model, accepted).shares
         if absent in shares or not model.fits(accepted):
             raise SystemExit(f"A solution from {name} does not fit.")
         welfare = max(welfare, sum(shares.values()))

@@ -4,6 +4,7 @@ import signal
 
 import pytest
 
+from auctionhouse.house.clearing.service import OUT_OF_TIME
 from auctionhouse.worker.workflows import MAX_TAKEOVERS, WORKERS_DIED
 from tests.support import rounds
 from tests.support.deployment import Deployment
@@ -39,6 +40,21 @@ def hard(shared, worker):
 @pytest.fixture
 def sql(shared, postgres):
     return lambda statement: postgres.execute(statement, url=shared.settings["database_url"])
+
+
+def test_a_solver_that_ignores_the_deadline_is_ended_and_that_is_no_failure(shared, worker, sql):
+    [solver] = worker.solvers()
+    solver.suspend()
+    round_id = shared.firm.open(time_limit=1)
+    shared.firm.bid(round_id)
+    shared.firm.steer(round_id, "close")
+    assert shared.firm.cleared(round_id) == "stalled"
+    assert shared.firm.get("hq", round_id).json()["stall_reason"] == OUT_OF_TIME
+    assert not solver.is_running()
+    assert sql(f"SELECT attempt, failures FROM rounds WHERE id = '{round_id}'") == [(1, 0)]
+
+    shared.firm.steer(round_id, "extend", json={"seconds": 600})
+    assert shared.firm.cleared(round_id) == "settled"
 
 
 def test_another_round_settles_meanwhile_and_cancelling_ends_the_solver(shared, worker, hard):

@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 from auctionhouse.formats.names import MAX_REMARK_LENGTH
 from auctionhouse.market import limits
-from auctionhouse.market.terms import Audit, Disclosure, Feedback, Mechanism
+from auctionhouse.market.terms import Audit, Disclosure, Feedback, MechanismName
 
 
 def _number(description: str, *, signed: bool = False) -> dict[str, Any]:
@@ -72,7 +72,7 @@ _TERMS = {
     "currency": _NAME | {"default": "EUR"},
     "decimals": {"type": "integer", "minimum": 0, "maximum": limits.MAX_DECIMALS, "default": 2},
     "mechanism": _choice(
-        Mechanism, "`core` is not strategy-proof. `priority` needs costs and has no payments."
+        MechanismName, "`core` is not strategy-proof. `priority` needs costs and has no payments."
     ),
     "periods": _list(_NAME, 0, limits.MAX_PERIODS) | {"description": "Their names, in order."},
     "resources": _list(_object(_RESOURCE, "name", "capacity"), 1, limits.MAX_RESOURCES),

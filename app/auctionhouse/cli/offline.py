@@ -15,7 +15,7 @@ from auctionhouse.cli.round_files import (
     clear_with_progress,
     read_rounds,
 )
-from auctionhouse.market.terms import Mechanism
+from auctionhouse.market.terms import MechanismName
 
 commands = typer.Typer()
 
@@ -29,7 +29,7 @@ def clear(
     jobs: Annotated[
         bool, typer.Option("--jobs", help="List the accepted jobs of a large round too.")
     ] = False,
-    mechanism: Annotated[Mechanism | None, typer.Option(help="Use this in place of the file's.")] = None,
+    mechanism: Annotated[MechanismName | None, typer.Option(help="Use this in place of the file's.")] = None,
     time_limit: TimeLimitOption = None,
     max_gap: Annotated[
         str | None, typer.Option(metavar="FRACTION", help="Use this max_gap in place of the file's.")

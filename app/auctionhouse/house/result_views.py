@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from auctionhouse.market.reasons import Code
-from auctionhouse.market.terms import Mechanism
+from auctionhouse.market.terms import MechanismName
 from auctionhouse.trust.documents import Amounts, JobName, Private, Usage
 from auctionhouse.trust.signing import Envelope
 
@@ -26,7 +26,7 @@ class Settled(Private):
     round: str
     name: str
     currency: str = Field(examples=["EUR"])
-    mechanism: Mechanism
+    mechanism: MechanismName
     optimal: bool = Field(description="Whether every solve was proven optimal.")
     gap: str = Field(description="The largest relative gap of any solve, rounded up.", examples=["0"])
 

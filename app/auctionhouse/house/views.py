@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from auctionhouse.house.rounds.records import Stage, State
-from auctionhouse.market.terms import DEFAULT_NOTICE, Audit, Disclosure, Feedback, Mechanism
+from auctionhouse.market.terms import DEFAULT_NOTICE, Audit, Disclosure, Feedback, MechanismName
 from auctionhouse.trust.documents import Private, ProvenEntry
 
 
@@ -68,7 +68,7 @@ class RoundView(BaseModel):
     name: str = Field(examples=["IT services 2027"])
     currency: str = Field(examples=["EUR"])
     decimals: int = Field(examples=[2])
-    mechanism: Mechanism
+    mechanism: MechanismName
     time_limit: int | str = Field(examples=[3600])
     max_gap: str = Field(examples=["0"])
     periods: list[str] = Field(default=[], examples=[["Q1", "Q2"]])

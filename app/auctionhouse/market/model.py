@@ -62,7 +62,6 @@ class Model:
         for item, owner in enumerate(self.owners):
             self.items_of[owner].append(item)
         self._linked = [owner for owner, bidder in enumerate(self.bidders) if named[bidder]]
-        self._shares: dict[Allocation, dict[int, int]] = {}
 
         self.capacities = list(terms.capacities)
         self.demands = [load_of(row, start, terms) for _, row, start in self.candidates]
@@ -107,16 +106,6 @@ class Model:
         links = [Implication(*pair) for pair in self.implications]
         extras = [Extra(*hire) for hire in self.hires]
         return Problem.build(self.values, self.demands, self.capacities, self.jobs, links, extras)
-
-    def shares(self, allocation: Allocation) -> Mapping[int, int]:
-        """The value of the accepted items of each bidder that has one."""
-        if (shares := self._shares.get(allocation)) is None:  # each step asks again about the earlier ones
-            shares, owners, values = {}, self.owners, self.values
-            for item in allocation:
-                owner = owners[item]
-                shares[owner] = shares.get(owner, 0) + values[item]
-            self._shares[allocation] = shares
-        return shares
 
     def fits(self, allocation: Allocation) -> bool:
         return self.problem.fits(self.problem.mask(allocation))

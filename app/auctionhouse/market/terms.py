@@ -10,7 +10,7 @@ from typing import Literal
 
 from auctionhouse.market.amounts import QUANTITY_SCALE, Quantities, each_period, rounded_up
 
-Mechanism = Literal["vcg", "core", "priority"]
+MechanismName = Literal["vcg", "core", "priority"]
 Disclosure = Literal["allocation", "charges"]
 Audit = Literal["outcome", "evidence"]
 Feedback = Literal["none", "near_misses"]
@@ -63,7 +63,7 @@ class Terms:
     name: str = ""
     currency: str = "EUR"
     decimals: int = 2
-    mechanism: Mechanism = "vcg"
+    mechanism: MechanismName = "vcg"
     time_limit: float = 3600
     max_gap: Decimal = Decimal(0)
     quotas: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # bidder, resource, quantity

@@ -15,7 +15,7 @@ from auctionhouse.formats.rounds.resources_json import gather_periods, gather_re
 from auctionhouse.market.amounts import quantity_text
 from auctionhouse.market.limits import MAX_BIDDERS, MAX_DECIMALS
 from auctionhouse.market.mechanisms import Feature, mechanism_of
-from auctionhouse.market.terms import DEFAULT_NOTICE, Audit, Disclosure, Feedback, Mechanism, Terms
+from auctionhouse.market.terms import DEFAULT_NOTICE, Audit, Disclosure, Feedback, MechanismName, Terms
 
 MAX_TIME_LIMIT = 365 * 24 * 3600
 
@@ -156,7 +156,7 @@ _SETTINGS: dict[str, Callable[[object], object]] = {
     "name": optional_name,
     "currency": clean_name,
     "decimals": partial(read_scaled, places=0, most=MAX_DECIMALS),
-    "mechanism": partial(_one_of, get_args(Mechanism)),
+    "mechanism": partial(_one_of, get_args(MechanismName)),
     "time_limit": read_time_limit,
     "max_gap": _max_gap,
     "feedback": partial(_one_of, get_args(Feedback)),
