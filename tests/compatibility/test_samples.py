@@ -15,6 +15,7 @@ from auctionhouse.trust.verifier.verify import verify
 from auctionhouse.web.site import create_site
 from tests.compatibility.views import PASSWORD, narrowed, views
 from tests.support.firm import Firm
+from tests.web.visitor import Visitor
 
 VERSIONS = [Path(__file__).with_name(name) for name in ["v1"]]
 SETTLED = ("vcg", "core", "priority", "gap")
@@ -59,12 +60,25 @@ class ReturningFirm(Firm):
         self.house, self.http, self.tokens = house, TestClient(create_site(house)), tokens
 
 
+def check_result_pages(firm, rounds):
+    files = {"motor": ["result"], "hq": ["usage", "grants"], "audit": ["payments"]}
+    for who, names in files.items():
+        visitor = Visitor(firm, who)
+        for name in (*SETTLED, "erased"):
+            kept = [] if (who, name) == ("motor", "erased") else names
+            for rest in ("", *(f"/{file}.xlsx" for file in kept)):
+                assert visitor.get(f"/rounds/{rounds[name]}{rest}").status == 200, (who, name, rest)
+    assert "Why you pay 1.125 CHF" in Visitor(firm, "motor").get(f"/rounds/{rounds['vcg']}").text
+    assert "Scarcest resource test 1 of 2 scarce" in Visitor(firm, "hq").get(f"/rounds/{rounds['vcg']}").text
+
+
 def test_a_database_opens_whole_and_its_rounds_go_on(samples, deployment, request):
     kept = json.loads((restore(samples, deployment, request) / "kept.json").read_text())
     rounds = kept["rounds"]
     firm = ReturningFirm(open_house(Settings(**deployment.settings)), kept["tokens"])
     request.addfinalizer(firm.house.database.close)
     assert narrowed(views(firm, rounds), kept["views"]) == kept["views"]
+    check_result_pages(firm, rounds)
     session = sign_in.with_password(firm.house, "life", PASSWORD, "127.0.0.1")
     assert credentials.authenticate(firm.house, session, "session").profit_center == "life"
 

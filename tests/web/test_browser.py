@@ -5,6 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from auctionhouse.house.accounts import service as accounts
+from tests.support import planned_year
 from tests.support.deployment import Deployment
 from tests.support.firm import SHEETS
 from tests.web.visitor import PASSWORD
@@ -223,6 +224,26 @@ def test_a_whole_round_as_all_three_roles(site, browse, tmp_path):
     expect(auditor.get_by_role("banner")).to_be_hidden()
     expect(auditor.get_by_role("heading", name="Payments")).to_be_visible()
     assert [word for word in ("portal", "blink", "ah_", PASSWORD) if word in site.logs()] == []
+
+
+def test_a_planned_result_leads_with_the_answer_on_screen_and_on_paper(site, browse):
+    for name, role in (("planner", "headquarters"), ("controller", "auditor")):
+        site.firm.add(name, role)
+    site.firm.add("manager", profit_center="motor")
+    path = f"/rounds/{site.firm.play(planned_year.SHEETS, **planned_year.TERMS)}"
+    for who, first, printed in (
+        ("manager", ["What you won", "Why you pay"], ["Why you pay", "What lost", "Resources granted"]),
+        ("planner", ["What is scarce", "What to do"], ["What to do", "Usage by period", "Grants"]),
+        ("controller", ["Payments", "Verify it yourself"], ["Payments", "Terms", "History"]),
+    ):
+        page = browse(who)
+        page.goto(path)
+        look(page, "Plan 2027")
+        for name in first:
+            expect(page.get_by_role("heading", name=name)).to_be_in_viewport()
+        page.emulate_media(media="print")
+        for name in printed:
+            expect(page.get_by_role("heading", name=name)).to_be_visible()
 
 
 def test_the_other_pages_are_accessible(site, browse):

@@ -7,6 +7,7 @@ import zipfile
 
 import pytest
 
+from auctionhouse.house.accounts.contacts import set_cost_center
 from auctionhouse.house.operations import key_management
 from auctionhouse.web.app import create_pages
 from auctionhouse.web.plumbing.signed import serializer
@@ -30,8 +31,9 @@ TERMS = markers.TERMS | {
 GRANTS = {"motor": "31.7531", "life": "42.8642"}
 PAYMENTS = {"motor": "317531", "life": "428642"}
 USED, PAID = "74.6173", "746173"
+REFERENCES = {"motor": "okapi", "life": "numbat"}
 SHEETS = {
-    bidder: [won | {"demand": {"dev": GRANTS[bidder]}}, lost]
+    bidder: [won | {"demand": {"dev": GRANTS[bidder]}}, lost | {"reference": REFERENCES[bidder]}]
     for bidder, (won, lost) in markers.SHEETS.items()
 }
 
@@ -128,7 +130,7 @@ def readable(firm, page):
 
 def secret_from(who, route, state):
     others = {"motor", "life"} - {who}
-    hidden = [markers.WELFARE]
+    hidden = [markers.WELFARE, *(REFERENCES[other] for other in others)]
     if not (who == "audit" and route.endswith("/evidence.json")):
         hidden += markers.of(*others)
     if who not in ("hq", "audit"):
@@ -198,10 +200,49 @@ def test_the_markers_are_found_where_they_belong(firm):
     )
     assert found("life", settled, [*markers.of("life"), markers.QUOTAS["life"], PAYMENTS["life"]])
     assert found("life", f"{settled}/bids.xlsx", [*markers.of("life"), GRANTS["life"]])
+    assert found("life", f"{settled}/result.xlsx", [REFERENCES["life"], GRANTS["life"], PAYMENTS["life"]])
+    assert found("audit", f"{settled}/payments.xlsx", [PAID, *PAYMENTS.values()])
     assert found("life", f"{open_}/sheet", markers.of("life"))
     assert found("hq", settled, [USED, *GRANTS.values(), *markers.QUOTAS.values()])
     assert found("hq", disclosed, [*PAYMENTS.values()])
     assert found("audit", settled, [PAID, *PAYMENTS.values()])
+
+
+def test_a_planned_result_keeps_near_misses_hiring_and_cost_centers_to_their_readers(firm):
+    """Life's job needs hiring, and motor's loses narrowly to it."""
+    extra = {"quantity": 4, "step": 4, "price": "2345.67"}
+    terms = {"periods": ["H1"], "resources": [{"name": "dev", "capacity": ["63.1597"], "extra": extra}]}
+    sheets = {
+        "life": [{"job": "quokka", "bid": 500_000, "demand": {"dev": "66.4826"}, "reference": "numbat"}],
+        "motor": [{"job": "zebra", "bid": 471_893, "demand": {"dev": "57.9513"}, "reference": "okapi"}],
+    }
+    with firm.house.database.write() as tx:
+        set_cost_center(tx, "life", "CC-wombat")
+    round_id = firm.play(sheets, **terms, feedback="near_misses")
+    firm.work_out_feedback()
+    readers = {
+        "zebra": {"motor"},
+        "okapi": {"motor"},
+        "up to 10% more": {"motor"},
+        '"within":10': {"motor"},
+        "quokka": {"life"},
+        "numbat": {"life"},
+        "wombat": {"life", "audit"},
+        "481275.68": {"life", "audit"},  # life's payment
+        "66.4826": {"life", "hq", "audit"},  # granted, and so used
+        "57.9513": {"motor", "hq", "audit"},  # turned away
+        "9382.68": {"hq", "audit"},  # the hiring cost
+    }
+    paths = [route.split()[1].format(id=round_id) for route in RULES if route.startswith("GET /rounds/{id}")]
+    for who in ("motor", "life", "hq", "audit"):
+        visitor, token = Visitor(firm, who), {"Authorization": f"Bearer {firm.tokens[who]}"}
+        pages = [visitor.get(path) for path in paths]
+        pages += [
+            visitor.get(f"/v1/rounds/{round_id}/{name}", headers=token)
+            for name in ("result", "summary", "payments", "report", "log")
+        ]
+        seen = markers.found_in(b"\n".join(readable(firm, page) for page in pages), readers)
+        assert seen == [marker for marker, allowed in readers.items() if who in allowed], who
 
 
 def test_a_bidder_cannot_tell_who_else_has_submitted(firm):

@@ -1,0 +1,203 @@
+"""The pages and spreadsheets of a settled round with periods, reserve prices and hiring."""
+
+import csv
+import io
+import re
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from auctionhouse.house.accounts.contacts import set_cost_center
+from auctionhouse.house.operations import key_management
+from tests.support.planned_year import SHEETS, TERMS
+from tests.web.visitor import Visitor
+
+
+def play(firm, sheets=SHEETS, **terms):
+    with firm.house.database.write() as tx:
+        set_cost_center(tx, "motor", "0410")
+    return firm.play(sheets, **TERMS | terms)
+
+
+def text_for(firm, who, round_id, rest=""):
+    page = Visitor(firm, who).get(f"/rounds/{round_id}{rest}")
+    assert page.status == 200
+    return page.text
+
+
+def workbook(firm, who, round_id, name):
+    content = Visitor(firm, who).get(f"/rounds/{round_id}/{name}.xlsx").response.content
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+    return {
+        sheet.title: [[value if value != "" else None for value in row] for row in sheet.values]
+        for sheet in book
+    }
+
+
+def csv_rows(firm, who, round_id, name):
+    content = Visitor(firm, who).get(f"/rounds/{round_id}/{name}.csv").response.content
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def settled_on(firm, round_id):
+    return datetime.fromisoformat(firm.get("hq", round_id).json()["ended_at"][:10])
+
+
+def in_order(text, *parts):
+    return re.search(".*".join(map(re.escape, parts)), text)
+
+
+def test_a_manager_reads_the_answer_first(firm):
+    motor = text_for(firm, "motor", play(firm))
+    assert in_order(
+        motor,
+        "Jobs won 2 of 5 You pay 14,800 EUR Worth to you 18,500",
+        "What you won",
+        "base dev 6 Spring -500 enables other jobs",
+        "tariff 007 dev 7 · test 2 After base Summer to Autumn 20,000 -1,000 for delay",
+        "cheap =M3 test 2 The bid is below its floor of 200 EUR",
+        "giant dev 13 It needs more dev than",
+        'It needs "giant", which can never run.',
+        "dev days 6 7 7 20 test days – 2 2 4",
+        "The resources that were on offer",
+    )
+    assert "licence" not in motor[: motor.index("How this round was decided")]
+    assert (
+        "Without your jobs, the rest of the firm would earn 14,400 EUR more, after reserve prices and the"
+        " cost of hiring. You pay that, plus 400 EUR for your resources at the reserve prices, and keep 3,700"
+    ) in motor
+
+
+def test_near_misses_appear_once_they_are_worked_out(firm):
+    round_id = play(firm)
+    assert "Near misses are still being worked out" in text_for(firm, "life", round_id)
+    firm.work_out_feedback()
+    life = text_for(firm, "life", round_id)
+    assert in_order(life, "migration", "would have won with up to 25% more", "lean", "Another option")
+    assert "No near misses" in text_for(firm, "motor", round_id)
+    assert (
+        workbook(firm, "life", round_id, "result")["Jobs"][3][-1] == "It would have won with up to 25% more."
+    )
+    assert "ear miss" not in text_for(firm, "life", play(firm, feedback="none")).partition("Terms, who")[0]
+
+
+def test_a_reason_does_not_change_with_a_rivals_bid(firm):
+    def lost(bid):
+        sheets = SHEETS | {"motor": [SHEETS["motor"][0] | {"bid": bid}, SHEETS["motor"][1]]}
+        return firm.get("life", play(firm, sheets), "/result").json()["lost"]
+
+    assert lost(17_000) == lost(900_000) != []
+
+
+def test_a_managers_download_holds_the_jobs_the_payment_and_the_grants(firm):
+    round_id = play(firm)
+    book = workbook(firm, "motor", round_id, "result")
+    tariff, _, cheap, *_ = (dict(zip(book["Jobs"][0], row, strict=True)) for row in book["Jobs"][1:])
+    assert tariff == {
+        "job": "tariff",
+        "option": None,
+        "reference": "007",
+        "bid (EUR)": 20000,
+        "result": "won",
+        "start": "Summer",
+        "end": "Autumn",
+        "delay cost (EUR)": 1000,
+        "at reserve prices (EUR)": 400,
+        "why it lost": None,
+    }
+    assert (cheap["reference"], cheap["result"], "below its floor" in cheap["why it lost"]) == (
+        "=M3",
+        "lost",
+        True,
+    )
+    day = settled_on(firm, round_id)
+    assert book["Payment"][1] == ["motor", "0410", "Plan 2027", day, "EUR", 14800, 400, 18500]
+    assert book["Grants"][:2] == [
+        ["resource", "unit", "Spring", "Summer", "Autumn", "granted in all"],
+        ["dev", "days", 6, 7, 7, 20],
+    ]
+    rows = csv_rows(firm, "motor", round_id, "result")
+    assert ["motor", "0410", "Plan 2027", f"{day:%Y-%m-%d}", "EUR", "14800", "400", "18500"] in rows
+    assert ["dev", "days", "6", "7", "7", "20"] in rows
+    assert workbook(firm, "outsider", round_id, "result")["Payment"][1][5] == 0
+
+
+def test_headquarters_reads_what_is_scarce_and_what_to_do_also_after_the_bids_are_erased(firm):
+    round_id = play(firm)
+    key_management.erase_round(firm.house, round_id)
+    assert in_order(
+        text_for(firm, "hq", round_id),
+        "Scarcest resource dev 1 of 3 scarce",
+        "dev in Summer, Autumn 88% to 100% used, with 2 days hired, and 16 days turned away",
+        "Less than half used: test (27%), licence (33%)",
+        "dev 2 days in Summer 600",
+        "Have an auditor download the payments",
+        "75% 6 of 8 100% 10 of 8 +2 hired 8 turned away Scarce 88% 7 of 8 8 turned away Scarce",
+        "motor 20 4 – life 3 – 1",
+    )
+    assert workbook(firm, "hq", round_id, "usage")["Usage"][2][:8] == [
+        "dev",
+        "days",
+        "Summer",
+        8,
+        10,
+        8,
+        2,
+        600,
+    ]
+    grants = csv_rows(firm, "hq", round_id, "grants")
+    assert grants[6:9] == [
+        ["life", "Summer", "3", "0", ""],
+        ["life", "Autumn", "0", "0", ""],
+        ["life", "whole round", "", "", "1"],
+    ]
+
+
+def test_an_idle_team_does_not_pass_for_scarce(firm):
+    resources = [{"name": name, "capacity": [10, 10]} for name in ("idle", "full")]
+    jobs = [{"job": f"j{n}", "bid": 9 + n, "demand": {"idle": 3, "full": 10}} for n in range(8)]
+    round_id = firm.play({"motor": jobs}, periods=["H1", "H2"], resources=resources)
+    assert firm.get("hq", round_id, "/summary").json()["usage"][0]["demand"] == ["24", "24"]
+    text = text_for(firm, "hq", round_id)
+    assert "Scarcest resource full 1 of 2 scarce" in text and "Less than half used: idle (30%)" in text
+    assert "idle 30% 3 of 10 30% 3 of 10 30% 6 of 20 full 100% 10 of 10 30 turned away" in text
+
+
+@pytest.mark.parametrize(("who", "disclosure"), [("audit", "allocation"), ("hq", "charges")])
+def test_whoever_may_see_the_payments_gets_a_sheet_to_book_from(firm, who, disclosure):
+    round_id = play(firm, disclosure=disclosure)
+    day = settled_on(firm, round_id)
+    assert csv_rows(firm, who, round_id, "payments") == [
+        ["profit center", "cost center", "round", "date", "currency", "amount"],
+        *(
+            [bidder, code, "Plan 2027", f"{day:%Y-%m-%d}", "EUR", amount]
+            for bidder, code, amount in [
+                ("motor", "0410", "14800"),
+                ("life", "", "600"),
+                ("outsider", "", "0"),
+            ]
+        ),
+    ]
+    rows = workbook(firm, who, round_id, "payments")["Payments"]
+    assert rows[1] == ["motor", "0410", "Plan 2027", day, "EUR", 14800]
+    assert [(row[0], row[-1]) for row in rows[-2:]] == [("Total", 15400), ("Hiring cost", 600)]
+    assert "Total 15,400 Hiring cost, which the firm pays 600" in text_for(firm, who, round_id)
+
+
+@pytest.mark.parametrize("mechanism", ["vcg", "core"])
+def test_the_pages_use_one_word_for_a_payment_and_no_jargon(firm, mechanism):
+    before, after = (
+        firm.open(**TERMS, mechanism=mechanism),
+        play(firm, mechanism=mechanism, disclosure="charges"),
+    )
+    for who in ("motor", "hq", "audit"):
+        for round_id in (before, after):
+            assert not re.findall(r"(?i)\bcharge|\bsolve|worker|strategy", text_for(firm, who, round_id))
+
+
+def test_a_long_result_is_cut_until_all_of_it_is_asked_for(firm):
+    round_id = firm.play({"motor": [{"job": f"j{n}.", "bid": 1, "demand": {"dev": 2}} for n in range(251)]})
+    assert "first 250 of 251 rows" in (text := text_for(firm, "motor", round_id)) and "j250." not in text
+    assert "j250." in text_for(firm, "motor", round_id, "?rows=all")
