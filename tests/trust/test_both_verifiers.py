@@ -65,7 +65,7 @@ COVERED_UP = [
     (PLANNED, lambda f: f.pay("motor", 1), "but the bids give"),
     (PLANNED, lambda f: f.pay("motor", -1), "but the bids give"),
     (("v2/core",), lambda f: f.pay("motor", "-20.01"), "but the bids give 40.00"),
-    (PLAIN, lambda f: f.pay("outsider", 1), "outsider is charged, but should pay nothing"),
+    (PLAIN, lambda f: f.pay("outsider", 1), "outsider has a payment, but should pay nothing"),
     (("v1/priority",), lambda f: f.pay("motor", 1), "should pay nothing"),
     (PLAIN, lambda f: setitem(f.line("motor")["granted"], "test", "1"), "more test than its quota"),
     (
@@ -166,7 +166,7 @@ def test_both_catch_a_forgery(verifier_page, sample, change, is_covered_up, word
     if is_covered_up:
         forgery.cover_up()
     for found in agreed_failures(verifier_page, forgery.files()):
-        assert re.search(words, found), found
+        assert re.search(words, found, re.IGNORECASE), found
 
 
 def test_a_close_at_the_end_of_the_notice_holds(verifier_page):
@@ -214,4 +214,4 @@ def test_nothing_holds_without_the_signature(verifier_page, sample):
     for found in agreed_failures(verifier_page, rewritten(files, changed)):
         assert "changed after signing" in found
     for found in agreed_failures(verifier_page, files | {"key": SigningKey(bytes(32)).public.pem.encode()}):
-        assert "none of the given keys signed it" in found
+        assert "none of the given keys signed it" in found.lower()

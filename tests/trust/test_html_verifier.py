@@ -83,6 +83,22 @@ def test_it_catches_a_payment_that_was_raised_from_the_start(verifier_page):
     assert "only what the file claims" in shown(verifier_page)
 
 
+def test_a_dragged_key_shows_its_fingerprint_and_can_be_removed(verifier_page):
+    key = SigningKey(bytes(32)).public
+    drag = """pem => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([pem], "kept.pem"));
+        document.getElementById("reset").click();
+        dispatchEvent(new DragEvent("drop", { dataTransfer }));
+        return queue;
+    }"""
+    verifier_page.evaluate(drag, key.pem)
+    assert key.id in shown(verifier_page)
+    verifier_page.get_by_role("button", name="Remove kept.pem").click()
+    verifier_page.evaluate("queue")
+    assert shown(verifier_page) == "" and not verifier_page.is_visible("#verdict")
+
+
 def test_a_kept_key_outranks_the_one_in_the_download(verifier_page):
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as zipped:
@@ -90,7 +106,7 @@ def test_a_kept_key_outranks_the_one_in_the_download(verifier_page):
             zipped.writestr(f"folder/{kind}", content)
     assert drop(verifier_page, {"files.zip": archive.getvalue()})[0] == "holds"
     verdict, checks = drop(verifier_page, {"kept.pem": genuine("v1/vcg")["key"]}, afresh=False)
-    assert verdict == "fails" and "none of the given keys signed it" in details(checks, "failed")
+    assert verdict == "fails" and "None of the given keys signed it" in details(checks, "failed")
 
 
 def test_two_outcomes_of_one_round_fail_though_each_holds(verifier_page):
@@ -99,7 +115,7 @@ def test_two_outcomes_of_one_round_fail_though_each_holds(verifier_page):
     forgery.pay("motor", 1)
     forgery.cover_up()
     files = {kind: forgery.files()[kind] for kind in ("key", "statement")} | {"report": report}
-    assert "the round has two outcomes" in details(drop(verifier_page, files)[1], "failed")
+    assert "The round has two outcomes" in details(drop(verifier_page, files)[1], "failed")
 
 
 def test_a_changed_sheet_fails_in_both(sqlite_firm, verifier_page):
@@ -110,7 +126,7 @@ def test_a_changed_sheet_fails_in_both(sqlite_firm, verifier_page):
     sheet = files.pop("bids")
     assert agreed_failures(verifier_page, files | {"sheet": sheet}) == ("", "")
     for found in agreed_failures(verifier_page, files | {"sheet": sheet.replace(b"25.00", b"25.01")}):
-        assert "its rows, or their order, differ" in found
+        assert "rows, or their order, differ" in found
 
 
 GENUINE = genuine("v1/vcg")
@@ -126,7 +142,7 @@ REPEATED = json.dumps(json.loads(GENUINE["report"]))[:-1] + ', "payload": ""}'
         (GENUINE | {"report": REPEATED.encode()}, "fails", "appears more than once"),
         (GENUINE | {"report": b"<html>Sign in</html>"}, "fails", "no key, signed document"),
         (GENUINE | {"report": b""}, "fails", "no key, signed document"),
-        (GENUINE | {"files.zip": b"PK cut off"}, "fails", "it is damaged"),
+        (GENUINE | {"files.zip": b"PK cut off"}, "fails", "It is damaged"),
         (
             GENUINE | {"key": SigningKey(bytes(32)).public.pem.replace("MCow", "MCox").encode()},
             "fails",

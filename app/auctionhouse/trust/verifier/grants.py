@@ -25,7 +25,7 @@ def require_feasible(report: Report, terms: Terms) -> None:
         require(line.payment == plain, f"the payment of {line.bidder} is not written as the format says")
         require(not has_grant or line.commitment, f"{line.bidder} gets resources without a sheet")
         pays = has_grant and terms.mechanism != "priority"
-        require(pays or not Fraction(line.payment), f"{line.bidder} is charged, but should pay nothing")
+        require(pays or not Fraction(line.payment), f"{line.bidder} has a payment, but should pay nothing")
         for name, quota in terms.quotas.get(line.bidder, {}).items():
             require(max(grant[name]) <= quota, f"{line.bidder} gets more {name} than its quota")
         grants.append(grant)

@@ -67,7 +67,9 @@ def check_settlement(
     if history is not None:
         _check_against_history(checklist, settled, history)
     with checklist.check(
-        "Every solve was proven optimal" if document.optimal else "The gap is one that the terms allow"
+        "It claims a proven optimum, and gives no gap"
+        if document.optimal
+        else "The gap is one that the terms allow"
     ):
         require(not document.optimal or Decimal(document.gap) == 0, "it claims optimality, but gives a gap")
         require(document.optimal or settled.terms.max_gap, "the terms allow only proven optima")
