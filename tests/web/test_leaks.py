@@ -64,6 +64,10 @@ RULES = {
     "POST /rounds/{id}/terms": (HQ, STATES),
     "GET /rounds/{id}/open": (HQ, {"draft"}),
     "POST /rounds/{id}/open": (HQ, {"draft"}),
+    "GET /rounds/{id}/amend": (HQ, {"open"}),
+    "POST /rounds/{id}/amend": (HQ, STATES),
+    "GET /rounds/{id}/restart": (HQ, {"stalled"}),
+    "POST /rounds/{id}/restart": (HQ, {"stalled"}),
     "POST /rounds/{id}/remind": (HQ, {"open"}),
     "GET /rounds/{id}/close": (HQ, {"open"}),
     "POST /rounds/{id}/close": (HQ, {"open"}),
@@ -91,7 +95,7 @@ RULES = {
         "payments": (AUDIT, ENDED),
     }.items()
 }
-CHANGES_THE_ROUND = ("/remind", "/open", "/close", "/cancel", "/extend", "/withdraw")
+CHANGES_THE_ROUND = ("/remind", "/open", "/close", "/cancel", "/extend", "/restart", "/withdraw")
 
 
 class Scene:
@@ -170,7 +174,12 @@ def test_every_page_for_every_role(firm, state, caplog):
         method, pattern = route.split()
         path = pattern.format(id=scene.id, secret="none", name="base.css")
         for who, visitor in visitors.items():
-            form = {"csrf": tokens[who], "seconds": 60, "repeated": "other"} | scene.forms.get(who, {})
+            form = {
+                "csrf": tokens[who],
+                "seconds": 60,
+                "max_gap": "3%",
+                "repeated": "other",
+            } | scene.forms.get(who, {})
             page = visitor.send(method, path, data=form if method == "POST" else None)
             case = (route, who, page.status, page.text)
             try:

@@ -17,7 +17,7 @@ from auctionhouse.web.pages.common import (
     sign_in_pages,
     signed_files,
 )
-from auctionhouse.web.pages.headquarters import steering_pages, terms_pages
+from auctionhouse.web.pages.headquarters import amendment_pages, steering_pages, terms_pages
 from auctionhouse.web.plumbing.assets import serve_asset
 from auctionhouse.web.plumbing.oidc import provider_for
 from auctionhouse.web.plumbing.routing import PUBLIC, Page
@@ -29,6 +29,7 @@ _MODULES = (
     terms_pages,
     round_pages,
     steering_pages,
+    amendment_pages,
     sheet_pages,
     downloads,
     result_downloads,

@@ -28,7 +28,6 @@ from auctionhouse.trust.amendments import Written, forbidden_changes, needs_noti
 MAX_AMENDMENTS = 100
 
 _FROZEN = "This cannot change once the round is open. To change it, cancel the round and copy its terms."
-_WHOLE = "Send `resources` whole, as the round gives them."
 
 
 def amend_round(
@@ -129,9 +128,7 @@ def _refusal(place: str, old: Terms, new: Terms) -> Fault:
     elif place.endswith(".capacity"):
         message = "A capacity for the whole round cannot become one by period, or the other way round."
     elif place.startswith("resources"):
-        message = (
-            f"The resources' names, order and units decide how sheets are read, and cannot change. {_WHOLE}"
-        )
+        message = "The resources' names, order and units decide how sheets are read: give them as they are."
     else:
         message = _FROZEN
     return Fault(message, field=place)

@@ -44,9 +44,15 @@ def duration(seconds: int | str) -> str:
     return f"{seconds} seconds"
 
 
-def when(moment: datetime, relative: bool = False) -> Markup:
+def elapsed(seconds: int) -> str:
+    """The script counts on in the same form."""
+    parts = zip((seconds // 3600, seconds // 60 % 60, seconds % 60), ("h", "min", "s"), strict=True)
+    return " ".join(f"{amount} {unit}" for amount, unit in parts if amount) or "0 s"
+
+
+def when(moment: datetime | str, relative: bool = False) -> Markup:
     """In UTC, which the script turns into local time."""
-    moment = moment.astimezone(UTC)
+    moment = (datetime.fromisoformat(moment) if isinstance(moment, str) else moment).astimezone(UTC)
     return Markup('<time datetime="{}"{}>{}</time>').format(
         moment.isoformat(timespec="seconds"),
         " data-relative" * relative,
@@ -61,7 +67,8 @@ templates = Environment(
     auto_reload=False,
 )
 templates.filters |= {
-    each.__name__: each for each in (number, about, each_period, total_of, percent, count, duration, when)
+    each.__name__: each
+    for each in (number, about, each_period, total_of, percent, count, duration, elapsed, when)
 }
 templates.globals["asset_url"] = asset_url
 templates.globals["MECHANISMS"] = MECHANISMS

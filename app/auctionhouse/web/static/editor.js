@@ -91,16 +91,3 @@ body.addEventListener("paste", (event) => {
   form.append(button);
   form.requestSubmit(button);
 });
-
-form.elements.file.addEventListener("change", ({ target }) => {
-  // Refused here, because the service would have to refuse the whole form, and the rows with it.
-  const most = Number(target.dataset.mostBytes);
-  if (target.files[0]?.size > most) {
-    target.setCustomValidity(`This file is over the limit of ${most / 2 ** 20} MB.`);
-    target.reportValidity();
-    target.value = "";
-    setTimeout(() => target.setCustomValidity(""), 4000);
-  } else {
-    target.setCustomValidity("");
-  }
-});

@@ -36,6 +36,15 @@ function reloadOnProgress({ dataset }) {
   setTimeout(look, dataset.seconds * 1000);
 }
 
+function countOn(element) {
+  const started = Date.now() - element.dataset.elapsed * 1000;
+  setInterval(() => {
+    const seconds = Math.round((Date.now() - started) / 1000);
+    const parts = Object.entries({ h: Math.floor(seconds / 3600), min: Math.floor(seconds / 60) % 60, s: seconds % 60 });
+    element.textContent = parts.flatMap(([unit, amount]) => (amount ? [amount, unit] : [])).join(" ");
+  }, 1000);
+}
+
 function warnBeforeLosing(form) {
   let sending = false;
   form.addEventListener("input", () => (form.dataset.unsaved = ""));
@@ -46,6 +55,19 @@ function warnBeforeLosing(form) {
     if ("unsaved" in form.dataset && !sending && !downloading) event.preventDefault();
     sending = false;
   });
+}
+
+function refuseLargeFile({ target }) {
+  // Refused here, because the service would have to refuse the whole form, and what was typed with it.
+  const most = Number(target.dataset.mostBytes);
+  if (target.files[0]?.size > most) {
+    target.setCustomValidity(`This file is over the limit of ${most / 2 ** 20} MB.`);
+    target.reportValidity();
+    target.value = "";
+    setTimeout(() => target.setCustomValidity(""), 4000);
+  } else {
+    target.setCustomValidity("");
+  }
 }
 
 function keepAnEmptyRow(body) {
@@ -70,6 +92,8 @@ showLocalTimes();
 setInterval(showLocalTimes, 30_000);
 all("[data-watch]").forEach(reloadOnProgress);
 all("form[data-guarded], form[data-unsaved]").forEach(warnBeforeLosing);
+all("[data-elapsed]").forEach(countOn);
+all("[data-most-bytes]").forEach((input) => input.addEventListener("change", refuseLargeFile));
 all("[data-grows]").forEach(keepAnEmptyRow);
 all("[data-without-script]").forEach((element) => (element.hidden = true));
 all("[data-with-script], [data-print]").forEach((element) => (element.hidden = false));

@@ -58,7 +58,7 @@ def test_every_term_can_be_set(firm, hq):
     assert "gives up strategy-proofness" in form.text
 
 
-def test_editing_changes_nothing_by_itself_and_a_copy_drops_only_the_dates(firm, hq):
+def test_editing_changes_nothing_by_itself_and_a_copy_has_no_dates_and_another_name(firm, hq):
     round_id = firm.draft(
         decimals=3,
         resources=[{"name": "items", "capacity": "1.125", "unit": "t", "reserve_price": "2.500"}],
@@ -72,7 +72,11 @@ def test_editing_changes_nothing_by_itself_and_a_copy_drops_only_the_dates(firm,
     assert terms_of(firm, hq.get(f"/rounds/{round_id}/terms").press("Save the draft")) == before
     copy = hq.get(f"/rounds/{round_id}/copy").press("Save the draft")
     assert round_id not in copy.path
-    assert terms_of(firm, copy) == before | {"opens_at": None, "closes_at": None}
+    assert terms_of(firm, copy) == before | {
+        "name": "IT services 2027 (2)",
+        "opens_at": None,
+        "closes_at": None,
+    }
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,16 @@
 """The list of rounds, and a round as each role sees it."""
 
+from collections import Counter
 from typing import Any, get_args
 
 from starlette.responses import JSONResponse, Response
 
+from auctionhouse.formats.names import column_key
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.bidding.earlier import earlier_sheets
+from auctionhouse.house.bidding.setbacks import rows_made_hopeless
 from auctionhouse.house.mail import service as mail
 from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.records import State
@@ -31,7 +34,11 @@ def list_rounds(visit: Visit) -> Response:
     state = next((each for each in get_args(State) if each == visit.query("state")), None)
     after = visit.query("after") or None
     listed = rounds.list_rounds(visit.house, visit.caller, after=after, state=state)
-    return visit.show("rounds", listed=listed, state=state, is_first_page=after is None)
+    names = Counter(column_key(each.name) for each in listed.rounds)
+    look_alike = {each.id for each in listed.rounds if each.name and names[column_key(each.name)] > 1}
+    return visit.show(
+        "rounds", listed=listed, look_alike=look_alike, state=state, is_first_page=after is None
+    )
 
 
 @pages.get("/rounds/{id}", SIGNED_IN)
@@ -63,7 +70,9 @@ def show_progress(visit: Visit) -> Response:
 def _progress(view: RoundView) -> str:
     stage = view.stage if isinstance(view, RoundOverview) else None
     latest = max((each.submitted_at.timestamp() for each in view.submitted), default=0)
-    return f"{view.state} {stage} {len(view.submitted)} {latest}"
+    return (
+        f"{view.state} {stage} {len(view.submitted)} {latest} {len(view.amendments)} {bool(view.closable_at)}"
+    )
 
 
 def _for_bidder(visit: Visit, view: RoundView) -> dict[str, Any]:
@@ -76,6 +85,7 @@ def _for_bidder(visit: Visit, view: RoundView) -> dict[str, Any]:
     return {
         "earlier": earlier_sheets(*visit.of_round) if view.state == "open" and not sheet else [],
         "rows": len(sheet),
+        "setbacks": rows_made_hopeless(*visit.of_round) if view.state == "open" else [],
         "page": page,
         "jobs": [described(*each, terms) for each in page.items],
     }
@@ -83,4 +93,7 @@ def _for_bidder(visit: Visit, view: RoundView) -> dict[str, Any]:
 
 def _for_headquarters(visit: Visit, view: RoundView) -> dict[str, Any]:
     known = accounts.profit_centers(visit.house, visit.caller)
-    return {"without_account": [bidder for bidder in view.bidders if bidder not in known]}
+    facts: dict[str, Any] = {"without_account": [bidder for bidder in view.bidders if bidder not in known]}
+    if view.state == "open":
+        facts["reminder"] = mail.preview_reminder(*visit.of_round)
+    return facts

@@ -1,6 +1,7 @@
 """A round's terms as the text of a form's fields, and back."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -8,18 +9,19 @@ from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.formats.faults import Faults, quoted, shown
+from auctionhouse.formats.faults import Faults, shown
 from auctionhouse.formats.names import trimmed
+from auctionhouse.formats.percentages import fraction_of, percent_of
 from auctionhouse.formats.rounds.terms_json import gather_terms
-from auctionhouse.formats.sheets.written_numbers import read_written, unambiguous
+from auctionhouse.formats.sheets.written_numbers import unambiguous
 from auctionhouse.house.views import RoundView
 from auctionhouse.market.terms import Terms
+from auctionhouse.web.pages.headquarters.resource_grid import ResourceGrid, typed_number
 from auctionhouse.web.plumbing.forms import Form
 
-_TEXTS = ("name", "currency", "mechanism", "disclosure", "audit")
-_NUMBERS = ("decimals", "time_limit", "max_gap")
+_TEXTS = ("name", "currency", "mechanism", "disclosure", "audit", "feedback")
+_NUMBERS = ("decimals", "time_limit", "notice")
 _TIMES = ("opens_at", "closes_at")
-_RESOURCE = ("name", "capacity", "unit", "reserve_price")
 _QUOTA = ("bidder", "resource", "quantity")
 _LABELS = {
     "opens_at": "Opening",
@@ -38,64 +40,69 @@ def zones() -> list[str]:
 @dataclass(frozen=True)
 class TermsForm:
     settings: dict[str, str]
-    resources: list[dict[str, str]]
+    grid: ResourceGrid
     bidders: list[str]
     quotas: list[dict[str, str]]
 
     @classmethod
     def blank(cls, bidders: list[str]) -> "TermsForm":
-        return cls(_settings_of(Terms(())), [], bidders, [])
+        return cls(_settings_of(Terms(())), ResourceGrid([], []), bidders, [])
 
     @classmethod
     def of_round(cls, view: RoundView) -> "TermsForm":
-        resources = [
-            {
-                "name": each.name,
-                "capacity": unambiguous(each.capacity),
-                "unit": each.unit,
-                "reserve_price": unambiguous(each.reserve_price) if each.reserve_price.strip("0.") else "",
-            }
-            for each in view.resources
-        ]
         quotas = [
             {"bidder": bidder, "resource": resource, "quantity": unambiguous(quantity)}
             for bidder, quota in view.quotas.items()
             for resource, quantity in quota.items()
         ]
-        return cls(_settings_of(view), resources, view.bidders, quotas)
+        return cls(_settings_of(view), ResourceGrid.of_round(view), view.bidders, quotas)
 
     @classmethod
     def posted(cls, form: Form) -> "TermsForm":
         named = map(trimmed, [*form.all("bidder"), *form["other_bidders"].splitlines()])
         return cls(
-            {name: trimmed(form[name]) for name in (*_TEXTS, *_NUMBERS, *_TIMES, "zone")},
-            _rows(form, "resource", _RESOURCE),
+            {name: trimmed(form[name]) for name in (*_TEXTS, *_NUMBERS, *_TIMES, "max_gap", "zone")},
+            ResourceGrid.posted(form),
             list(dict.fromkeys(filter(None, named))),
-            _rows(form, "quota", _QUOTA),
+            _quota_rows(form),
         )
 
     def document(self) -> dict[str, Any]:
         """The terms as JSON would give them. A fault's `field` is the id of the form's field."""
         faults = Faults()
         document: dict[str, Any] = {name: self.settings[name] or None for name in _TEXTS}
-        document |= {name: faults.read(_number, self.settings[name], name) for name in _NUMBERS}
+        document |= {name: faults.read(typed_number, self.settings[name], name) for name in _NUMBERS}
         document |= {name: faults.read(self._moment, self.settings[name], name) for name in _TIMES}
-        document["resources"] = [
-            row
-            | {name: faults.read(_number, row[name], f"resources[{at}].{name}") for name in _RESOURCE[1::2]}
-            for at, row in enumerate(self.resources or [dict.fromkeys(_RESOURCE, "")])
-        ]
+        document["max_gap"] = faults.read(typed_gap, self.settings["max_gap"], "max_gap")
+        document |= {"periods": self.grid.periods, "resources": self.grid.resources(faults)}
         document["bidders"] = self.bidders
         document["quotas"] = self._quotas(faults)
         gather_terms(document, faults, service=True)
         if faults.found:
-            places = self._quota_places()
-            first: dict[str, Fault] = {}
-            for fault in faults.found:
-                field = places.get(fault.field or "") or re.sub(r"^bidders\[.*", "bidders", fault.field or "")
-                first.setdefault(field, Fault(fault.message, field=field))
-            raise InvalidInput(first.values())
+            raise InvalidInput(self.placed(faults.found))
         return document
+
+    def placed(self, faults: Iterable[Fault]) -> list[Fault]:
+        """The first fault of each of the form's fields, with that field's id."""
+        places = self._quota_places()
+        first: dict[str, Fault] = {}
+        for fault in faults:
+            field = places.get(fault.field or "") or re.sub(r"^bidders\[.*", "bidders", fault.field or "")
+            field = re.sub(r"\.extra$", ".extra.quantity", field)
+            first.setdefault(field, Fault(fault.message, field=field))
+        return list(first.values())
+
+    def label_of(self, field: str) -> str:
+        """What the form calls the field with this id."""
+        in_list = re.fullmatch(r"(resource|quota|period)s\[(\d+)\]\.?(.*)", field)
+        if in_list is None:
+            return _LABELS.get(field) or field.replace("_", " ").capitalize()
+        kind, at, column = in_list[1], int(in_list[2]), in_list[3]
+        label = f"{kind.capitalize()} {at + 1}"
+        if kind != "resource" or column not in self.grid.headings:
+            return label
+        name = self.grid.rows[at].get("name") if at < len(self.grid.rows) else ""
+        return f"{name or label}, {self.grid.headings[column]}"
 
     def _quotas(self, faults: Faults) -> dict[str, dict[str, str | None]]:
         quotas: dict[str, dict[str, str | None]] = {}
@@ -107,13 +114,13 @@ class TermsForm:
             elif row["resource"] in quotas.setdefault(row["bidder"], {}):
                 faults.add("This profit center already has a quota for it.", f"quotas[{at}].resource")
             else:
-                quantity = faults.read(_number, row["quantity"], f"quotas[{at}].quantity")
+                quantity = faults.read(typed_number, row["quantity"], f"quotas[{at}].quantity")
                 quotas[row["bidder"]][row["resource"]] = quantity
         return quotas
 
     def _quota_places(self) -> dict[str, str]:
         """The reader names a quota by its profit center and resource, and the form by its row."""
-        resources = {row["name"] for row in self.resources}
+        resources = {row["name"] for row in self.grid.rows}
         places: dict[str, str] = {}
         for at, row in enumerate(self.quotas):
             owner = f"quotas.{shown(row['bidder'])}"
@@ -137,15 +144,15 @@ class TermsForm:
         return moment.isoformat()
 
 
-def label_of(field: str) -> str:
-    """What the form calls the field with this id."""
-    if in_row := re.fullmatch(r"(resource|quota)s\[(\d+)\]\.\w+", field):
-        return f"{in_row[1].capitalize()} {int(in_row[2]) + 1}"
-    return _LABELS.get(field) or field.replace("_", " ").capitalize()
+def typed_gap(percent: object) -> str | None:
+    return fraction_of(str(percent)) if percent else None
 
 
 def _settings_of(terms: Terms | RoundView) -> dict[str, str]:
-    settings = {name: getattr(terms, name) for name in _TEXTS} | {"zone": "UTC"}
+    settings = {name: getattr(terms, name) for name in _TEXTS} | {
+        "zone": "UTC",
+        "max_gap": f"{percent_of(terms.max_gap)}%",
+    }
     settings |= {name: unambiguous(str(getattr(terms, name))) for name in _NUMBERS}
     for name in _TIMES:
         moment: datetime | None = getattr(terms, name)
@@ -153,18 +160,6 @@ def _settings_of(terms: Terms | RoundView) -> dict[str, str]:
     return settings
 
 
-def _rows(form: Form, kind: str, names: tuple[str, ...]) -> list[dict[str, str]]:
-    columns = [map(trimmed, form.all(f"{kind}_{name}")) for name in names]
-    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=False) if any(row)]
-
-
-def _number(text: object) -> str | None:
-    if not text:
-        return None
-    written = read_written(str(text))
-    if written.label or not written.values:
-        raise InvalidInput(f"{quoted(text)} is not a plain number. Write the number alone.")
-    if written.ambiguous:
-        small, large = sorted(written.values.values())
-        raise InvalidInput(f"{quoted(text)} can be read in two ways. Write {int(large)} or {small}0.")
-    return f"{next(iter(written.values.values())):f}"
+def _quota_rows(form: Form) -> list[dict[str, str]]:
+    columns = [map(trimmed, form.all(f"quota_{name}")) for name in _QUOTA]
+    return [dict(zip(_QUOTA, row, strict=True)) for row in zip(*columns, strict=False) if any(row)]
