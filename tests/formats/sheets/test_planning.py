@@ -130,7 +130,7 @@ def due(value, periods):
         (["Jän 2027", "März 2027"], [date(2027, 3, 1), "Mrz 27"]),
         (["Jan 27", "Feb 27"], [date(2027, 2, 1), date(2026, 2, 27)]),
         (["1/2027", "2/2027"], [date(2027, 2, 1)]),
-        (["4 Jan 2027", "11 Jan 2027"], [date(2027, 1, 11)]),
+        (["4 Jan 2027", "11 Jan 2027"], [date(2027, 1, 11), 46_398]),
         (["Q1 2027", "Q2 2027"], ["q2/2027", "Q2  2027"]),
         (["2027", "2028"], [2028]),
         (["2027.09", "2027.10"], [2027.1]),
@@ -155,6 +155,11 @@ def test_what_a_spreadsheet_makes_of_a_periods_name(periods, values):
 def test_a_date_that_names_no_single_period_is_refused(periods, value):
     with pytest.raises(InvalidInput, match=f"cell D2.*{periods[0]}"):
         due(value, periods)
+
+
+def test_a_link_with_a_no_break_space():
+    rows = [["job", "bid", "dev", "requires"], ["web shop", 5, 1], ["app", 7, 1, "web\xa0shop"]]
+    assert jobs(pasted(*rows), planned())[1]["requires"] == ["web shop"]
 
 
 def test_faults_of_a_plan_name_their_cell():

@@ -50,6 +50,13 @@ def test_other_formulas_are_no_totals(write):
     assert len(jobs_in(write(Tab([HEAD, *JOBS, *rows]), Tab([["rate"]], "Plan")))) == 10
 
 
+def test_a_sum_of_demands_is_a_total_only_if_the_bids_add_up_too():
+    def book(bid):
+        return xlsx(Tab([HEAD, *MORE, ["Life", bid, Fancy(12, formula="C2+C3")], *JOBS]))
+
+    assert refused_cells(book(20_250)) == ["A4"] and len(jobs_in(book(25_000))) == 6
+
+
 def test_an_option_may_add_up_the_other_options_of_its_job():
     rows = [["app", "web", 5, 1], ["app", "phone", 7, 2], ["app", "both", Fancy(12, formula="C2+C3"), 3]]
     assert len(jobs_in(xlsx(Tab([["job", "option", "bid", "dev"], *rows])))) == 3

@@ -157,6 +157,10 @@ def test_a_scale_beside_or_below_the_table_or_in_the_worksheets_name():
     assert jobs_in(pasted(["USD", 1.08], ["Currency:", None, "x"], [], HEAD, *JOBS)) == JOBS
 
 
+def test_zeros_that_a_csv_file_keeps_by_a_formula():
+    assert jobs_in(b'job,bid,dev\n="000417",5,1')[0][0] == "000417"
+
+
 def test_a_round_may_itself_count_in_thousands():
     terms = terms_with(currency="kEUR", resources=[{"name": name, "capacity": 99} for name in HEAD[2:]])
     for title in ("All amounts in thousands", "in kEUR"):
@@ -178,6 +182,27 @@ def test_a_unit_above_or_below_its_heading(write):
 def test_other_units_in_a_row_of_their_own(at, unit):
     units = [unit if place == at else None for place in range(4)]
     assert unit in refusal(pasted(units, HEAD, *JOBS)) and unit in refusal(pasted(HEAD, units, *JOBS))
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        ["Motor", "Year", 2027],
+        [None, None, "HR", "PM"],
+        ["Budget", 2, "million"],
+        ["Rate", "USD", 1.08],
+        ["A", "B", "C", "D"],
+        ["Budget (kEUR)", 500],
+    ],
+    ids=range(6),
+)
+def test_other_things_above_the_headings(above):
+    assert jobs_in(pasted(above, HEAD, *JOBS)) == JOBS
+
+
+def test_a_number_beside_a_scale_does_not_hide_it():
+    for title in (["Motor", 2027, "kEUR"], ["Motor (kEUR)", 4711], ["Version", 3, "Bids in kEUR"]):
+        assert "kEUR" in refusal(pasted(title, [], HEAD, *JOBS))
 
 
 @in_workbooks

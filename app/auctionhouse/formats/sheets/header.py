@@ -17,6 +17,8 @@ _MAX_LOWER_ROWS = 2
 _MAX_UPPER_ROWS = 3
 _AMOUNT = re.compile(r"\W*\d[\d\W]*")
 _NO_JOB = re.compile(r"(?i)\W*(?:(?:units?|einheit(?:en)?|unités?|name|text|in)\W*)?")
+# These spell a unit, but above a heading more likely a department or a column's letter.
+_ABBREVIATION = re.compile(r"HR|PM|SP|PH|PW|MT|FT|FR|[DJRT]|[Mm]in\.?")
 _CURRENCY_LABEL = re.compile("(?i)currency|währung|devise")
 
 
@@ -89,7 +91,9 @@ class Header:
         column, unit = self._headings.split(above)[0], bare_unit(text)
         if column and column.is_name and column.name != "job":
             return False
-        is_own_unit = column and column.counted_in and unit and column.allows(unit)
+        is_own_unit = (
+            column and not column.is_name and unit.replace(" ", "").isalpha() and column.allows(unit)
+        )
         is_name = self._headings.split(text)[0] or self._headings.split(f"{above} {text}")[0]
         return bool(is_name or is_own_unit or measure_of(unit) or stated_scale(text))
 
@@ -120,10 +124,14 @@ class Header:
     def _unit_above(self, row: int, at: int, column: Column) -> str:
         """Other things stand above a heading too, so only a unit that is known as one counts."""
         text = self._over(row, at)
-        if at == self._job or _CURRENCY_LABEL.search(self._table.text(row, at - 1)):
+        beside = self._table.rows[row].get(at + 1)
+        is_label = (
+            text.endswith(":") or (beside and is_amount(beside)) or _ABBREVIATION.fullmatch(trimmed(text))
+        )
+        if at == self._job or is_label or _CURRENCY_LABEL.search(self._table.text(row, at - 1)):
             return ""
         is_for_this_column = (row, at) not in self._spread and row >= self.rows[0] - 1
-        if is_for_this_column and measure_of(bare_unit(text)) and len(trimmed(text)) > (text.isalpha()):
+        if is_for_this_column and measure_of(bare_unit(text)):
             return bare_unit(text)
         units = (bare_unit(text), *(unit for _, unit in readings(text)))
         measure = measure_of(column.unit)

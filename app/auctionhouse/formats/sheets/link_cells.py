@@ -19,6 +19,8 @@ def names_in(text: str, jobs: Container[str]) -> list[str]:
         for found in _NAME.finditer(line):
             whole, inner = trimmed(found[0].removesuffix(";")), (found[1] or "").replace('""', '"')
             names.append(inner if inner in jobs or (inner and whole not in jobs) else whole)
+    # Copying from a web page or a mail leaves no-break spaces.
+    names = [name if name in jobs else " ".join(name.split()) for name in names]
     return [name for name in names if name and (name not in _NONE or name in jobs)]
 
 

@@ -11,7 +11,7 @@ from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.faults import listed, shown
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.workbooks.grid import Cell
-from auctionhouse.formats.workbooks.stored_numbers import as_shown
+from auctionhouse.formats.workbooks.stored_numbers import as_shown, date_text
 
 _MONTHS = (
     "january januar janner janvier enero gennaio januari",
@@ -87,7 +87,9 @@ class Periods:
         text = trimmed(as_shown(cell))
         if text in self._names:
             return text
-        key, dates = _key(text), _dates(text)
+        # Pasting values alone leaves a date as its count of days.
+        is_day_count = cell.kind == "number" and len(text) == 5 and text.isdigit()
+        key, dates = _key(text), _dates(date_text(int(text)) if is_day_count else text)
         found = [name for name in self._names if _key(name) == key] or [
             name
             for name, own in self._dates.items()

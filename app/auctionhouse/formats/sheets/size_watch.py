@@ -13,6 +13,7 @@ TOO_LARGE = (
     " Delete what is not a bid."
 )
 
+_FIRST_LOOK = 10  # rows
 # A sheet that is just over the limit is read whole, and told its exact size.
 _MOST_ROWS = MAX_ROWS + 100
 _MOST_COLUMNS = MAX_RESOURCES + len(FIXED_COLUMNS) + len(FURTHER_COLUMNS) + 10
@@ -29,7 +30,8 @@ class SizeWatch:
     def __call__(self, table: Table, row: int) -> bool:
         if table is self._table:
             return self._count(table, row)
-        if len(table.rows) <= MAX_TITLE_ROWS:
+        is_header_in = len(table.rows) == _FIRST_LOOK and header_row(table)[1] == JOB_AND_BID
+        if len(table.rows) <= MAX_TITLE_ROWS and not is_header_in:
             return True
         self._table, self._jobs = table, 0
         self._header, self._score = header_row(table)

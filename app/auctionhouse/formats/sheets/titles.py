@@ -10,7 +10,7 @@ from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.sheets.header import is_amount
 from auctionhouse.formats.sheets.layout import Layout
 from auctionhouse.formats.sheets.units import measure_of, same_unit, split_scale, stated_scale
-from auctionhouse.formats.workbooks.grid import Place, cell_name
+from auctionhouse.formats.workbooks.grid import Cell, Place, cell_name
 
 _MAX_TEXTS = 500
 _MAX_LENGTH = 1_000
@@ -22,6 +22,8 @@ _ABOUT_ALL = re.compile(r"(?i)\W*(?:in|en|all\w*|amounts|figures|values|angaben|
 _ABOUT_DEMAND = re.compile(
     r"(?i)effort|demand|quantit|resource|figures|capacit|unit|aufw[aä]nd|bedarf|charge"
 )
+_DATE = re.compile(r"(?:19|20)\d\d|\d+[./-]\d+[./-]\d+")
+_ONE_FIGURE = re.compile(r"(?i)(?:\w+ )?(?:budget|cap|limit|target|turnover|umsatz|premiums?|rate)\b")
 _DENIED = re.compile(r"(?i)\b(?:not|nicht|pas|never)\b")
 
 
@@ -32,17 +34,21 @@ def title_faults(layout: Layout, currency: str) -> list[Fault]:
     for row, at in islice(_titles(layout), _MAX_TEXTS):
         cells = layout.table.rows[row]
         text = cells[at].text[:_MAX_LENGTH]
-        # "USD" or "Turnover in millions" beside a number is about that number.
-        if (
-            at + 1 in cells
-            and is_amount(cells[at + 1])
-            and not _ABOUT_ALL.match(text)
-            and row != layout.header
-        ):
+        if row != layout.header and _is_about_one_number(text, cells.get(at - 1), cells.get(at + 1)):
             continue
         if message := _contradiction(text, layout, currency, is_in_cell=True):
             faults.append(Fault(f"This cell {message}", row, cell=cell_name(row, at)))
     return faults
+
+
+def _is_about_one_number(text: str, left: Cell | None, right: Cell | None) -> bool:
+    """As in the cells "Budget (kEUR)", 500 or 2, "million" or "USD", 1.08."""
+    follows, precedes = (
+        bool(cell and is_amount(cell) and not _DATE.fullmatch(cell.text)) for cell in (left, right)
+    )
+    if precedes and (is_currency(text) or _ONE_FIGURE.match(text)):
+        return True
+    return follows and len(text.split()) <= 2 and not _ABOUT_ALL.match(text) and text[0] not in "(["
 
 
 def _jobs_above_headings(layout: Layout) -> Iterator[Fault]:

@@ -1,5 +1,6 @@
 """Rows that are a total of others, and would otherwise become a large bid."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,7 +10,7 @@ from itertools import accumulate, islice, takewhile
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.sheets.layout import Layout
 from auctionhouse.formats.workbooks.formulas import rows_summed
-from auctionhouse.formats.workbooks.grid import cell_name
+from auctionhouse.formats.workbooks.grid import Table, cell_name
 from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.bids import Row, Sheet
 from auctionhouse.market.limits import MAX_NAME_LENGTH
@@ -43,19 +44,29 @@ def is_total_name(job: str) -> bool:
 
 
 def summing_cells(layout: Layout) -> dict[int, str]:
-    """By row, the cell whose formula makes its bid a sum of other jobs' bids."""
-    table, job = layout.table, layout.place("job")
-    places = {layout.place("bid"), layout.place("revenue")}
+    """By row, the cell whose formula shows it to be a sum of other jobs."""
+    table, job, bid = layout.table, layout.place("job"), layout.place("bid")
     if job is None or not table.formulas:
         return {}
-    jobs, found = set(layout.rows), {}
+    jobs, decisive, found = set(layout.rows), (bid, layout.place("revenue")), dict[int, str]()
     for row, at in table.formulas:
-        if at in places and row in jobs:
-            summed = (each for rows in rows_summed(table, (row, at)) for each in islice(rows, _LONGEST_GROUP))
-            # An option that adds up other options of its job excludes them, so nothing counts twice.
-            if any(each in jobs and table.text(each, job) != table.text(row, job) for each in summed):
-                found[row] = cell_name(row, at)
+        if row not in jobs or row in found or at not in layout.columns:
+            continue
+        areas = rows_summed(table, (row, at))
+        group = {each for rows in areas for each in islice(rows, _LONGEST_GROUP) if each in jobs}
+        # An option that adds up other options of its job excludes them, so nothing counts twice.
+        if all(table.text(each, job) == table.text(row, job) for each in group):
+            continue
+        # A bundle may add up the needs of its parts, and have a worth of its own.
+        if at in decisive or (bid is not None and _is_stored_sum(table, bid, row, group)):
+            found[row] = cell_name(row, at)
     return found
+
+
+def _is_stored_sum(table: Table, at: int, row: int, group: set[int]) -> bool:
+    cells = [table.rows[each].get(at) for each in (row, *group)]
+    total, *terms = (float(cell.text) if cell and cell.kind == "number" else math.nan for cell in cells)
+    return abs(total - sum(terms)) <= len(terms) / 2
 
 
 def total_rows(sheet: Sheet, decimals: int) -> set[int]:

@@ -13,7 +13,7 @@ DecimalMark = Literal[".", ","]
 MARK_NAMES: dict[DecimalMark, str] = {".": "point", ",": "comma"}
 
 _MAX_LENGTH = 100
-_SAME_SIGNS = str.maketrans("\xa0\u202f\u2009\u2007’‘´−–—．，", "    '''---.,")
+_SAME_SIGNS = str.maketrans("\xa0\u202f\u2009\u2007’‘´−–—－．，", "    '''----.,")
 _PARTS = re.compile(
     r"(?P<before>\D*?)(?P<body>[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d{1,4})?[.,]?)(?P<after>\D*)"
 )

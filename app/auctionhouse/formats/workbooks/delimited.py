@@ -20,6 +20,7 @@ from auctionhouse.formats.workbooks.grid import (
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "vertical bars"}
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_TEXT_CONSTANT = re.compile('="([^"]*)"')
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _SAMPLE_LENGTH = 200_000
 _SAMPLE_ROWS = 200
@@ -102,10 +103,16 @@ class _BadQuotes(Exception):
         self.row = row
 
 
+def _cell(text: str) -> Cell:
+    """Programs write ="007" to make a spreadsheet show 007."""
+    constant = _TEXT_CONSTANT.fullmatch(text)
+    return Cell(constant[1] if constant else unguarded(text))
+
+
 def _fill(records: Iterator[list[str]], delimiter: str, watch: Watch | None) -> GridBuilder:
     builder = GridBuilder(MAX_TEXT_CELLS, watch)
     # Most cells of a large sheet repeat a few short numbers.
-    cell_of = lru_cache(maxsize=4096)(lambda text: Cell(unguarded(text)))
+    cell_of = lru_cache(maxsize=4096)(_cell)
     table = builder.start_table()
     row = 0
     try:

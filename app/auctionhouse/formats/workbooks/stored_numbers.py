@@ -87,7 +87,7 @@ def number_cell(value: float, style: NumberStyle, *, from_1904: bool = False) ->
     if style.kind == "percent":
         return Cell(f"{value * 100:.15g}%", "percent")
     if style.kind == "date":
-        return Cell(_date_text(value + _DAYS_TO_1904 * (from_1904 and value >= 1)), "date")
+        return Cell(date_text(value + _DAYS_TO_1904 * (from_1904 and value >= 1)), "date")
     text = repr(value + 0.0)  # adding zero clears the sign of -0.0
     if "e" in text and abs(math.log10(abs(value))) < 30:
         text = f"{Decimal(text):f}"
@@ -117,7 +117,7 @@ def _label(text: str) -> str:
     )
 
 
-def _date_text(days: float) -> str:
+def date_text(days: float) -> str:
     try:
         moment = _DAY_ZERO + timedelta(seconds=round(days * 86_400))
     except OverflowError:
