@@ -39,7 +39,7 @@ def write_terms(hq):
     hq.get_by_label("Name of the round").fill(ROUND)
     hq.get_by_label("Deadline").fill("2099-03-31T17:00")
     hq.get_by_label("Currency").fill("<blink>")
-    hq.get_by_label("Grants and payments").check()
+    hq.get_by_role("radio", name="Grants and payments For").check()
     hq.get_by_label("The outcome and the bids").check()
     # The third row is the last, so typing in it must bring a fourth.
     for row, name, capacity in ((3, DEV, "1"), (4, TEST, "one")):
@@ -79,7 +79,7 @@ def bid_from_a_file(motor, folder):
     motor.keyboard.type("10")
     control(motor, "Remove row 5").click()
     press(motor, "Check the rows")
-    look(motor, "3 rows, with bids of 45.00 <blink> in all")
+    look(motor, "3 rows, with bids of 25.00 <blink> in all")
     press(motor, "Submit the sheet")
     look(motor, "Your sheet is submitted", PORTAL)
     download(motor, "Download the receipt", folder)
@@ -176,6 +176,41 @@ def test_a_planned_result_leads_with_the_answer_on_screen_and_on_paper(site, bro
         page.emulate_media(media="print")
         for name in printed:
             expect(page.get_by_role("heading", name=name)).to_be_visible()
+
+
+def test_the_editor_keeps_its_place_in_a_wide_plan_and_leads_to_a_mark(site, browse):
+    teams = [{"name": f"team {number}", "capacity": [90] * 4, "unit": "days"} for number in range(12)]
+    terms = {"periods": ["Q1", "Q2", "Q3", "Q4"], "resources": teams, "bidders": ["motor", "life"]}
+    old, new = site.firm.open(name="Last year", **terms), site.firm.open(**terms)
+    jobs = [
+        {"job": f"job {n}", "option": "full", "bid": 2 * n + 1, "demand": {"team 0": 5}} for n in range(45)
+    ]
+    site.firm.bid(old, {"life": jobs})
+    page = browse("life")
+    page.goto(f"/rounds/{new}")
+    press(page, "Start from Last year")
+    look(page, "from your sheet in Last year", "45 rows")
+
+    cell = page.get_by_label("due, row 40", exact=True)
+    cell.fill("Q7")
+    cell.evaluate("cell => cell.closest('.scroll').scrollIntoView()")
+    expect(page.get_by_label("option, row 40")).to_be_in_viewport(ratio=0.9)
+    before = cell.bounding_box()
+    check = page.locator("#check").bounding_box()
+    with page.expect_navigation():
+        page.mouse.click(check["x"] + 5, check["y"] + 5)
+    expect(cell).to_have_attribute("aria-invalid", "true")
+    assert cell.bounding_box() == pytest.approx(before, abs=2)
+
+    look(page, "1 row to correct")
+    page.locator("#editor .scroll").evaluate("frame => frame.scrollTo(0, 0)")
+    control(page, "Go to a marked cell").click()
+    expect(cell).to_be_focused()
+    expect(cell).to_be_in_viewport()
+    cell.fill("q4")
+    press(page, "Check the rows")
+    press(page, "Submit the sheet")
+    look(page, "Your sheet is submitted")
 
 
 def test_the_other_pages_are_accessible(site, browse):

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auctionhouse.formats.names import FIXED_COLUMNS
-from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx, table_csv, table_xlsx
+from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx
 from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.formats.workbooks.writer import table_csv, tables_xlsx
 from auctionhouse.market.bids import Row
 from tests.formats.samples import AWKWARD, TERMS, saved, sheets, terms_with
 
@@ -42,7 +43,7 @@ def test_text_is_never_a_formula_in_csv():
 
 def test_xlsx_keeps_text_as_text_and_every_digit():
     rows = [["=a", "b"], ["{=A1}", Decimal("12500.50")], [None, Decimal("1234567890123456.78")]]
-    sheet = openpyxl.load_workbook(io.BytesIO(table_xlsx(rows, "'Grants: [2027] " + "x" * 40))).active
+    sheet = openpyxl.load_workbook(io.BytesIO(tables_xlsx({"'Grants: [2027] " + "x" * 40: rows}))).active
     assert list(sheet.values) == [("=a", "b"), ("{=A1}", 12500.5), (None, "1234567890123456.78")]
     assert {sheet["A1"].data_type, sheet["A2"].data_type} == {"s"}
     assert sheet["B2"].number_format == "#,##0.00" and sheet.title.startswith("Grants")

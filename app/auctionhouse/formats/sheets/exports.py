@@ -16,13 +16,10 @@ from auctionhouse.formats.workbooks.writer import (
     new_workbook,
     number_format,
     table_csv,
-    table_xlsx,
 )
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.market.terms import Terms
-
-__all__ = ["Value", "sheet_csv", "sheet_xlsx", "table_csv", "table_xlsx"]
 
 
 def sheet_csv(sheet: Sheet, terms: Terms) -> bytes:

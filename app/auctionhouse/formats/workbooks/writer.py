@@ -31,11 +31,6 @@ def table_csv(rows: Iterable[Sequence[Value]]) -> bytes:
     return output.getvalue().encode("utf-8-sig")
 
 
-def table_xlsx(rows: Iterable[Sequence[Value]], title: str) -> bytes:
-    """The first row is the heading."""
-    return tables_xlsx({title: list(rows)})
-
-
 def tables_xlsx(tables: Mapping[str, Sequence[Sequence[Value]]]) -> bytes:
     """One worksheet for each table, by its title."""
     output = io.BytesIO()
