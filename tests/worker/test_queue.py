@@ -103,7 +103,12 @@ def test_dead_threads_show_in_the_checks_and_are_replaced(tmp_path, monkeypatch)
         eventually(lambda: metrics(port)["own_worker_alive"] == 0)
         assert firm.cleared(round_id) == "settled"
         assert served.events("work queue failed", cause="DBOS has stopped looking for work")
-        assert firm.call(None, "GET", "/healthz").status_code == 200
+
+        # A queue that is only held up for a while.
+        with closing(sqlite3.connect(tmp_path / "data" / "auctionhouse.sqlite-queue", timeout=30)) as holder:
+            holder.execute("BEGIN EXCLUSIVE")
+            eventually(lambda: firm.call(None, "GET", "/healthz").status_code == 503)
+        eventually(lambda: firm.call(None, "GET", "/healthz").status_code == 200)
 
 
 def test_a_lasting_failure_at_launch_ends_the_service_with_its_cause(tmp_path, postgres):

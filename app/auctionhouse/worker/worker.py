@@ -115,9 +115,7 @@ class Worker:
             if self._heartbeat.idle_seconds > _UNHEALTHY_AFTER_SECONDS:
                 self._house.worker_failing.set()
             else:
-                near_misses = feedback.FeedbackWork(self._house, self._pool, self._leaving)
-        repeat(near_misses.take_next, feedback.POLL_SECONDS, self._leaving)
-        self._house.worker_failing.clear()
+                self._house.worker_failing.clear()
 
     def _failure(self, link: QueueLink) -> QueueFailure | None:
         # Open connections would go on reading a file that was deleted.
