@@ -13,7 +13,7 @@ DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
 
 @contextmanager
 def windows(chromium, site):
-    """Gives what opens a window. It fails on a script error, a breach of the policy or a request elsewhere."""
+    """Gives what opens a window. Fails on a script error, a breach of the policy or a request elsewhere."""
     troubles, contexts = [], []
 
     def refuse(route):

@@ -22,7 +22,6 @@ from auctionhouse.formats.sheets.cell_values import NumberReader, name_in
 from auctionhouse.formats.sheets.header import is_amount
 from auctionhouse.formats.sheets.headings import Column, other_unit
 from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.sheets.periods import Periods
 from auctionhouse.formats.sheets.split_numbers import split_number_faults
 from auctionhouse.formats.sheets.totals import is_total_name
 from auctionhouse.formats.sheets.units import measure_of, same_unit, stated_scale
@@ -53,7 +52,7 @@ def has_capacity_headings(block: list[list[str]]) -> bool:
 def read_capacities(data: bytes, terms: Terms, decimal_mark: DecimalMark | None = None) -> CapacitySheet:
     """`terms` give the currency, and any periods and units that the round has so far."""
     grid = read_grid(data, count_headings=count_capacity_headings)
-    layout = find_capacities(grid, Periods(terms.periods))
+    layout = find_capacities(grid, terms.periods)
     reader = _Reader(layout, terms, decimal_mark)
     rows = reader.rows()
     warnings = list(capacity_warnings(layout, rows, encoding_guessed=grid.encoding_guessed))
@@ -200,7 +199,7 @@ class _Reader:
         headed = [
             self._layout.columns[at].unit
             for at in self._layout.places(PERIOD, "capacity")
-            if at in self._table.rows[number]
+            if at in self._table.rows[number] and not stated_scale(f"in {self._layout.columns[at].unit}")
         ]
         titled = {unit.lower() for _, unit in self._title_units if not is_currency(unit)}
         return next(filter(None, headed), "") or (titled.pop() if len(titled) == 1 else "")

@@ -1,7 +1,7 @@
 """Finding the capacities in a grid: their worksheet, their headings, and what each column means."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -66,7 +66,7 @@ class CapacityLayout:
         return [at for at, column in self.columns.items() if column.meaning in meanings]
 
 
-def find_capacities(grid: Grid, periods: Periods) -> CapacityLayout:
+def find_capacities(grid: Grid, periods: Sequence[str]) -> CapacityLayout:
     """Raises when there is no single table of capacities. Lesser faults are in the result."""
     found = [(table, header) for table in grid.tables if (header := header_row(table))]
     found = [each for each in found if _name_column(*each) is not None] or found
@@ -83,7 +83,8 @@ def find_capacities(grid: Grid, periods: Periods) -> CapacityLayout:
     layout = CapacityLayout(table, header, below)
     if others := [quoted(each.name) for each in grid.tables if each is not table and each.rows]:
         layout.notes.append(f"Read from the worksheet {quoted(table.name)}. Not read: {listed(others)}.")
-    _assign_columns(layout, periods)
+    _assign_columns(layout, Periods(periods))
+    _settle_periods(layout, periods)
     return layout
 
 
@@ -150,7 +151,6 @@ def _assign_columns(layout: CapacityLayout, periods: Periods) -> None:
             layout.faults.append(Fault(str(error), cell=cell_name(layout.header, at)))
     if skipped:
         layout.notes.append(f"Columns that were not read: {listed(skipped)}.")
-    _settle_periods(layout, name_at, periods)
 
 
 def _headings(layout: CapacityLayout, name_at: int) -> tuple[dict[int, Cell], dict[int, str]]:
@@ -214,8 +214,9 @@ def _period(heading: Cell, periods: Periods) -> tuple[str, str]:
     return clean_name(name_in(heading)), ""
 
 
-def _settle_periods(layout: CapacityLayout, name_at: int, periods: Periods) -> None:
-    places = layout.places(PERIOD)
+def _settle_periods(layout: CapacityLayout, known: Sequence[str]) -> None:
+    """A column that means nothing else is a period, unless the whole sheet says otherwise."""
+    name_at, places = layout.places("name")[0], layout.places(PERIOD)
     titles = [layout.columns[at].title for at in places]
     names = [
         text for row in layout.rows if (text := layout.table.text(row, name_at)) and not is_total_name(text)
@@ -229,6 +230,10 @@ def _settle_periods(layout: CapacityLayout, name_at: int, periods: Periods) -> N
         raise InvalidInput(f"A round may have at most {MAX_PERIODS} periods, not {len(places):,}.")
     if len(places) == 1 and not layout.places("capacity"):
         only = layout.columns[places[0]]
-        if not looks_like_period(only.title) and not periods.find(Cell(only.title)):
+        if not looks_like_period(only.title) and only.title not in known:
+            if known:
+                raise InvalidInput(
+                    f'Is {quoted(only.title)} a period? Write "Whole round", or one of {listed(known)}.'
+                )
             unit = only.unit or (only.title.lower() if measure_of(only.title) else "")
             layout.columns[places[0]] = CapacityColumn("capacity", only.title, unit)

@@ -1,0 +1,113 @@
+"""The grid of capacities, and the terms that came with planning."""
+
+import pytest
+
+from tests.formats.workbooks.writers import Tab, xlsx
+from tests.support import planned_year
+from tests.web.visitor import Visitor
+
+PLANNED = ("periods", "resources", "feedback", "notice", "max_gap")
+
+
+@pytest.fixture
+def hq(firm):
+    return Visitor(firm, "hq")
+
+
+def saved(firm, page, **named):
+    page = page.press("Save the draft", **named)
+    assert page.status == 200 and "ready to open" in page.text, page.text
+    return firm.must("hq", "GET", f"/v1{page.path}").json()
+
+
+def capacities(stored):
+    return {each["name"]: each["capacity"] for each in stored["resources"]}
+
+
+def paste(page, row, column, text):
+    return page.press("Load into the grid", action=f"block:{row}:{column}", block=text)
+
+
+def test_a_planned_draft_survives_the_form(firm, hq):
+    round_id = firm.draft(**planned_year.TERMS, notice=90, max_gap="0.01125")
+    before, after = firm.get("hq", round_id).json(), saved(firm, hq.get(f"/rounds/{round_id}/terms"))
+    assert [after[name] for name in PLANNED] == [before[name] for name in PLANNED]
+
+
+def test_pasted_cells_land_in_their_own_boxes(firm, hq):
+    page = paste(
+        hq.get("/rounds/new").press("Plan by quarter"), 1, 0, "dev\t1\t2\t3\t4\r\ntest\t5\t6\t7\t8\r\n"
+    )
+    page = paste(page, 2, 3, "70\t1 200,5")
+    too_wide = paste(page, 1, 4, "9\t9")
+    assert too_wide.status == 422 and too_wide.values("Q4, resource 1") == ["4"]
+    page = paste(too_wide, 0, 4, "Autumn\tWinter\n40\t50\n80\t90")
+    stored = saved(firm, page.press("Add a period"))
+    assert stored["periods"] == ["Q1", "Q2", "Q3", "Autumn", "Winter"]
+    assert capacities(stored) == {"dev": ["1", "2", "3", "40", "50"], "test": ["5", "6", "70", "80", "90"]}
+    assert saved(firm, page.press("Remove the last period"))["periods"] == ["Q1", "Q2", "Q3", "Autumn"]
+
+
+def test_a_sheet_is_shown_before_it_is_saved_and_keeps_what_it_does_not_name(firm, hq):
+    form = hq.get(f"/rounds/{firm.draft(**planned_year.TERMS)}/terms")
+    file = xlsx(Tab([["Team", "H1", "H2"], ["DEV", 1.125, 2], ["test", 3, 4], ["ops", 5, 6]]))
+    page = form.press("Save the draft", file=file)
+    assert "not saved yet" in page.text and "not in the sheet, and stay: licence" in page.text
+    stored = saved(firm, page)
+    assert capacities(stored) == {
+        "dev": ["1.125", "2"],
+        "test": ["3", "4"],
+        "licence": "3",
+        "ops": ["5", "6"],
+    }
+    assert (stored["resources"][0]["extra"]["price"], stored["resources"][0]["unit"]) == ("300", "days")
+
+
+def test_a_refused_sheet_changes_nothing_and_comes_back(firm, hq):
+    form = hq.get("/rounds/new").press("Add rows", {"Name, resource 1": "typed", "Capacity, resource 1": "1"})
+    page = paste(form, 2, 0, "Team\tCapacity\ndev\t1.500")
+    assert page.status == 422 and "cell B2" in page.text and page.values("Name, resource 2") == [""]
+    assert capacities(saved(firm, page.press("Load into the grid", mark=","))) == {
+        "typed": "1",
+        "dev": "1500",
+    }
+
+
+@pytest.mark.parametrize(
+    ("labelled", "named", "field", "message"),
+    [
+        ({"Summer, resource 1": ""}, {}, "Summer, resource 1", "dev, Summer: A capacity is needed"),
+        ({"Capacity, resource 2": "9"}, {}, "Capacity, resource 2", "but not both"),
+        ({"Extra capacity, resource 1": "5"}, {}, "Extra capacity, resource 1", "multiple of 2"),
+        (
+            {"Extra price per unit, resource 1": ""},
+            {},
+            "Extra price per unit, resource 1",
+            "A number is needed",
+        ),
+        ({"Name of period 2": "spring"}, {}, "Name of period 2", "told apart"),
+        ({}, {"max_gap": "100%"}, "max_gap", "below 100%"),
+        ({}, {"max_gap": "5 EUR"}, "max_gap", "not a percentage"),
+    ],
+)
+def test_a_fault_is_shown_at_its_cell(firm, hq, labelled, named, field, message):
+    page = hq.get(f"/rounds/{firm.draft(**planned_year.TERMS)}/terms").press(
+        "Save the draft", labelled, **named
+    )
+    assert (page.status, page.invalid) == (422, [field]) and message in page.text
+
+
+def test_the_gap_is_in_percent_and_feedback_comes_with_its_warning(firm, hq):
+    form = hq.get(f"/rounds/{firm.draft()}/terms")
+    assert "ladder of bids" in form.text and "The price of a gap" in form.text
+    for typed, gap in {"5%": "0.05", "5": "0.05", "0,5 %": "0.005", "": "0"}.items():
+        stored = saved(firm, form, max_gap=typed, feedback="near_misses")
+        assert (stored["max_gap"], stored["feedback"]) == (gap, "near_misses")
+
+
+def test_copies_never_look_alike(firm, hq):
+    first = firm.draft()
+    names = [saved(firm, hq.get(f"/rounds/{first}/copy"))["name"] for _ in range(2)]
+    assert names == ["IT services 2027 (2)", "IT services 2027 (3)"] and first[:8] not in hq.get("/").text
+    twin = saved(firm, hq.get(f"/rounds/{first}/copy"), name="IT services 2027")["id"]
+    assert f"round {first[:8]}" in hq.get("/").text and f"round {twin[:8]}" in hq.get("/").text
