@@ -68,6 +68,7 @@ def play(firm, deployment):
     firm.settle(filled("priority", WITH_COSTS, mechanism="priority"))
     assert firm.settle_unproven(filled("gap", max_gap="0.05"), bound=2537) == "settled"
     firm.settle(filled("planned", PLANNED_SHEETS, **PLANNED_TERMS))
+    firm.work_out_feedback()
     firm.settle(filled("linked", LINKED_SHEETS))
     firm.settle(amend(firm, filled("amended", **AMENDABLE)))
     amend(firm, filled("open and amended", **AMENDABLE))

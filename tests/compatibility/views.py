@@ -5,13 +5,13 @@ _READS = [("hq", ""), ("hq", "/summary"), ("motor", "/bids/mine"), ("motor", "/r
 
 
 def views(firm, rounds):
-    """Signed documents and wording are left out: the first are verified, and the second may change."""
+    """Signed documents are verified elsewhere. Wording and running clocks may change."""
     seen = {}
     for name, round_id in rounds.items():
         for who, rest in _READS:
             response = firm.call(who, "GET", f"/v1/rounds/{round_id}{rest}")
             body = response.json() if response.is_success else {"status": response.status_code}
-            skipped = ("statement", "stall_reason", "blockers", "progress")
+            skipped = ("statement", "stall_reason", "blockers", "progress", "seconds_used")
             seen[f"{who} reads {name}{rest}"] = {key: body[key] for key in body if key not in skipped}
     return seen
 

@@ -14,6 +14,9 @@ from auctionhouse.trust.signing import SigningKey
 from tests.support.firm import payload
 
 SAMPLES = Path(__file__).parent.parent / "compatibility"
+EVERY_SAMPLE = sorted(
+    f"{path.parts[-4]}/{path.parts[-2]}" for path in SAMPLES.glob("v*/documents/*/report.json")
+)
 KEY = SigningKey(bytes(range(32)))
 KINDS = ("report", "statement", "receipt", "evidence")
 

@@ -10,11 +10,8 @@ import pytest
 from auctionhouse.trust.signing import SigningKey
 from tests.support.firm import payload
 from tests.trust.both import agreed_failures
-from tests.trust.forgeries import KINDS, SAMPLES, Forgery, genuine
+from tests.trust.forgeries import EVERY_SAMPLE, KINDS, Forgery, genuine
 
-EVERY_SAMPLE = sorted(
-    f"{path.parts[-4]}/{path.parts[-2]}" for path in SAMPLES.glob("v*/documents/*/report.json")
-)
 PLAIN, PLANNED, AMENDED = ("v1/vcg", "v2/vcg"), ("v2/planned",), ("v2/amended",)
 
 
