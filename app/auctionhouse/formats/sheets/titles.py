@@ -14,6 +14,7 @@ from auctionhouse.formats.workbooks.grid import Cell, Place, cell_name
 
 _MAX_TEXTS = 500
 _MAX_LENGTH = 1_000
+_MOST_MENTIONS = 20
 _NAMED_UNIT = re.compile(
     r"(?i)(?:\b(?:in|en)\s|[(\[]|\b(?:currency|währung|devise|units?|einheit)\s?:|^(?=\S+$))\s*"
     r"(?P<unit>(?:(?:us|swiss|person|man|working)[ -])?(?:[^\W\d]+\$?|[€$£¥]))(?![\w$]|\s?\d)"
@@ -87,7 +88,7 @@ def _contradiction(text: str, layout: Layout, currency: str, *, is_in_cell: bool
             " Write the amounts out in full, such as 48000 for 48 thousand, and remove those words."
         )
     units = [column.unit for column in layout.columns.values()]
-    for found in _NAMED_UNIT.finditer(text):
+    for found in islice(_NAMED_UNIT.finditer(text), _MOST_MENTIONS):
         unit, before = found["unit"], text[: found.start()]
         if any(same_unit(unit, each) for each in (currency, *units)) or _DENIED.search(before[-20:]):
             continue

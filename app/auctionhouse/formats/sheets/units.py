@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import islice
 
 from auctionhouse.formats.currencies import is_currency, means
 from auctionhouse.formats.names import column_key
@@ -50,6 +51,7 @@ _SCALE_IN_LABEL = re.compile(
     rf"\b(?:{_WORD}|(?:mm|[kmt])(?=\s?(?:{_MONEY})|$))|^[km] |{_ZEROS}|{_THOUSANDFOLD}", re.I
 )
 _MAX_TEXT = 1_000
+_MOST_MENTIONS = 10
 
 
 def measure_of(unit: str) -> str:
@@ -80,7 +82,7 @@ def stated_scale(text: str, currency: str = "") -> str | None:
         rf"(?:^|(?<=[(\[]))(?:{_THOUSANDFOLD} ?{money}|1[.,'’]?000['’]?s)(?=$|[)\]])",
         rf"(?=\W?000){_ZEROS}",
     )
-    for found in re.finditer("|".join(spellings), text, re.IGNORECASE):
+    for found in islice(re.finditer("|".join(spellings), text, re.IGNORECASE), _MOST_MENTIONS):
         before, after = text[: found.start()].lower(), text[found.end() :]
         is_amount = _AFTER_AMOUNT.search(before) or _BEFORE_AMOUNT.match(after)
         is_introduced = re.search(r"\b(?:in|en|1 ?= ?1) ?$", before) or re.match(
