@@ -49,6 +49,10 @@ function leadToMarks(link) {
 form.addEventListener("submit", rememberPlace);
 returnToPlace();
 form.querySelectorAll("#next-mark").forEach(leadToMarks);
+document.getElementById("to-timing")?.addEventListener("click", (event) => {
+  event.preventDefault();
+  document.getElementById("timing").scrollIntoView({ block: "nearest", inline: "start" });
+});
 
 body.addEventListener("input", ({ target }) => {
   target.classList.add("changed");
