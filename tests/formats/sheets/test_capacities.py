@@ -27,6 +27,7 @@ def values(sheet):
     [
         [HEADER, DEV, TEST],
         [[None, "Q1", "Q2"], DEV, TEST],
+        [[*row[1:], row[0]] for row in (HEADER, DEV, TEST)],
         [["Capacity plan, IT, draft, October"], ["Year", 2027], [], HEADER, DEV, [], TEST, ["Source: HR"]],
         [["Team", 2027], [None, "Q1", "Q2"], DEV, TEST],
         [[*HEADER, "Total"], [*DEV, 200.5], [*TEST, 70], ["Total", 160, 110.5, 270.5]],
@@ -89,6 +90,7 @@ def test_a_heading_that_became_a_date_names_its_period(kind):
         ("Team,Quarter,Capacity\nDev,Q1,5\nDev,Q2,6", ["pivot table"]),
         (",Dev,Test\nQ1,5,6\nQ2,5,6", ["transposed"]),
         ("Dev,5,6\nTest,5,6", ["row of headings"]),
+        ("Unit,Q1\ndays,5", ["teams' names"]),
         ("", ["row of headings"]),
         (xlsx(Tab([HEADER, DEV], "2027"), Tab([HEADER, DEV], "2028")), ['"2027", "2028"']),
         (xlsx(Tab([HEADER, ["Dev", 5]], merges=("B2:C2",))), ["cell B2", "merged"]),

@@ -155,7 +155,7 @@ class _Reader:
         label = re.split(r"/|\b(?:per|a)\b", given.unit)[0].strip() if column.is_money else given.unit
         try:
             if not column.allows(label):
-                raise InvalidInput(other_unit("heading", given.unit, column))
+                raise InvalidInput(other_unit("heading", given.unit, column._replace(name=name)))
             if self._table.merged_across.get((number, at), at) > at:
                 raise InvalidInput("The cell is merged across columns. Give each column its own number.")
             value = self.numbers.read(cell, column)

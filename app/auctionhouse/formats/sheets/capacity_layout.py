@@ -135,14 +135,18 @@ def _assign_columns(layout: CapacityLayout, periods: Periods) -> None:
     name_at = _name_column(table, layout.header)
     if name_at is None:
         name_at = min(at for row in layout.rows for at in table.rows[row])
+        if _meaning(table.text(layout.header, name_at))[0] not in ("", "periods down"):
+            raise InvalidInput(f"No column holds the teams' names. The sheet needs {_SHAPE}.")
     headings, units = _headings(layout, name_at)
     layout.columns[name_at] = CapacityColumn("name", table.text(layout.header, name_at))
     filled = {at for row in layout.rows if len(table.rows[row]) > 1 for at in table.rows[row]}
     skipped = []
     for at in sorted((filled | headings.keys()) - {name_at}):
         heading = headings.get(at, Cell(""))
-        is_idle = at not in filled and not looks_like_period(heading.text)
-        if is_idle or is_remark(heading.text) or (at < name_at and not _meaning(heading.text)[0]):
+        is_period = looks_like_period(heading.text) or periods.find(heading)
+        # Before the names stand row numbers and groups.
+        is_idle = at not in filled or (at < name_at and not _meaning(heading.text)[0])
+        if is_remark(heading.text) or (is_idle and not is_period):
             skipped.append(quoted(heading.text) if heading.text else column_name(at))
             continue
         try:

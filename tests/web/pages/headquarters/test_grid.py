@@ -48,6 +48,11 @@ def test_pasted_cells_land_in_their_own_boxes(firm, hq):
     assert saved(firm, page.press("Remove the last period"))["periods"] == ["Q1", "Q2", "Q3", "Autumn"]
 
 
+def test_periods_without_headings_never_become_a_unit_and_a_price(hq):
+    page = paste(hq.get("/rounds/new"), 1, 0, "dev\t10\t10\t10\t10")
+    assert page.status == 422 and page.values("Reserve price per unit, resource 1") == [""]
+
+
 def test_a_sheet_is_shown_before_it_is_saved_and_keeps_what_it_does_not_name(firm, hq):
     form = hq.get(f"/rounds/{firm.draft(**planned_year.TERMS)}/terms")
     file = xlsx(Tab([["Team", "H1", "H2"], ["DEV", 1.125, 2], ["test", 3, 4], ["ops", 5, 6]]))

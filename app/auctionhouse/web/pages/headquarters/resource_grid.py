@@ -1,5 +1,6 @@
 """The terms form's grid: a row for each resource, and a column for each period."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -104,6 +105,10 @@ class ResourceGrid:
         rows = [dict(row) for row in grid.rows] + [{} for _ in range(top - 1 + len(block) - len(grid.rows))]
         for row, texts in zip(rows[top - 1 :], block, strict=False):
             row.update(zip(columns[left:], map(trimmed, texts), strict=False))
+            if "unit" in columns[left : left + len(texts)] and re.fullmatch(r"[\d.,' ]+", row["unit"]):
+                raise InvalidInput(
+                    "A number would land under Unit. Choose the periods first, or paste the headings too."
+                )
         return ResourceGrid(grid.periods, rows)
 
     def with_sheet(self, sheet: CapacitySheet, *, is_frozen: bool) -> "ResourceGrid":
