@@ -69,8 +69,8 @@ class Demo:
         )
         return dict(json.loads(done.stdout))
 
-    def account(self, name: str, role: str) -> Client:
-        return Client(self.url, self.operator("account", "add", name, "--role", role)["token"])
+    def account(self, name: str, role: str, *options: str) -> Client:
+        return Client(self.url, self.operator("account", "add", name, "--role", role, *options)["token"])
 
     def save(self, name: str, content: bytes) -> str:
         (self.folder / name).write_bytes(content)
@@ -175,7 +175,10 @@ def main() -> None:
     with demo.serving() as service:
         headquarters = demo.account("Head office", "headquarters")
         auditor = demo.account("Internal audit", "auditor")
-        bidders = {name: demo.account(name, "bidder") for name in SHEETS}
+        bidders = {
+            name: demo.account(name, "bidder", "--cost-center", f"4{number}00")
+            for number, name in enumerate(SHEETS, 1)
+        }
         play_round(demo, headquarters, auditor, bidders)
         if not exit_at_end:
             invite_to_second_round(demo, headquarters, bidders)
