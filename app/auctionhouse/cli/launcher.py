@@ -35,12 +35,7 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     if worker:
         parts.append(lambda: _work(house, stopping))
 
-    def stop(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C does not wait
-        stopping.set()
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stop)
+    stop_on_signals(stopping)
 
     def supervised(part: Callable[[], None]) -> None:
         # Half a service is worse than none, which a supervisor would restart.
@@ -62,6 +57,19 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     logging.shutdown()
     # DBOS threads may still wait for solves that another worker will finish. All of it is stored.
     os._exit(int(failed.is_set()))
+
+
+def stop_on_signals(stopping: threading.Event) -> None:
+    # A second signal can interrupt the handler while it holds the event's lock, and must not wait for it.
+    first = threading.Lock()
+
+    def stop(*_: object) -> None:
+        if first.acquire(blocking=False):
+            signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C does not wait
+            stopping.set()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
 
 
 def _work(house: House, stopping: threading.Event) -> None:
