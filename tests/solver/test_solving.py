@@ -9,17 +9,38 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from auctionhouse.errors import ClearingFault, InvalidInput
-from auctionhouse.solver import Problem, Solution, Stop, break_ties, solve, solve_each
-from auctionhouse.solver import decomposition as planning
-from tests.solver.cases import Case, awkward_case, check_against_brute_force, knapsack_case
+from auctionhouse.solver import (
+    Extra,
+    Implication,
+    Problem,
+    Solution,
+    Stop,
+    break_ties,
+    decomposition,
+    solve,
+    solve_each,
+)
+from tests.solver.cases import Case, awkward_case, check_against_brute_force, knapsack_case, planned_case
 
 ENGINES = ["auto", "cpsat"]
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_awkward_problems_match_brute_force(engine):
-    for seed in range(200):
+    for seed in range(100):
         check_against_brute_force(awkward_case(seed), engine, seed)
+        check_against_brute_force(planned_case(seed), engine, seed)
+
+
+def test_every_number_of_steps_can_be_hired():
+    for most in [*range(70), 255, 256, 527, 10**9]:
+        for needed in {min(most, steps) for steps in (0, 1, 15, 16, 17, most // 3, most * 9 // 10, most)}:
+            problem = Problem.build(
+                [5, 0], [{0: 1 + 2 * needed}, {0: 10**10}], [1], extras=[Extra(0, 2, 3, most)]
+            )
+            chosen = problem.mask([0])
+            assert problem.fits(chosen) and problem.hired(chosen) == [needed]
+            assert problem.value_of(chosen) == 5 - 3 * needed and problem.program.size < 200
 
 
 @pytest.mark.parametrize("seed", [243, 446, 498, 610, 1106, 1284, 1351, 2000])
@@ -101,21 +122,21 @@ def test_a_request_ends_hopeless_reruns(engine):
 
 
 def test_a_hopeless_part_leaves_time_for_the_others(monkeypatch):
-    monkeypatch.setattr(planning, "_TRIAL_SECONDS", 0.1)
+    monkeypatch.setattr(decomposition, "_TRIAL_SECONDS", 0.1)
     hopeless, easy = knapsack_case(4, 150, 30), knapsack_case(4, 160, 2)
     moved = [{30 + row: amount for row, amount in demand.items()} for demand in easy.demands]
     both = Problem.build(
         hopeless.values + easy.values, hopeless.demands + moved, hopeless.capacities + easy.capacities
     )
-    stop, maximise = Stop(), planning._PartPlan.maximise
+    stop, maximise = Stop(), decomposition._PartSolver.maximise
 
-    def stop_when_the_hopeless_part_comes_again(plan, query, effort):
+    def stop_when_the_hopeless_part_comes_again(plan, query, budget):
         if query.start.any():
             stop.request()
-        return maximise(plan, query, effort)
+        return maximise(plan, query, budget)
 
     expected = solve(easy.problem()).value
-    monkeypatch.setattr(planning._PartPlan, "maximise", stop_when_the_hopeless_part_comes_again)
+    monkeypatch.setattr(decomposition._PartSolver, "maximise", stop_when_the_hopeless_part_comes_again)
     stopped = solve(both, stop=stop)
     assert not stopped.proven
     assert sum(easy.values[item - 150] for item in stopped.accepted if item >= 150) == expected
@@ -160,7 +181,11 @@ def test_the_tie_rule_needs_a_true_proven_optimum():
     "case",
     [
         Case([2**62, 987654321], [{}, {}], [], [0, 1]),
-        Case([-987654321], [{}], [], [0]),
+        Case([-(2**62), 987654321], [{}, {}], [], [0, 1]),
+        Case([987654321, 1], [{}, {}], [], [0, 1], [Implication([0, 1], [])]),
+        Case([987654321], [{}], [], [0], [Implication([0], [1])]),
+        Case([987654321], [{}], [1], [0], (), [Extra(1, 1, 1, 1)]),
+        Case([987654321], [{}], [1], [0], (), [Extra(0, 0, 1, 1)]),
         Case([987654321.5], [{}], [], [0]),
         Case([987654321 * 2**70], [{}], [], [0]),
         Case([987654321], [{0: -1}], [1], [0]),

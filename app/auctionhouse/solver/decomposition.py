@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from auctionhouse.solver.heuristics.greedy import greedy
+from auctionhouse.solver.presolve.aggregation import Aggregation
 from auctionhouse.solver.presolve.components import Part, split
 from auctionhouse.solver.presolve.wide_rows import without_wide_rows
-from auctionhouse.solver.program import Mask, Program
+from auctionhouse.solver.program import LARGEST, Mask, Program
 from auctionhouse.solver.query import Answer, Budget, Query, Stopped
 from auctionhouse.solver.search.methods import Engine, method_for
 
 _TRIAL_SECONDS = 0.25
+_FEWEST_MERGED = 100
 
 
 class Decomposition:
@@ -120,7 +122,7 @@ class _PartSolver:
             return self._whole
         if not is_whole and self._shrinks_much(query.allowed) and not budget.stop.reached:
             return Decomposition(program, query.allowed, self._engine).maximise(query, budget)
-        relaxed = self._maximise_blocks(query, budget)
+        relaxed = self._maximise_blocks(query, budget) or self._maximise_merged(query, budget)
         if relaxed is not None and program.fits(relaxed.chosen):
             answer = relaxed
         else:
@@ -145,7 +147,7 @@ class _PartSolver:
         """Whether so few constraints can still bind that a new start pays."""
         program = self._program
         binding = program.load(allowed) > program.capacities
-        return program.is_knapsack and np.count_nonzero(binding) <= max(1, len(binding) // 2)
+        return program.is_knapsack and int(binding.sum()) <= max(1, len(binding) // 2)
 
     def _maximise_blocks(self, query: Query, budget: Budget) -> Answer | None:
         """Tight quotas can leave the wide rows slack, and each block is then solved on its own.
@@ -159,6 +161,23 @@ class _PartSolver:
         ):
             return None
         return self._blocks[1].maximise(query, budget)
+
+    def _maximise_merged(self, query: Query, budget: Budget) -> Answer | None:
+        """None unless merging linked items leaves a much smaller program."""
+        program = self._program
+        if self._engine != "auto" or program.is_knapsack or program.size < _FEWEST_MERGED:
+            return None
+        if program.row_sums(np.abs(program.amounts)).max() >= LARGEST:
+            return None
+        aggregation = Aggregation.of(program, query.allowed)
+        merged = aggregation.program
+        if 4 * merged.size > 3 * np.count_nonzero(query.allowed):
+            return None
+        inner = Query(merged.everything, merged.nothing, gap=query.gap)
+        answer = Decomposition(merged, merged.everything, "auto").maximise(inner, budget)
+        return Answer(
+            max(query.start, aggregation.expanded(answer.chosen), key=program.value_of), answer.bound
+        )
 
     @cached_property
     def _blocks(self) -> tuple[Program, Decomposition] | None:

@@ -36,6 +36,10 @@ class Stopped(Exception):
     """A question was left open, because the stop was reached."""
 
 
+class TooLarge(Exception):
+    """The method has run out of its memory, and another one must take over."""
+
+
 class Budget(NamedTuple):
     """What one solve may use, and where it says what it did."""
 

@@ -9,12 +9,14 @@ operations into whatever instructions the processor has.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from auctionhouse.solver.compiled.compiling import CHECK_BOUNDS
+from auctionhouse.solver.program import Floats
 
 LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -34,6 +36,13 @@ class _VectorModel(models.PrimitiveModel):
 
 
 _vector = _VectorType()
+
+
+def aligned(size: int) -> Floats:
+    """Zeros that start on a cache line."""
+    array = np.zeros(size + 8)
+    start = -array.ctypes.data % 64 // 8
+    return array[start : start + size]
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:

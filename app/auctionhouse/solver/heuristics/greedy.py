@@ -3,7 +3,7 @@
 import numpy as np
 
 from auctionhouse.solver.presolve.components import best_of_each_job
-from auctionhouse.solver.program import Floats, Mask, Program
+from auctionhouse.solver.program import Floats, Ints, Mask, Program
 from auctionhouse.solver.query import Answer, Query
 
 
@@ -12,8 +12,12 @@ def greedy(program: Program, allowed: Mask, prices: Floats | None = None) -> Mas
     even = 1 / np.maximum(program.capacities, 1)
     prices = even if prices is None else prices + 1e-9 * even
     cost = np.bincount(program.items, program.amounts * prices[program.rows], program.size)
-    allowed = allowed & (program.values >= 0)
-    order = np.argsort(cost / (np.abs(program.values) + 1e-9), kind="stable")
+    return greedy_in_order(program, allowed, cost / (np.abs(program.values) + 1e-9))
+
+
+def greedy_in_order(program: Program, allowed: Mask, *keys: Floats | Ints) -> Mask:
+    """Take each item that fits and loses no value, the lowest keys first."""
+    allowed, order = allowed & (program.values >= 0), np.lexsort(keys[::-1])
     room, jobs, bundles = program.capacities.tolist(), program.jobs.tolist(), program.bundles
     chosen, served = np.zeros_like(allowed), set()
     for item in order[allowed[order]].tolist():
@@ -50,4 +54,4 @@ def estimate(program: Program, query: Query) -> Answer:
     values, amounts = np.maximum(program.values[allowed], 0), np.maximum(amounts[allowed], 0)
     _, bound, scale = priced_gains(values.tolist(), amounts.tolist(), capacity)
     bound = min(bound // scale, program.value_of(best_of_each_job(program, allowed)), query.ceiling)
-    return Answer(query.start if query.start.any() else greedy(program, allowed), bound)
+    return Answer(max(query.start, greedy(program, allowed), key=program.value_of), bound)

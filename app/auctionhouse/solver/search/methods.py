@@ -1,22 +1,39 @@
-"""Which method searches a part."""
+"""Which method searches a part. docs/how-it-works/solver.md gives the reasons."""
 
+import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeVar
+
+import numpy as np
 
 from auctionhouse.solver.heuristics.greedy import estimate
 from auctionhouse.solver.problem import Problem
 from auctionhouse.solver.program import Mask, Program
-from auctionhouse.solver.query import Answer, Budget, Method, Query
-from auctionhouse.solver.search.direct import solve_directly
+from auctionhouse.solver.query import Answer, Budget, Method, Query, Stopped, TooLarge
+from auctionhouse.solver.search.direct import LARGE_TABLE, SMALL_TABLE, solve_directly
+from auctionhouse.solver.search.tie_rule import TieRule
 
 if TYPE_CHECKING:
     from auctionhouse.solver.search.dense.layout import Layout
+    from auctionhouse.solver.search.dense.search import DenseSearch
+    from auctionhouse.solver.search.sparse.branch_and_cut import BranchAndCut
 
 Engine = Literal["auto", "cpsat"]
+Result = TypeVar("Result")
 
-_MOST_ROWS = 160
-_LARGEST_LOAD = 2**52  # the kernel keeps whole numbers in doubles
-_DENSE_WORK = 10**9
+# Our searches keep whole numbers in doubles, and their prices must tell values one apart.
+_LARGEST_LOAD = 2**52
+_LARGEST_VALUE = 2**46
+
+_MOST_DENSE_ROWS = 160
+_FEW_ROWS = 16
+_FEWEST_PLAIN_ROWS = 3
+_LARGEST_PLAIN_VALUE = 2**33  # above it, the plain search may be unable to tell near ties apart
+_WORK_PER_ENTRY = 20_000  # the plain search first gets about as long as the root's cuts would take
+_LONG_WORK = 500_000_000
+_SECONDS_BEFORE_TABLE = 0.2
 
 
 def method_for(program: Program, engine: Engine) -> Method:
@@ -26,9 +43,12 @@ def method_for(program: Program, engine: Engine) -> Method:
 def load_compiled_code() -> None:
     from auctionhouse.solver.search.dense.count_branching import CountRoots
     from auctionhouse.solver.search.dense.layout import Layout
+    from auctionhouse.solver.search.sparse.formulation import Formulation
+    from auctionhouse.solver.search.sparse.workspace import Workspace
 
     program = Problem.build([3, 4], [{0: 2}, {0: 3}], [4]).program
-    CountRoots(Layout(program), program.everything, 0)
+    CountRoots(Layout(program), program.everything, program.nothing, 0)
+    Workspace(Formulation(program))
 
 
 def _cpsat(program: Program) -> Method:
@@ -37,41 +57,138 @@ def _cpsat(program: Program) -> Method:
     return CpSat(program)
 
 
+def _density(program: Program) -> float:
+    return len(program.amounts) / (program.size * len(program.capacities))
+
+
+def _suits_plain_search(program: Program) -> bool:
+    """It pays where jobs draw on several constraints at once, so that no single one's cuts say much."""
+    rows = len(program.capacities)
+    if not program.is_knapsack or not _FEWEST_PLAIN_ROWS <= rows <= _MOST_DENSE_ROWS:
+        return False
+    if _density(program) >= 0.5:
+        return True
+    return rows <= _FEW_ROWS and not program.has_options and len(program.amounts) >= 2 * program.size
+
+
 class _Automatic:
+    """Plain branch and bound goes first where it can. If that is slow, the root relaxation decides."""
+
     def __init__(self, program: Program) -> None:
         self._program = program
+        self._fits_doubles = program.row_sums(np.abs(program.amounts)).max() < _LARGEST_LOAD
+        self._cuts_apply = self._fits_doubles and np.abs(program.values).max() <= _LARGEST_VALUE
+        # How much work the plain search gets in each solve. None until the root has been looked at.
+        self._plain_work: float | None = None if self._fits_doubles and _suits_plain_search(program) else 0
 
     def maximise(self, query: Query, budget: Budget) -> Answer:
+        """Cheap methods first. Each hands its best solution and its bound to the next."""
         program = self._program
-        if budget.stop.reached:
-            return estimate(program, query)
-        if query.allowed.all() and self._direct is not None:
-            return Answer(self._direct, program.value_of(self._direct), ties_broken=True)
-        if self._layout is not None:
-            from auctionhouse.solver.search.dense.search import DenseSearch
-
-            is_dense = len(program.amounts) >= 0.8 * program.size * len(program.capacities)
-            answer = DenseSearch(program, self._layout, query, budget).run(1e30 if is_dense else _DENSE_WORK)
-            if budget.stop.reached or answer.bound <= query.tolerated(program.value_of(answer.chosen)):
-                return answer
-        return _cpsat(program).maximise(query, budget)
+        for attempt in (self._by_small_table, self._by_plain_search, self._by_large_table, self._by_search):
+            if budget.stop.reached:
+                break
+            if (answer := attempt(query, budget)) is not None:
+                if answer.bound <= query.tolerated(program.value_of(answer.chosen)):
+                    return answer
+                query = replace(query, start=answer.chosen, ceiling=min(query.ceiling, answer.bound))
+        return estimate(program, query)
 
     def find(self, allowed: Mask, taken: Mask, target: int, budget: Budget) -> Mask | None:
-        return _cpsat(self._program).find(allowed, taken, target, budget)
+        if budget.stop.reached:
+            raise Stopped
+        if self._plain_work != 0:
+            search = self._plain_search(Query(allowed, self._program.nothing), budget, taken, target)
+            try:
+                return search.find()
+            except Stopped:
+                if budget.stop.reached:
+                    raise
+                self._plain_work = 0
+        return self._ask(lambda method: method.find(allowed, taken, target, budget))
 
     def break_ties(self, optimum: Mask, budget: Budget) -> Mask:
-        return _cpsat(self._program).break_ties(optimum, budget) if self._direct is None else self._direct
+        program, value = self._program, self._program.value_of(optimum)
+        if (first := solve_directly(program, budget.stop, LARGE_TABLE)) is not None:
+            return first
+        if budget.stop.reached:
+            raise Stopped
+        if self._plain_work != 0:
+            search = self._plain_search(Query(program.everything, optimum, value, watch_ties=True), budget)
+            if (answer := search.run()).ties_broken:
+                return answer.chosen
+            if self._plain_work and search.too_many_ties:
+                return TieRule(program).first_optimum(
+                    answer.chosen,
+                    search.tie_candidates(),
+                    lambda allowed, taken: self.find(allowed, taken, value, budget),
+                )
+        return self._ask(lambda method: method.break_ties(optimum, budget))
+
+    def _by_small_table(self, query: Query, budget: Budget, cells: int = SMALL_TABLE) -> Answer | None:
+        first = solve_directly(self._program, budget.stop, cells) if query.allowed.all() else None
+        return None if first is None else Answer(first, self._program.value_of(first), ties_broken=True)
+
+    def _by_plain_search(self, query: Query, budget: Budget) -> Answer | None:
+        if self._plain_work == 0:
+            return None
+        answer = self._plain_search(query, budget).run()
+        if answer.bound > query.tolerated(self._program.value_of(answer.chosen)) and not budget.stop.reached:
+            self._plain_work = 0
+        return answer
+
+    def _by_large_table(self, query: Query, budget: Budget) -> Answer | None:
+        """It takes a second or so, and a search mostly needs far less."""
+        if len(self._program.capacities) > 1:
+            return None
+        answer = self._by_search(query, budget.within(_SECONDS_BEFORE_TABLE))
+        if answer.bound <= query.tolerated(self._program.value_of(answer.chosen)):
+            return answer
+        return self._by_small_table(query, budget, LARGE_TABLE) or answer
+
+    def _by_search(self, query: Query, budget: Budget) -> Answer:
+        return self._ask(lambda method: method.maximise(query, budget))
+
+    def _ask(self, question: Callable[[Method], Result]) -> Result:
+        if self._cuts_apply:
+            try:
+                return question(self._branch_and_cut)
+            except TooLarge:
+                self._cuts_apply = False
+        return question(_cpsat(self._program))
+
+    def _plain_search(
+        self, query: Query, budget: Budget, taken: Mask | None = None, floor: int = 0
+    ) -> "DenseSearch":
+        from auctionhouse.solver.search.dense.search import DenseSearch
+
+        def work_limit(so_far: Answer) -> float:
+            if self._plain_work is None and taken is None:
+                self._plain_work = self._judge_root(replace(query, start=so_far.chosen), so_far.bound, budget)
+            return self._plain_work or 0
+
+        first_look = _WORK_PER_ENTRY * len(self._program.amounts) * (1 if taken is None else 10)
+        return DenseSearch(self._program, self._layout, query, budget, taken, floor, first_look, work_limit)
+
+    def _judge_root(self, query: Query, plain_bound: int, budget: Budget) -> float:
+        """A node with cuts costs ten to fifty plain ones, so they have to close most of the gap."""
+        program = self._program
+        gap = plain_bound - program.value_of(query.start)
+        if not self._cuts_apply:
+            return _LONG_WORK
+        closed = (plain_bound - self._branch_and_cut.root_bound(query, budget)) / max(1, gap)
+        if closed >= 0.9:
+            return 0
+        is_precise = program.values.max() <= _LARGEST_PLAIN_VALUE
+        return math.inf if closed < 0.5 and is_precise and _density(program) >= 0.5 else _LONG_WORK
 
     @cached_property
-    def _direct(self) -> Mask | None:
-        return solve_directly(self._program)
+    def _branch_and_cut(self) -> "BranchAndCut":
+        from auctionhouse.solver.search.sparse.branch_and_cut import BranchAndCut
+
+        return BranchAndCut(self._program)
 
     @cached_property
-    def _layout(self) -> "Layout | None":
+    def _layout(self) -> "Layout":
         from auctionhouse.solver.search.dense.layout import Layout
 
-        program = self._program
-        fits = (
-            len(program.capacities) <= _MOST_ROWS and program.load(program.everything).max() < _LARGEST_LOAD
-        )
-        return Layout(program) if program.is_knapsack and fits else None
+        return Layout(self._program)

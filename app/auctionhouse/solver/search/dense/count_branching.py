@@ -21,12 +21,12 @@ Root = tuple[int, Subtree]  # with its bound
 class CountRoots:
     """Solved roots that between them hold every solution worth `wanted`."""
 
-    def __init__(self, layout: Layout, allowed: Mask, wanted: int) -> None:
+    def __init__(self, layout: Layout, allowed: Mask, taken: Mask, wanted: int) -> None:
         self._layout, self._wanted = layout, wanted
         self._roots: list[Root] = []
         self._unsplit: list[Root] = []  # the same solutions, whatever their count
         with borrowed_workspace(layout) as workspace:
-            self._begin(workspace, allowed, np.zeros_like(allowed), _MOST_LARGE_JOBS)
+            self._begin(workspace, allowed, taken, _MOST_LARGE_JOBS)
             self.prices = workspace.prices()
 
     def _begin(self, workspace: Workspace, allowed: Mask, taken: Mask, splits_left: int) -> None:

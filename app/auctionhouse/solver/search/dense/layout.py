@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from auctionhouse.solver.compiled.intrinsics import LANES
+from auctionhouse.solver.compiled.intrinsics import LANES, aligned
 from auctionhouse.solver.program import Ints, Mask, Program
-from auctionhouse.solver.search.dense.state import Floats, Indices
+from auctionhouse.solver.search.dense.state import Indices
 
 _FEW_JOBS = 8
 _LARGE_SHARE, _LARGE_RATIO = 0.15, 10  # of a capacity, and to the median job
@@ -20,9 +20,10 @@ class Layout:
         self.height = (self.rows + LANES) // LANES * LANES
         self.has_options = program.has_options
         self.values_differ = bool(program.values.min() < program.values.max())
-        shares = program.load(program.everything) / np.bincount(program.rows) / program.capacities
+        capacities = np.maximum(program.capacities, 1)
+        shares = program.load(program.everything) / np.bincount(program.rows) / capacities
         self.tight = 2 * int(np.count_nonzero(shares * _FEW_JOBS >= 1)) >= len(shares)
-        sizes = (program.table / program.capacities).max(axis=1)
+        sizes = (program.table / capacities).max(axis=1)
         self.large: Mask = sizes >= max(
             _LARGE_SHARE, _LARGE_RATIO * np.partition(sizes, self.size // 2)[self.size // 2]
         )
@@ -77,10 +78,3 @@ def _bundle_numbers(table: Ints) -> Ints:
     """A number for each row of the table, the same for equal rows only."""
     rows = table.view(np.dtype((np.void, table.strides[0]))).ravel()
     return np.unique(rows, return_inverse=True)[1]
-
-
-def aligned(size: int) -> Floats:
-    """An uninitialised array that starts on a cache line."""
-    array = np.empty(size + 8)
-    start = -array.ctypes.data % 64 // 8
-    return array[start : start + size]

@@ -1,6 +1,7 @@
 """One solve: passes of the kernel over the roots for each count of accepted jobs."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from threading import Lock
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from auctionhouse.solver.heuristics.greedy import greedy
 from auctionhouse.solver.program import Mask, Program
-from auctionhouse.solver.query import Answer, Budget, Query
+from auctionhouse.solver.query import Answer, Budget, Query, Stopped
 from auctionhouse.solver.search.dense.count_branching import CountRoots
 from auctionhouse.solver.search.dense.layout import Layout
 from auctionhouse.solver.search.dense.tree import EXHAUSTED, FOUND
@@ -21,47 +22,72 @@ QUICK_SHARES = (0.05, 0.2, 1.0)
 PATIENT_SHARES = (0.02, 0.05, 0.1, 0.18, 0.3, 0.45, 1.0)
 _DEAR_SHARE = 0.4  # a guess this wide is only made while guesses still find better solutions
 MOST_TIES = 24
+_WORK_PER_TIE = 100_000  # ties that come more seldom than this are cheaper to compare than to ask about
 
 
 class DenseSearch:
-    def __init__(self, program: Program, layout: Layout, query: Query, budget: Budget) -> None:
+    def __init__(
+        self,
+        program: Program,
+        layout: Layout,
+        query: Query,
+        budget: Budget,
+        taken: Mask | None,
+        floor: int,
+        first_look: int,
+        work_limit: Callable[[Answer], float],
+    ) -> None:
+        """With `taken`, it is to `find` a set that holds those items and is worth `floor`.
+
+        After `first_look` of work it asks `work_limit` how much it may spend in all.
+        """
         self._program, self._layout, self._query = program, layout, query
         self._pool, self._stop, self._statistics = budget.pool, budget.stop, budget.statistics
-        self._lock = Lock()
+        self._lock, self._asking = Lock(), Lock()
+        self._taken, self._floor = program.nothing if taken is None else taken, floor
         self._best = layout.in_tie_order(query.start, query.allowed)
-        self._value = program.value_of(self._best)
-        self._most_ties = MOST_TIES if query.watch_ties else 0
+        self._value = program.value_of(self._best) if taken is None else floor - 1
+        self._first_look, self._ask_work_limit = first_look, work_limit
+        self._work_limit: float | None = None
         self._ties: set[bytes] = set()  # the other solutions of this value so far
         self.too_many_ties = not query.watch_ties
-        self._roots = CountRoots(layout, query.allowed, self._wanted())
-        self._bound = query.ceiling
+        with self._statistics.phase("root"):
+            self._roots = CountRoots(layout, query.allowed, self._taken, self._wanted())
+        self._bound = query.ceiling if taken is None else floor
         self._tighten_bound()
         self._statistics.root_bound = self._bound
         self._gap = math.ceil(program.value_of(query.allowed) / max(1, int(query.allowed.sum())))
         self._target = 0
         self._work = 0
-        self._work_limit = math.inf
+        self._climb_work = math.inf
         self._guessed = self._cut_short = False
 
-    def run(self, work_limit: float) -> Answer:
-        """Find good solutions with passes that guess, until one pass needs no guess.
-
-        After a run that ends at its limit, another one keeps the best solution.
-        """
-        proven = False
-        if not self._work:
-            self._work_limit = QUICK_WORK + 8 * self._program.size * self._layout.height
-            proven = self._climb(QUICK_SHARES)
-        if not proven and not self._stop.reached:
-            self._work_limit = work_limit
-            proven = self._climb(PATIENT_SHARES)
-        if proven:
+    def run(self) -> Answer:
+        if self._prove():
             return Answer(self._best, self._value, ties_broken=not self.too_many_ties)
-        fallback = greedy(self._program, self._query.allowed, self._roots.prices)
-        return Answer(max(self._best, fallback, key=self._program.value_of), self._bound)
+        return self._so_far()
+
+    def find(self) -> Mask | None:
+        """Raises `Stopped` also at its work limit."""
+        if not self._prove():
+            raise Stopped
+        return self._best if self._value >= self._floor else None
 
     def tie_candidates(self) -> Mask:
         return self._roots.candidates(self._value)
+
+    def _so_far(self) -> Answer:
+        fallback = greedy(self._program, self._query.allowed, self._roots.prices)
+        return Answer(max(self._best, fallback, key=self._program.value_of), self._bound)
+
+    def _prove(self) -> bool:
+        """Find good solutions with passes that guess, until one pass needs no guess."""
+        with self._statistics.phase("search"):
+            self._climb_work = QUICK_WORK + 8 * self._program.size * self._layout.height
+            if self._climb(QUICK_SHARES):
+                return True
+            self._climb_work = math.inf
+            return not self._must_end() and self._climb(PATIENT_SHARES)
 
     def _climb(self, shares: tuple[float, ...]) -> bool:
         gap, improving = self._gap, True
@@ -107,7 +133,7 @@ class DenseSearch:
         with borrowed_workspace(self._layout) as workspace:
             workspace.resume(subtree, share)
             while (threshold := self._threshold()) <= min(bound, self._bound):
-                if self._stop.reached or self._work > self._work_limit or self._is_within_gap():
+                if self._work > self._climb_work or self._must_end():
                     self._cut_short = True
                     break
                 if self._advance(workspace, threshold) == EXHAUSTED:
@@ -125,11 +151,19 @@ class DenseSearch:
             self._offer(workspace.solution())
         return event
 
-    def _is_within_gap(self) -> bool:
-        return self._value < self._bound <= self._query.tolerated(self._value)
+    def _must_end(self) -> bool:
+        if self._work > self._first_look and self._work_limit is None:
+            with self._asking:  # the other threads wait here
+                if self._work_limit is None:
+                    self._work_limit = self._ask_work_limit(self._so_far())
+        is_spent = self._work_limit is not None and self._work > self._work_limit
+        return (
+            is_spent or self._stop.reached or self._value < self._bound <= self._query.tolerated(self._value)
+        )
 
     def _offer(self, chosen: Mask) -> None:
-        chosen = self._layout.in_tie_order(chosen, self._query.allowed)
+        taken = self._taken
+        chosen = taken | self._layout.in_tie_order(chosen & ~taken, self._query.allowed & ~taken)
         value = self._program.value_of(chosen)
         with self._lock:
             if value > self._value:
@@ -138,4 +172,5 @@ class DenseSearch:
             elif value == self._value and not np.array_equal(chosen, self._best):
                 later, self._best = sorted([self._best, chosen], key=np.ndarray.tobytes)
                 self._ties.add(later.tobytes())
-            self.too_many_ties = len(self._ties) >= self._most_ties
+            most_ties = MOST_TIES + self._work // _WORK_PER_TIE if self._query.watch_ties else 0
+            self.too_many_ties = len(self._ties) >= most_ties or (self.too_many_ties and bool(self._ties))

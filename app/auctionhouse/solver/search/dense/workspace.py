@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auctionhouse.solver.compiled.intrinsics import LANES
+from auctionhouse.solver.compiled.intrinsics import LANES, aligned
 from auctionhouse.solver.program import LARGEST, Mask
-from auctionhouse.solver.search.dense.layout import Layout, aligned
+from auctionhouse.solver.search.dense.layout import Layout
 from auctionhouse.solver.search.dense.state import (
     AT_MOST,
     BUILD,
@@ -71,7 +71,7 @@ class Workspace:
             ceiling=layout.ceiling.copy(),
             trail=np.zeros(options, np.int32),
             path=self._path,
-            arena=aligned(arena),
+            arena=np.empty(arena),
             arena_size=arena,
             picked=np.zeros(layout.jobs, np.int32),
             prices=aligned(height),

@@ -4,9 +4,8 @@ import random
 
 import pytest
 
-from auctionhouse.solver import solve
-from auctionhouse.solver.search import direct
-from auctionhouse.solver.search.methods import Engines
+from auctionhouse.solver import Stop, solve
+from auctionhouse.solver.search import direct, methods
 from tests.solver.cases import Case, first_optimum
 
 SIZE = 60
@@ -26,8 +25,27 @@ def test_special_cases(monkeypatch, name, highest_bid):
     values = [dice.randint(0, highest_bid) for _ in range(SIZE)]
     case = Case(values, [demand(dice) for _ in values], capacities, range(SIZE))
     expected = first_optimum(case, "cpsat").accepted
-    monkeypatch.delattr(Engines, "maximise")
+    monkeypatch.setattr(methods._Automatic, "_by_search", None)
+    monkeypatch.setattr(methods._Automatic, "_plain_search", None)
     monkeypatch.setattr(direct, "FEW_ITEMS", 0)
     solution = solve(case.problem())
     assert solution.proven and solution.ties_broken
     assert solution.accepted == expected
+
+
+def subset_sum():
+    dice = random.Random(1)
+    amounts = [dice.randint(10**4, 10**5) for _ in range(20)]
+    return Case(amounts, [{0: amount} for amount in amounts], [sum(amounts) // 2], range(20))
+
+
+def test_a_large_table_takes_over_from_a_search(monkeypatch):
+    monkeypatch.setattr(methods, "_SECONDS_BEFORE_TABLE", 0)
+    solution = solve(subset_sum().problem())
+    assert solution.ties_broken and (solution.value, solution.accepted) == subset_sum().brute_force()
+
+
+def test_a_table_heeds_the_stop():
+    program = subset_sum().problem().program
+    assert direct.solve_directly(program, Stop(), direct.LARGE_TABLE) is not None
+    assert direct.solve_directly(program, Stop(0), direct.LARGE_TABLE) is None

@@ -7,10 +7,7 @@ import sys
 import pytest
 
 SCRIPT = """
-import pathlib, sys
 from auctionhouse.solver.compiled import compiling
-
-compiling._HERE = pathlib.Path(sys.argv[1])
 
 @compiling.entry_point
 def double(number):
@@ -23,13 +20,13 @@ print("loaded" if double.stats.cache_hits else "compiled")
 
 @pytest.fixture
 def start(tmp_path):
-    (tmp_path / "script.py").write_text(SCRIPT)
     (tmp_path / "kernel").mkdir()
+    (tmp_path / "kernel" / "script.py").write_text(SCRIPT)
     (tmp_path / "blocked").touch()  # no folder can be made below a file, whoever runs the test
 
     def start(cache):
         folders = {"NUMBA_CACHE_DIR": str(tmp_path / cache), "XDG_CACHE_HOME": str(tmp_path / "blocked")}
-        command = [sys.executable, tmp_path / "script.py", tmp_path / "kernel"]
+        command = [sys.executable, tmp_path / "kernel" / "script.py"]
         return subprocess.check_output(command, env=os.environ | folders, text=True).strip()
 
     return start

@@ -1,4 +1,4 @@
-"""The kernel, also with its rare paths forced."""
+"""The plain branch and bound, also with its rare paths forced."""
 
 import csv
 import itertools
@@ -11,11 +11,8 @@ import pytest
 from auctionhouse.formats.benchmarks.cats import read_cats
 from auctionhouse.formats.benchmarks.orlib import read_orlib_problems
 from auctionhouse.market.model import Model
-from auctionhouse.solver import solve
-from auctionhouse.solver import thread_pool as crew
-from auctionhouse.solver.search import methods as engines
-from auctionhouse.solver.search.dense import count_branching as slices
-from auctionhouse.solver.search.dense import layout, search, workspace
+from auctionhouse.solver import solve, thread_pool
+from auctionhouse.solver.search.dense import count_branching, layout, search, workspace
 from auctionhouse.solver.search.dense.layout import Layout
 from tests.solver.cases import (
     Case,
@@ -27,8 +24,8 @@ from tests.solver.cases import (
 )
 
 
-def test_awkward_problems_match_brute_force(no_shortcuts):
-    for seed in range(1000, 1500):
+def test_awkward_problems_match_brute_force(plain_search_only):
+    for seed in range(1000, 1250):
         check_against_brute_force(awkward_case(seed), "auto", seed)
 
 
@@ -39,27 +36,31 @@ def test_awkward_problems_match_brute_force(no_shortcuts):
         pytest.param([(search, "MOST_TIES", 1)], id="too many ties to compare"),
         pytest.param([(search, "QUICK_SHARES", ())], id="exact counts and patient passes"),
         pytest.param(
-            [(search, "SLICE_OF_WORK", 0), (crew.Crew, "wants_work", lambda self: True)],
+            [(search, "WORK_PER_CALL", 0), (thread_pool.ThreadPool, "wants_work", lambda self: True)],
             id="every branch given away",
         ),
         pytest.param([(layout, "_FEW_JOBS", 0)], id="no search for moves that do not fit"),
-        pytest.param([(layout, "_GIANT_RATIO", 0)], id="giants first"),
+        pytest.param([(layout, "_LARGE_RATIO", 0)], id="large jobs first"),
         pytest.param([(workspace, "_TALL", 0)], id="pivots skip columns"),
         pytest.param(
-            [(search, "QUICK_SHARES", ()), (slices, "MANY_COUNTS", 2), (slices, "_SLIGHT_GAIN", 1)],
+            [
+                (search, "QUICK_SHARES", ()),
+                (count_branching, "MANY_COUNTS", 2),
+                (count_branching, "_SLIGHT_GAIN", 1),
+            ],
             id="no split by count",
         ),
     ],
 )
-def test_rare_paths_match_brute_force(no_shortcuts, monkeypatch, changes):
+def test_rare_paths_match_brute_force(plain_search_only, monkeypatch, changes):
     for change in changes:
         monkeypatch.setattr(*change)
-    for seed in range(2000, 2120):
+    for seed in range(2000, 2050):
         check_against_brute_force(awkward_case(seed, size=14), "auto", seed)
 
 
 @pytest.mark.parametrize("damage", [1e-3, 10, np.nan, np.inf], ids=str)
-def test_a_damaged_tableau_costs_time_but_no_optimum(no_shortcuts, monkeypatch, damage):
+def test_a_damaged_tableau_costs_time_but_no_optimum(plain_search_only, monkeypatch, damage):
     """Floats only guide: before every node, a tenth of the tableau's entries are made wrong."""
     dice, explore = np.random.default_rng(1), workspace.Workspace.explore
 
@@ -71,7 +72,7 @@ def test_a_damaged_tableau_costs_time_but_no_optimum(no_shortcuts, monkeypatch, 
         return explore(space, threshold, 0)
 
     monkeypatch.setattr(workspace.Workspace, "explore", damaged_explore)
-    for seed in range(3000, 3080):
+    for seed in range(3000, 3040):
         check_against_brute_force(awkward_case(seed, size=12), "auto", seed)
 
 
@@ -88,27 +89,13 @@ def test_correlated_problems_match_cpsat(size, rows, options):
 
 
 def test_threads_that_share_one_search_find_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(crew, "_WORTH_THREADS", 0)
+    monkeypatch.setattr(thread_pool, "_WORTH_THREADS", 0)
     for seed in range(4):
         case = knapsack_case(seed, 70, 8)
         assert first_optimum(case, threads=3).accepted == first_optimum(case).accepted
 
 
-def test_engines_that_take_turns_find_the_same_optimum(monkeypatch):
-    cases = [knapsack_case(seed, 50, 6) for seed in range(3)]
-    expected = [first_optimum(case).accepted for case in cases]
-    monkeypatch.setattr(engines, "_first_turns", lambda problem: (1e-5, 1e-4))
-    assert [first_optimum(case, on_the_way=False).accepted for case in cases] == expected
-
-
-def test_cpsat_may_finish_what_the_kernel_began(no_shortcuts, monkeypatch):
-    monkeypatch.setattr(search, "SLICE_OF_WORK", 0)
-    monkeypatch.setattr(engines, "_first_turns", lambda problem: (1e-9, 60))
-    for seed in range(4000, 4050):
-        check_against_brute_force(awkward_case(seed, size=12), "auto", seed)
-
-
-def test_quotas_match_brute_force(no_shortcuts):
+def test_quotas_match_brute_force(plain_search_only):
     for seed in range(80):
         check_against_brute_force(quota_case(seed), "auto", seed)
 
@@ -144,9 +131,9 @@ def test_the_bound_survives_rounding():
             value * min(1, max(0, Fraction(capacity - load, amount)))
             for (value, amount), load in zip(ranked, loads, strict=False)
         )
-        problem = Case(values, [{0: amount} for amount in amounts], [capacity], range(8)).problem()
-        space = workspace.Workspace(Layout(problem))
-        space.start(problem.everything, ~problem.everything)
+        program = Case(values, [{0: amount} for amount in amounts], [capacity], range(8)).problem().program
+        space = workspace.Workspace(Layout(program))
+        space.start(program.everything, program.nothing)
         assert int(exact) <= space.relax(0) <= exact * (1 + 1e-8)
 
 

@@ -1,0 +1,1 @@
+"""Compiled cuts for one constraint. Floats only choose a cut; its figures are derived in integers."""

@@ -1,0 +1,1 @@
+"""Branch and cut on a sparse matrix: the search for plans, links and round figures."""

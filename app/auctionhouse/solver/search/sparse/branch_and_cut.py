@@ -1,0 +1,99 @@
+"""The questions that branch and cut answers for one program."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from auctionhouse.solver.program import LARGEST, Mask, Program
+from auctionhouse.solver.query import Answer, Budget, Query, Stopped
+from auctionhouse.solver.search.sparse.formulation import Formulation, Subtree
+from auctionhouse.solver.search.sparse.search import Search
+from auctionhouse.solver.search.sparse.tree import EXHAUSTED, FOUND
+from auctionhouse.solver.search.sparse.workspace import ROOT_ROUNDS, Workspace, Workspaces
+from auctionhouse.solver.search.tie_rule import TieRule
+
+_FIRST_TRY_WORK = 5_000_000
+_FIRST_TRY_ROUNDS = 3
+
+
+class BranchAndCut:
+    def __init__(self, program: Program) -> None:
+        self._program, self._form = program, Formulation(program)
+        self._workspaces = Workspaces(self._form)
+        self._bounds: dict[bytes, int] = {}  # by the allowed items, so that a later solve goes on from there
+
+    def root_bound(self, query: Query, budget: Budget) -> int:
+        """What the relaxation and its cuts allow."""
+        value = self._program.value_of(query.start)
+        with self._workspaces.with_cuts(budget) as space:
+            if query.allowed.all():
+                return space.bound
+            space.open(self._form.subtree(query.allowed, self._program.nothing), ROOT_ROUNDS)
+            return value if space.relax(value + 1, budget) == EXHAUSTED else space.bound
+
+    def maximise(self, query: Query, budget: Budget) -> Answer:
+        key = np.packbits(query.allowed).tobytes()
+        ceiling = min(query.ceiling, self._bounds.get(key, LARGEST))
+        query = replace(query, ceiling=ceiling, watch_ties=query.watch_ties and not query.gap)
+        search = Search(self._program, self._workspaces, query, budget)
+        answer = search.run()
+        self._bounds[key] = answer.bound
+        if not query.watch_ties or budget.stop.reached:
+            return answer
+        try:
+            first = self._first_optimum(answer.chosen, query.allowed, search.tied_nodes(), budget)
+        except Stopped:
+            return answer
+        return Answer(first, answer.bound, ties_broken=True)
+
+    def find(self, allowed: Mask, taken: Mask, target: int, budget: Budget) -> Mask | None:
+        if target > self._form.most_value:
+            return None
+        with self._workspaces.with_cuts(budget) as space:
+            return _find(
+                space, self._form.subtree(allowed, taken), max(target, self._form.least_value), budget
+            )
+
+    def break_ties(self, optimum: Mask, budget: Budget) -> Mask:
+        value = self._program.value_of(optimum)
+        answer = self.maximise(Query(self._program.everything, optimum, value, watch_ties=True), budget)
+        if not answer.ties_broken:
+            raise Stopped
+        return answer.chosen
+
+    def _first_optimum(
+        self, optimum: Mask, allowed: Mask, tied: list[Subtree] | None, budget: Budget
+    ) -> Mask:
+        """Each of the tie rule's questions goes only to the nodes that the proof left open."""
+        form, program = self._form, self._program
+        value = program.value_of(optimum)
+        with self._workspaces.with_cuts(budget) as space, budget.statistics.phase("tie rule"):
+            space.open(form.subtree(allowed, program.nothing), _FIRST_TRY_ROUNDS)
+            space.relax(value, budget, wanted=value + 1)
+            nodes = tied or [space.subtree()]
+            possible = np.array([form.items_at_one(node.upper) for node in nodes])
+            certain = np.array([form.items_at_one(node.lower) for node in nodes])
+
+            def find(allowed: Mask, taken: Mask) -> Mask | None:
+                asked = form.subtree(allowed, taken)
+                for position in np.flatnonzero(~((taken & ~possible) | (certain & ~allowed)).any(axis=1)):
+                    if (found := _find(space, asked.within(nodes[position]), value, budget)) is not None:
+                        return found
+                return None
+
+            return TieRule(program).first_optimum(optimum, possible.any(axis=0) | optimum, find)
+
+
+def _find(space: Workspace, subtree: Subtree, target: int, budget: Budget) -> Mask | None:
+    """A search that goes astray starts again, with more cuts, more time and better pseudocosts."""
+    work, rounds = _FIRST_TRY_WORK, _FIRST_TRY_ROUNDS
+    while True:
+        with space.within(subtree, rounds):
+            end = space.work + work
+            while space.work < end:
+                if budget.stop.reached:
+                    raise Stopped
+                event = space.search(target, budget)
+                if event in (FOUND, EXHAUSTED):
+                    return space.solution() if event == FOUND else None
+        work, rounds = 4 * work, ROOT_ROUNDS

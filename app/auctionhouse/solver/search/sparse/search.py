@@ -1,0 +1,141 @@
+"""One solve: passes that aim ever lower, with large neighbourhood search beside them.
+
+A pass that finds nothing worth its target lowers the bound. So the gap falls with time, though the search
+is depth first and needs little memory. Each pass is meant to take several times as long as the last.
+"""
+
+import math
+from functools import partial
+
+from auctionhouse.solver.program import Program
+from auctionhouse.solver.query import Answer, Budget, Query
+from auctionhouse.solver.search.sparse.formulation import Subtree
+from auctionhouse.solver.search.sparse.incumbent import Incumbent
+from auctionhouse.solver.search.sparse.neighbourhood_search import NeighbourhoodSearch
+from auctionhouse.solver.search.sparse.tree import EXHAUSTED, FOUND, TIED
+from auctionhouse.solver.search.sparse.workspace import ROOT_ROUNDS, Workspace, Workspaces
+from auctionhouse.solver.thread_pool import Batch
+
+MOST_TIED_NODES = 1000
+_TIE_CHECK_WORK = 200_000
+_FIRST_HEURISTIC_WORK = 2_000_000
+_LEAST_PASS_WORK = 300_000
+_PASS_GROWTH = 4
+_LONG_WORK = 300_000_000
+_LEAST_SHARE, _MOST_SHARE = 0.15, 3  # work on better solutions, for each unit of work on the proof
+
+
+class Search:
+    def __init__(self, program: Program, workspaces: Workspaces, query: Query, budget: Budget) -> None:
+        self._program, self._workspaces, self._query, self._budget = program, workspaces, query, budget
+        self._best = Incumbent(program, query.start)
+        self._bound = query.ceiling
+        self._target = 0
+        self._work = 0
+        self._is_cut_short = False
+        self._heuristic_share = _LEAST_SHARE
+        # Nodes that were left because they can at best equal the best value. None if they are not kept.
+        self._tied: list[Subtree] | None = [] if query.watch_ties else None
+
+    def run(self) -> Answer:
+        program, budget, best = self._program, self._budget, self._best
+        with self._workspaces.with_cuts(budget) as space:
+            space.open(self._workspaces.form.subtree(self._query.allowed, program.nothing), ROOT_ROUNDS)
+            while (event := space.relax(self._threshold(), budget, wanted=best.value + 1)) == FOUND:
+                best.offer(space.solution())
+            self._root = space.subtree()
+            root_bound = max(self._threshold() - 1 if event == EXHAUSTED else space.bound, best.value)
+            self._bound = min(self._bound, root_bound)
+            budget.statistics.root_bound = root_bound
+            if root_bound > best.value:
+                self._heuristic = NeighbourhoodSearch(
+                    program, self._workspaces, self._query.allowed, space.levels(), best
+                )
+                self._descend(space)
+        if root_bound <= best.value:
+            self._tied = None
+        return Answer(best.chosen, max(self._bound, best.value))
+
+    def tied_nodes(self) -> list[Subtree] | None:
+        """After a proof: nodes that between them hold every optimum, if those were kept."""
+        return self._tied and [node for node in self._tied if node.bound >= self._best.value]
+
+    def _threshold(self) -> int:
+        value = self._best.value
+        return max(self._target, value if self._tied is not None else self._query.tolerated(value) + 1)
+
+    def _is_over(self) -> bool:
+        value = self._best.value
+        if self._tied is not None and self._root.bound > value:
+            return self._budget.stop.reached
+        return self._bound <= self._query.tolerated(value) or self._budget.stop.reached
+
+    def _descend(self, space: Workspace) -> None:
+        self._improve()
+        step = max(1.0, min(0.15 * (self._bound - self._best.value), 0.002 * self._bound))
+        last_work = math.inf
+        while not self._is_over():
+            self._target = 0
+            if self._bound - self._threshold() > 1.7 * step - 1:
+                self._target = self._bound + 1 - int(step)
+            before, self._is_cut_short = self._work, False
+            batch = Batch()
+            batch.waiting.append(partial(self._explore, batch, space, self._root, 0))
+            self._budget.pool.run(batch)
+            if self._is_cut_short:
+                return
+            self._bound = min(self._bound, max(self._best.value, self._threshold() - 1))
+            if self._target <= self._best.value:
+                return
+            work = max(self._work - before, _LEAST_PASS_WORK)
+            growth = math.log(max(work / last_work, 1.01))
+            self._share_work(
+                passes_left=(self._bound - self._query.tolerated(self._best.value)) / step, growth=growth
+            )
+            step, last_work = max(1.0, step * min(2.0, math.log(_PASS_GROWTH) / growth)), work
+
+    def _share_work(self, passes_left: float, growth: float) -> None:
+        """The farther off a proof looks, the more time goes into better solutions."""
+        to_come = math.exp(min(passes_left * growth, 20)) if self._work > _LONG_WORK else 0
+        self._heuristic_share = min(max(math.sqrt(to_come) / 20, _LEAST_SHARE), _MOST_SHARE)
+
+    def _explore(self, batch: Batch, space: Workspace, subtree: Subtree, rounds: int) -> None:
+        budget, best = self._budget, self._best
+        with space.within(subtree, rounds):
+            while not self._is_over():
+                before = space.work
+                with budget.statistics.phase("search"):
+                    event = space.search(self._threshold(), budget, wanted=best.value + 1)
+                    if event == FOUND:
+                        best.offer(space.solution())
+                    elif event == TIED:
+                        self._keep_tied_node(space)
+                self._work += space.work - before
+                if event == EXHAUSTED:
+                    return
+                if budget.pool.wants_work() and (branch := space.give_away()):
+                    budget.pool.add(batch, partial(self._explore_elsewhere, batch, branch))
+                self._improve()
+            self._is_cut_short = True
+
+    def _explore_elsewhere(self, batch: Batch, subtree: Subtree) -> None:
+        with self._workspaces.with_cuts(self._budget) as space:
+            self._explore(batch, space, subtree, rounds=5)
+
+    def _keep_tied_node(self, space: Workspace) -> None:
+        """Most hold no solution at all, which is quickly seen while their basis is at hand."""
+        node = space.subtree()
+        with space.within(node, rounds=0):
+            event = space.search(node.bound, self._budget, work=_TIE_CHECK_WORK)
+        if event != EXHAUSTED and (tied := self._tied) is not None:
+            tied.append(node)
+            if len(tied) > MOST_TIED_NODES:
+                self._tied = None
+
+    def _improve(self) -> None:
+        heuristic, budget = self._heuristic, self._budget
+        while heuristic.work < _FIRST_HEURISTIC_WORK + self._heuristic_share * self._work:
+            if self._bound <= self._query.tolerated(self._best.value) or budget.stop.reached:
+                return
+            with budget.statistics.phase("heuristics"):
+                heuristic.step(budget)
