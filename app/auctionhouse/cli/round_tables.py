@@ -93,7 +93,7 @@ def show_comparison(label: str, comparison: Comparison) -> None:
     if not auction.optimal:
         say(_standing(comparison.round, auction))
     if has_reserves(terms):
-        say("Reserve prices bind the auction alone, since the priority rule charges nothing.")
+        say("Reserve prices bind the auction alone, since the priority rule has no payments.")
     if auction.hired:
         say("Only the auction may hire extra capacity.")
     out.print()

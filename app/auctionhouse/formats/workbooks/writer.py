@@ -37,7 +37,10 @@ def tables_xlsx(tables: Mapping[str, Sequence[Sequence[Value]]]) -> bytes:
     with new_workbook(output) as book:
         for title, table in tables.items():
             numeric = {at for row in table for at, value in enumerate(row) if isinstance(value, Decimal)}
-            book.write_table(book.add_worksheet(title), table, numeric)
+            worksheet = book.add_worksheet(title)
+            book.write_table(worksheet, table, numeric)
+            worksheet.set_landscape()
+            worksheet.fit_to_pages(1, 0)
     return output.getvalue()
 
 

@@ -24,7 +24,7 @@ class Priority(Mechanism):
     truthful = False
     needs_cost = True
     refusals: ClassVar[Mapping[Feature, str]] = {
-        "reserve_price": "The priority rule has no payments, so a reserve price could never be charged."
+        "reserve_price": "The priority rule has no payments, so a reserve price could never be paid."
         " Remove it, or choose vcg or core.",
         "max_gap": "The priority rule seeks no optimum, so it has no gap to allow."
         " Set max_gap to 0, or choose vcg.",

@@ -55,8 +55,8 @@ def test_a_manager_reads_the_answer_first(firm):
         motor,
         "Jobs won 2 of 5 You pay 14,800 EUR Worth to you 18,500",
         "What you won",
-        "base dev 6 Spring -500 enables other jobs",
-        "tariff 007 dev 7 · test 2 After base Summer to Autumn 20,000 -1,000 for delay",
+        "base Spring dev 6 -500 enables other jobs",
+        "tariff 007 Summer to Autumn dev 7 · test 2 After base 20,000 -1,000 for delay",
         "cheap =M3 test 2 The bid is below its floor of 200 EUR",
         "giant dev 13 It needs more dev than",
         'It needs "giant", which can never run.',
@@ -153,6 +153,22 @@ def test_headquarters_reads_what_is_scarce_and_what_to_do_also_after_the_bids_ar
         ["life", "Autumn", "0", "0", ""],
         ["life", "whole round", "", "", "1"],
     ]
+
+
+def test_equal_hires_in_a_row_are_named_once(firm):
+    resources = [{"name": "dev", "capacity": [1, 1, 1, 3, 2], "extra": {"quantity": 2, "price": 5}}]
+    jobs = [{"job": "long", "bid": 99, "demand": {"dev": 3}, "duration": 5}]
+    round_id = firm.play({"motor": jobs}, periods=list("ABCDE"), resources=resources)
+    assert "dev 2 in each of A to C, 1 in E 35.00" in text_for(firm, "hq", round_id)
+
+
+def test_a_team_that_hired_all_it_could_ranks_above_one_with_room_left(firm):
+    extra = {"quantity": 4, "price": 1}
+    resources = [{"name": "roomy", "capacity": 10}, {"name": "hiring", "capacity": 10, "extra": extra}]
+    demands = [{"roomy": 8, "hiring": 14}, {"roomy": 7, "hiring": 3}]
+    jobs = [{"job": f"j{n}", "bid": 99 - 90 * n, "demand": demand} for n, demand in enumerate(demands)]
+    text = text_for(firm, "hq", firm.play({"motor": jobs}, resources=resources))
+    assert "Scarcest resource hiring" in text and "offer more extra capacity of hiring, roomy" in text
 
 
 def test_an_idle_team_does_not_pass_for_scarce(firm):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
+from itertools import groupby
 
 from auctionhouse.house.result_views import Summary
 from auctionhouse.house.views import ResourceView, RoundView
@@ -62,6 +63,10 @@ class Line:
     def scarce(self) -> list[Cell]:
         return [cell for cell in self.cells if cell.is_scarce]
 
+    def hires(self) -> list[list[Cell]]:
+        """Each run of periods that hire the same amount."""
+        return [list(run) for hired, run in groupby(self.cells, lambda cell: cell.hired) if hired]
+
     def cost_of(self, cell: Cell) -> Decimal | None:
         """Every step costs the same, in whichever period it is hired."""
         if self.hiring_cost is None:
@@ -75,9 +80,15 @@ class Line:
 
     @property
     def pressure(self) -> tuple[Decimal, int]:
-        """What its scarce periods hired or turned away, as a share of all that it has; then its use."""
-        short = self.turned_away_while_scarce + self.total.hired
-        return short / (self.total.available or 1), self.total.percent or 0
+        """How far its own capacity fell short in its scarce periods, for its size; then its use."""
+        short = sum(max(cell.used + (cell.turned_away or 0) - cell.capacity, 0) for cell in self.scarce)
+        return short / (self.total.capacity or self.total.available), self.total.percent or 0
+
+    @property
+    def wants_more_extra(self) -> bool:
+        """Whether it turned work away where nothing more could be hired."""
+        most = Decimal(self.resource.extra.quantity) if self.resource.extra else 0
+        return any(cell.hired == most and cell.turned_away != 0 for cell in self.scarce)
 
 
 class HeatMap:
