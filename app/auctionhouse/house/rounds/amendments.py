@@ -43,9 +43,9 @@ def amend_round(
 
     def amend(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
         frozen = _amendable(house, record)
+        after, preview = _judged(frozen, document, now)
         if amending is not None and frozen.digest not in amending:
             raise Outdated("The terms were amended since you read them. Look at them again first.")
-        after, preview = _judged(frozen, document, now)
         return lifecycle.amend_terms(
             tx, house.keys, record, now, json.dumps(after), preview.reason, caller.name
         )
