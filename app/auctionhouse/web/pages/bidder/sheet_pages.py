@@ -170,11 +170,12 @@ def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
     goes_on = page.number < page.pages
     following = page.items[-1] + 1 if goes_on and len(indexes) == len(draft.rows) else 0
 
-    view, stored = visit.round(), stored_version(visit)
+    # Without a form, the draft was made from the stored sheet just now.
+    stored = stored_version(visit) if form.fields else draft.version
     return visit.show(
         "bidder/sheet",
         status,
-        round=view,
+        round=visit.round(),
         packed=replace(draft, shown=list(page.items), following=following).packed(visit),
         columns=preview.columns(),
         headings=draft.columns,
