@@ -10,6 +10,8 @@ import pytest
 
 from tests.support.deployment import environment
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parent.parent
 FIRST_RUN = """
 import sys

@@ -109,6 +109,7 @@ def secret_from(who, route):
     return hidden
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", STATES)
 def test_every_route_for_every_role(firm, state, caplog):
     caplog.set_level(logging.DEBUG, "auctionhouse")

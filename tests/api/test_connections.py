@@ -17,6 +17,8 @@ from auctionhouse.store import database
 from tests.support.deployment import Deployment
 from tests.support.firm import SHEETS, eventually
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def api(tmp_path_factory):

@@ -177,6 +177,7 @@ def test_a_plan_shows_its_starts_and_hiring_and_compares_without_the_hiring(save
     assert "Only the auction may hire extra capacity." in run("compare", file).lines
 
 
+@pytest.mark.slow
 def test_the_year_of_the_demo_hires_and_runs_an_enabler():
     result = auctionhouse.clear(Path(__file__).parents[2] / "examples/year.json")
     assert result.optimal and result.hiring_cost > 0

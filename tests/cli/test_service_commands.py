@@ -7,6 +7,8 @@ import pytest
 from tests.support.deployment import Deployment
 from tests.support.firm import TERMS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def running(tmp_path):

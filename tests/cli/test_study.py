@@ -112,6 +112,7 @@ def test_compare_with_reserves_with_nothing_that_fits_and_without_costs(tmp_path
     assert "bidder a, row 1, cost" in compared(tmp_path, make_round([1], {"a": [row("x", 4, 1)]})).err
 
 
+@pytest.mark.slow
 def test_study_writes_its_files_and_measures_only_what_is_missing(tmp_path):
     def study(*options):
         ran = run("study", "--out", tmp_path, *SMALL, *options)
@@ -135,6 +136,7 @@ def test_study_leaves_out_what_it_cannot_prove_and_fails(tmp_path):
     assert "1 of 1 instances ran out of time" in ran.err
 
 
+@pytest.mark.slow
 def test_an_interrupted_study_keeps_what_it_measured(tmp_path):
     options = ["study", "--out", tmp_path, *SMALL, "-P", 1, "--threads", 1, "--instances"]
     journal = tmp_path / "journal.jsonl"

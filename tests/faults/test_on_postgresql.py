@@ -8,6 +8,8 @@ from tests.faults import scenarios
 from tests.faults.cluster import Cluster
 from tests.support.postgres import Postgres
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):

@@ -7,6 +7,8 @@ import pytest
 from tests.faults import scenarios
 from tests.faults.cluster import Cluster
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):

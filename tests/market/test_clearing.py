@@ -203,6 +203,7 @@ def test_a_round_with_a_gap_is_exact_when_that_is_cheap():
         assert clear_round(with_terms(round, max_gap=Decimal("0.5"))) == clear_round(round)
 
 
+@pytest.mark.slow
 def test_a_hard_round_stalls_without_a_gap_and_settles_with_one():
     with pytest.raises(Unproven, match="proven optimal"):
         clear_round(hard_round(time_limit=0.3))

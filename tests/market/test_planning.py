@@ -62,6 +62,7 @@ def test_payments_need_not_cover_a_large_step():
     assert (result.hiring_cost, [each.payment for each in result.bidders]) == (1000, [0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "cpsat"])
 @pytest.mark.parametrize("huge", [False, True], ids=["small", "huge"])
 def test_plan_ties_payments_and_hiring_agree_with_brute_force(solver, huge):

@@ -18,6 +18,8 @@ from tests.support.deployment import Deployment
 from tests.support.firm import eventually
 from tests.support.postgres import free_port
 
+pytestmark = pytest.mark.slow
+
 # Loaded at the start of a worker's process: it ends DBOS's queue threads once a file appears.
 END_THREADS = """
 import os, threading, time

@@ -4,6 +4,7 @@ import json
 import threading
 from datetime import UTC, datetime
 
+import pytest
 from sqlalchemy import select, update
 
 from auctionhouse.house.accounts import service as accounts
@@ -118,6 +119,7 @@ def test_senders_side_by_side_send_one_copy(firm):
     assert len(ids) == len(set(ids)) == 30
 
 
+@pytest.mark.slow
 def test_a_slow_server_delays_no_clearing_and_a_crash_loses_no_message(tmp_path, new_database, server):
     with Deployment(tmp_path, new_database(), worker_timeout=3, **server.settings) as deployment:
         first = deployment.serve()

@@ -46,6 +46,7 @@ class History:
         firm.house.database.close()
 
 
+@pytest.mark.slow
 def test_the_commands(sqlite_firm, tmp_path):
     history = History(sqlite_firm)
     commands = Deployment(tmp_path)

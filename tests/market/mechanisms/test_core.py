@@ -76,6 +76,7 @@ def check_against_brute_force(round, solver="auto"):
     return [exact[winner] - price for winner, price in truth.vcg_prices().items()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "cpsat"])
 @pytest.mark.parametrize("money", [1, MAX_BID_TOTAL // 400], ids=["small", "huge"])
 @pytest.mark.parametrize("reserves", [False, True], ids=["plain", "reserves-and-quotas"])
@@ -85,6 +86,7 @@ def test_payments_are_the_rounded_true_point_and_no_coalition_blocks(solver, mon
     assert any(extra.denominator > 1 for extra in extras)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "forced", [{}, {"MANY_JOBS": 1}, {"MANY_JOBS": 2}, {"LARGEST_SCALED_TOTAL": 1}], ids=str
 )
