@@ -34,6 +34,7 @@ def opens(folder, url):
     open_house(Settings(data_dir=folder, database_url=url)).database.close()
 
 
+@pytest.mark.slow
 def test_libpqs_forms_connect(server, tmp_path):
     port, away, folder = server.port, free_port(), str(server.folder)
     for url in [
@@ -50,6 +51,7 @@ def test_libpqs_forms_connect(server, tmp_path):
         opens(tmp_path, url)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("url", "words"),
     [
@@ -139,6 +141,7 @@ def pooler(port, *, shares_sessions):
                 session.close()
 
 
+@pytest.mark.slow
 def test_a_pooler_must_keep_sessions_apart(server, tmp_path):
     url = server.new_database().replace(f":{server.port}/", ":{}/") + "?sslmode=disable&gssencmode=disable"
     with pooler(server.port, shares_sessions=True) as port, pytest.raises(SetupError, match="pool_mode"):
