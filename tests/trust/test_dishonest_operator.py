@@ -122,7 +122,7 @@ def test_swaps_in_an_older_sheet(scene):
 def test_adds_a_sheet_after_the_close(scene, hidden, message):
     scene.bid()
     scene.firm.steer(scene.id, "close")
-    scene.patch(intake, "_require_open", lambda *_: None)
+    scene.patch(intake, "require_open", lambda *_: None)
     with scene.undone(*hidden):
         scene.bid({"outsider": OLDER["life"]})
     scene.firm.cleared(scene.id)

@@ -143,7 +143,7 @@ def test_the_proof_routes_serve_a_bidder(files, sqlite_firm):
 
 def test_a_round_settled_within_its_gap_says_so_and_replays(sqlite_firm):
     firm = sqlite_firm
-    round_id = firm.open(audit="evidence", max_gap="0.05")
+    round_id = firm.open(audit="evidence", max_gap="0.02")  # narrow enough that no rerun stops short
     firm.bid(round_id, SHEETS)
     assert firm.settle_unproven(round_id, bound=2537) == "settled"
 
