@@ -15,10 +15,11 @@ from auctionhouse.store.tables import rounds, workers
 logger = logging.getLogger(__name__)
 
 NO_WORKER = (
-    "No worker was running to clear the round. Ask the operator to start one, and then grant more time."
+    "The program that clears rounds, the worker, was not running. "
+    "Ask the operator to start it, and then grant more time."
 )
 WORKER_STUCK = (
-    "The worker did not finish, long after the time limit. "
+    "The program that clears rounds, the worker, did not finish, long after the time limit. "
     "Ask the operator to look at its log, and then grant more time."
 )
 # Seconds past the limit. A worker may still be publishing a large round, or compiling the solver.

@@ -81,7 +81,8 @@ class Line:
     @property
     def pressure(self) -> tuple[Decimal, int]:
         """How far its own capacity fell short in its scarce periods, for its size; then its use."""
-        short = sum(max(cell.used + (cell.turned_away or 0) - cell.capacity, 0) for cell in self.scarce)
+        excesses = [cell.used + (cell.turned_away or 0) - cell.capacity for cell in self.scarce]
+        short = sum(excess for excess in excesses if excess > 0)
         return short / (self.total.capacity or self.total.available), self.total.percent or 0
 
     @property

@@ -81,7 +81,7 @@ def _jobs(own: OwnResult, view: RoundView) -> Table:
     lines: dict[tuple[str, str | None], Won | Lost] = {
         (line.row.job, line.row.option): line for lines in (own.won, own.lost) for line in lines
     }
-    records = []
+    records: list[dict[str, Value]] = []
     for row in own.sheet:
         line = lines[row.job, row.option]
         won, lost = (line, None) if isinstance(line, Won) else (None, line)
@@ -92,12 +92,12 @@ def _jobs(own: OwnResult, view: RoundView) -> Table:
                 "reference": row.reference or None,
                 f"bid ({view.currency})": line.bid,
                 "result": "won" if won else "lost",
-                "start": won and won.first,
-                "end": won and won.last,
+                "start": won.first if won else None,
+                "end": won.last if won else None,
                 f"delay cost ({view.currency})": won.delay_cost if won and row.delay_cost else None,
                 f"at reserve prices ({view.currency})": line.floor if won and own.floors else None,
                 "why it lost": lost.explanation if lost else "",
-                "near miss": lost and _near_miss(lost),
+                "near miss": _near_miss(lost) if lost else None,
             }
         )
     return _table(records) if records else [["job", "option", f"bid ({view.currency})", "result"]]
