@@ -20,7 +20,8 @@ def no_shortcuts(monkeypatch):
 @pytest.fixture
 def plain_search_only(no_shortcuts, monkeypatch):
     monkeypatch.setattr(methods, "_suits_plain_search", lambda program: program.is_knapsack)
-    monkeypatch.setattr(methods._Automatic, "_judge_root", lambda *_: float("inf"))
+    monkeypatch.setattr(methods, "_GLANCE", 10**12)
+    monkeypatch.setattr(methods, "_FIRST_LOOK", 10**12)
 
 
 @pytest.fixture

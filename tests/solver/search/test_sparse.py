@@ -97,7 +97,8 @@ def test_both_searches_agree_on_larger_problems(monkeypatch):
 def test_branch_and_cut_may_finish_what_the_plain_search_began(monkeypatch):
     cases = [knapsack_case(seed, 50, 5) for seed in range(3)]
     expected = [first_optimum(case).accepted for case in cases]
-    monkeypatch.setattr(methods, "_WORK_PER_ENTRY", 0)
+    monkeypatch.setattr(methods, "_FIRST_LOOK", 1)
+    monkeypatch.setattr(methods, "_FIRST_LOOK_PER_ENTRY", 0)
     monkeypatch.setattr(methods._Automatic, "_judge_root", lambda *_: 0)
     assert [first_optimum(case, on_the_way=seed % 2).accepted for seed, case in enumerate(cases)] == expected
 

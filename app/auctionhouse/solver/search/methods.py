@@ -27,12 +27,11 @@ Result = TypeVar("Result")
 _LARGEST_LOAD = 2**52
 _LARGEST_VALUE = 2**46
 
-_MOST_DENSE_ROWS = 160
-_FEW_ROWS = 16
-_FEWEST_PLAIN_ROWS = 3
+_MOST_PLAIN_ROWS = 160
 _LARGEST_PLAIN_VALUE = 2**33  # above it, the plain search may be unable to tell near ties apart
-_WORK_PER_ENTRY = 20_000  # the plain search first gets about as long as the root's cuts would take
-_LONG_WORK = 500_000_000
+# The plain search's work, at about two units a nanosecond.
+_GLANCE, _FIRST_LOOK, _LONG_WORK = 500_000, 40_000_000, 500_000_000
+_FIRST_LOOK_PER_ENTRY = 20_000
 _SECONDS_BEFORE_TABLE = 0.2
 
 
@@ -63,12 +62,10 @@ def _density(program: Program) -> float:
 
 def _suits_plain_search(program: Program) -> bool:
     """It pays where jobs draw on several constraints at once, so that no single one's cuts say much."""
-    rows = len(program.capacities)
-    if not program.is_knapsack or not _FEWEST_PLAIN_ROWS <= rows <= _MOST_DENSE_ROWS:
+    if not program.is_knapsack or len(program.capacities) > _MOST_PLAIN_ROWS:
         return False
-    if _density(program) >= 0.5:
-        return True
-    return rows <= _FEW_ROWS and not program.has_options and len(program.amounts) >= 2 * program.size
+    is_entangled = len(program.amounts) >= 1.8 * program.size
+    return is_entangled and _density(program) >= (0.5 if program.has_options else 0.125)
 
 
 class _Automatic:
@@ -116,7 +113,7 @@ class _Automatic:
             search = self._plain_search(Query(program.everything, optimum, value, watch_ties=True), budget)
             if (answer := search.run()).ties_broken:
                 return answer.chosen
-            if self._plain_work and search.too_many_ties:
+            if search.too_many_ties and not budget.stop.reached:
                 return TieRule(program).first_optimum(
                     answer.chosen,
                     search.tie_candidates(),
@@ -161,13 +158,20 @@ class _Automatic:
     ) -> "DenseSearch":
         from auctionhouse.solver.search.dense.search import DenseSearch
 
+        program = self._program
+        has_few_rows = len(program.capacities) <= 2  # then a node with cuts costs little more
+
         def work_limit(so_far: Answer) -> float:
-            if self._plain_work is None and taken is None:
+            if self._plain_work is None and not has_few_rows:
+                if taken is not None:  # a question has no gap to judge by
+                    return math.inf if _density(program) >= 0.5 else _LONG_WORK
                 self._plain_work = self._judge_root(replace(query, start=so_far.chosen), so_far.bound, budget)
             return self._plain_work or 0
 
-        first_look = _WORK_PER_ENTRY * len(self._program.amounts) * (1 if taken is None else 10)
-        return DenseSearch(self._program, self._layout, query, budget, taken, floor, first_look, work_limit)
+        first_look = (
+            _GLANCE if has_few_rows else max(_FIRST_LOOK, _FIRST_LOOK_PER_ENTRY * len(program.amounts))
+        )
+        return DenseSearch(program, self._layout, query, budget, taken, floor, first_look, work_limit)
 
     def _judge_root(self, query: Query, plain_bound: int, budget: Budget) -> float:
         """A node with cuts costs ten to fifty plain ones, so they have to close most of the gap."""

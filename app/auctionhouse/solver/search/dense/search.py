@@ -144,7 +144,7 @@ class DenseSearch:
                 self._guessed = True
 
     def _advance(self, workspace: Workspace, threshold: int) -> int:
-        event = workspace.explore(threshold, WORK_PER_CALL)
+        event = workspace.explore(threshold, min(WORK_PER_CALL, self._first_look))
         self._work += workspace.work
         self._statistics.nodes += workspace.nodes
         if event == FOUND:

@@ -1,44 +1,52 @@
 """Large neighbourhood search: short searches among a few jobs, while the others keep their choice."""
 
 from auctionhouse.solver.heuristics.greedy import greedy_in_order
-from auctionhouse.solver.heuristics.neighbourhoods import Neighbourhoods
+from auctionhouse.solver.heuristics.neighbourhoods import Kind, Neighbourhoods
 from auctionhouse.solver.program import Floats, Mask, Program
 from auctionhouse.solver.query import Budget
 from auctionhouse.solver.search.sparse.incumbent import Incumbent
 from auctionhouse.solver.search.sparse.tree import EXHAUSTED, FOUND
 from auctionhouse.solver.search.sparse.workspace import Workspaces
 
-# A search may take longer, and so cover more jobs, the longer none has found anything.
+# A search may take longer, and so cover more jobs, the longer the best value has stood.
 _LEAST_WORK, _MOST_WORK, _WIDENING = 1_000_000, 20_000_000, 0.01
-_ROUNDS = 0
 _PYTHON_WORK = 100_000
+_PATIENCE = 30  # failed steps before it takes a worse solution from elsewhere
+_CONCESSION = 1e-4  # of the best value, for each further one
 
 
 class NeighbourhoodSearch:
+    """Threads may step at once. They then overwrite each other's course, but never the incumbent."""
+
     def __init__(
         self, program: Program, workspaces: Workspaces, allowed: Mask, levels: Floats, best: Incumbent
     ) -> None:
-        self._workspaces, self._best = workspaces, best
-        self._neighbourhoods = Neighbourhoods(program, allowed, levels, seed=next(workspaces.seeds))
-        self.work = 0
-        self._work_at_success = 0
+        self._program, self._workspaces, self._best = program, workspaces, best
+        self._neighbourhoods = Neighbourhoods(program, allowed, seed=next(workspaces.seeds))
         best.offer(greedy_in_order(program, allowed, -levels.round(6), -program.values))
+        self._current, self._record = best.chosen, best.value
+        self.work = self._work_at_record = self._failures = 0
 
-    def step(self, budget: Budget) -> None:
-        best, form = self._best, self._workspaces.form
-        chosen, before = best.chosen, best.value
-        neighbourhood = self._neighbourhoods.around(chosen)
-        taken = chosen & ~neighbourhood.free
-        limit = int(min(_MOST_WORK, _LEAST_WORK + _WIDENING * (self.work - self._work_at_success)))
+    def step(self, levels: Floats, budget: Budget) -> None:
+        """`levels` is the relaxation at the node where the proof now stands."""
+        best, program = self._best, self._program
+        self._failures += 1
+        if best.value > self._record:
+            self._current, self._record = best.chosen, best.value
+            self._work_at_record, self._failures = self.work, 0
+        neighbourhood = self._neighbourhoods.around(self._current, levels)
+        threshold = program.value_of(self._current) + 1
+        if neighbourhood.kind is Kind.ROUNDED and self._failures > _PATIENCE:
+            threshold = max(0, int(best.value * (1 - _CONCESSION * (self._failures - _PATIENCE))))
+        limit = int(min(_MOST_WORK, _LEAST_WORK + _WIDENING * (self.work - self._work_at_record)))
         with self._workspaces.without_cuts() as space:
-            space.open(form.subtree(neighbourhood.free | taken, taken), rounds=_ROUNDS)
+            space.open(space.form.subtree(neighbourhood.allowed, neighbourhood.taken), rounds=0)
             space.empty_basis()
             start, event = space.work, FOUND
-            while event == FOUND:
-                event = space.search(best.value + 1, budget, work=limit)
-                if event == FOUND:
-                    best.offer(space.solution())
+            while event == FOUND and not budget.stop.reached:
+                if (event := space.search(threshold, budget, work=limit)) == FOUND:
+                    found = space.solution()
+                    self._current, self._failures, threshold = found, 0, program.value_of(found) + 1
+                    best.offer(found)
             self.work += space.work - start + _PYTHON_WORK
         self._neighbourhoods.report(neighbourhood, finished=event == EXHAUSTED)
-        if best.value > before:
-            self._work_at_success = self.work

@@ -33,7 +33,7 @@ class Search:
         self._target = 0
         self._work = 0
         self._is_cut_short = False
-        self._heuristic_share = _LEAST_SHARE
+        self._passes_left = 0.0
         # Nodes that were left because they can at best equal the best value. None if they are not kept.
         self._tied: list[Subtree] | None = [] if query.watch_ties else None
 
@@ -71,13 +71,14 @@ class Search:
         return self._bound <= self._query.tolerated(value) or self._budget.stop.reached
 
     def _descend(self, space: Workspace) -> None:
-        self._improve()
-        step = max(1.0, min(0.15 * (self._bound - self._best.value), 0.002 * self._bound))
+        self._improve(space)
+        step = max(1.0, min(0.15 * (self._bound - self._best.value), 0.001 * self._bound))
         last_work = math.inf
         while not self._is_over():
             self._target = 0
             if self._bound - self._threshold() > 1.7 * step - 1:
                 self._target = self._bound + 1 - int(step)
+            self._passes_left = max(0, self._target - self._query.tolerated(self._best.value)) / step
             before, self._is_cut_short = self._work, False
             batch = Batch()
             batch.waiting.append(partial(self._explore, batch, space, self._root, 0))
@@ -89,15 +90,7 @@ class Search:
                 return
             work = max(self._work - before, _LEAST_PASS_WORK)
             growth = math.log(max(work / last_work, 1.01))
-            self._share_work(
-                passes_left=(self._bound - self._query.tolerated(self._best.value)) / step, growth=growth
-            )
             step, last_work = max(1.0, step * min(2.0, math.log(_PASS_GROWTH) / growth)), work
-
-    def _share_work(self, passes_left: float, growth: float) -> None:
-        """The farther off a proof looks, the more time goes into better solutions."""
-        to_come = math.exp(min(passes_left * growth, 20)) if self._work > _LONG_WORK else 0
-        self._heuristic_share = min(max(math.sqrt(to_come) / 20, _LEAST_SHARE), _MOST_SHARE)
 
     def _explore(self, batch: Batch, space: Workspace, subtree: Subtree, rounds: int) -> None:
         budget, best = self._budget, self._best
@@ -115,7 +108,7 @@ class Search:
                     return
                 if budget.pool.wants_work() and (branch := space.give_away()):
                     budget.pool.add(batch, partial(self._explore_elsewhere, batch, branch))
-                self._improve()
+                self._improve(space)
             self._is_cut_short = True
 
     def _explore_elsewhere(self, batch: Batch, subtree: Subtree) -> None:
@@ -132,10 +125,13 @@ class Search:
             if len(tied) > MOST_TIED_NODES:
                 self._tied = None
 
-    def _improve(self) -> None:
+    def _improve(self, space: Workspace) -> None:
         heuristic, budget = self._heuristic, self._budget
-        while heuristic.work < _FIRST_HEURISTIC_WORK + self._heuristic_share * self._work:
+        # The farther off a proof looks, the more time goes into better solutions.
+        to_come = _PASS_GROWTH ** min(self._passes_left, 20) if self._work > _LONG_WORK else 0
+        share = min(max(math.sqrt(to_come) / 10, _LEAST_SHARE), _MOST_SHARE)
+        while heuristic.work < _FIRST_HEURISTIC_WORK + share * self._work:
             if self._bound <= self._query.tolerated(self._best.value) or budget.stop.reached:
                 return
             with budget.statistics.phase("heuristics"):
-                heuristic.step(budget)
+                heuristic.step(space.levels(), budget)

@@ -39,7 +39,7 @@ PAUSED, RELAXED, FOUND, TIED, EXHAUSTED = range(5)
 _PIVOTS_AT_ONCE = 40
 _MOST_PIVOTS_PER_VARIABLE = 200
 _MOST_SOLVES = 300  # of one node
-_FARTHEST = 2.0**62
+_FARTHEST = 2.0**61
 _NOISE = 0.02  # the perturbation of the values
 _LEAST_GAIN = 0.02  # of the gap, for a round of cuts
 _IDLE_BRANCH = 0.005  # of the gap
@@ -144,18 +144,19 @@ def _solve_node(s: State, k: Knapsack) -> int:
     """One more stage of the node: pivots, or a bound and what follows from it."""
     search, node = s.search, s.node
     outcome = optimise(s, _PIVOTS_AT_ONCE)
-    is_cycling = node.age > _MOST_PIVOTS_PER_VARIABLE * node.end
-    if (outcome == SOLVED and activate_violated(s)) or (outcome == UNFINISHED and not is_cycling):
+    if outcome == SOLVED and activate_violated(s):
+        return PAUSED
+    if outcome == UNFINISHED and node.age < _MOST_PIVOTS_PER_VARIABLE * node.end:
+        if node.variable < 0:  # a large root may be stopped before it is solved
+            _update_bound(s)
         return PAUSED
     if not search.solves:
         _note_first_solve(s)
     search.solves += 1
-    certify(s)
+    _update_bound(s)
     if search.surplus < 0:
         search.step = BACKTRACK
         return PAUSED
-    if search.surplus < _FARTHEST:
-        node.bound = min(node.bound, search.threshold + int(search.surplus))
     is_fractional = outcome == SOLVED and list_fractional(s) > 0
     if not is_fractional and search.worth >= search.wanted and _point_fits(s):
         move_to_bounds(s)
@@ -172,6 +173,13 @@ def _solve_node(s: State, k: Knapsack) -> int:
     else:
         _strengthen(s, k, outcome == SOLVED and search.solves < _MOST_SOLVES, is_fractional)
     return PAUSED
+
+
+@inlined
+def _update_bound(s: State) -> None:
+    certify(s)
+    if 0 <= s.search.surplus < _FARTHEST:
+        s.node.bound = min(s.node.bound, s.search.threshold + int(s.search.surplus))
 
 
 @inlined
