@@ -44,18 +44,19 @@ class LostJob:
     def open_bands(self) -> list[int]:
         return [band for band in BANDS if not (self.is_within(band) or self.is_beyond(band))]
 
-    def next_target(self) -> int | None:
-        """The worth that a search should reach or rule out next. None if no search can help any more."""
-        targets = []
+    @property
+    def targets(self) -> dict[int, int]:
+        """By open band, the worth that a search should reach or rule out. Empty if no search can decide."""
+        targets = {}
         for band in self.open_bands:
             ends = (optimum - self._margin(band) for optimum in self.optimum)
             # Under a gap the two differ. Beating the allocation is not tried: the clearing failed to.
             most = min(self.bound, self.optimum[0])
             useful = [target for target in ends if target <= most and not self._reaches(target)]
             if not useful:
-                return None
-            targets.append(useful[0])
-        return targets[0] if targets else None
+                return {}
+            targets[band] = useful[0]
+        return targets
 
     def _margin(self, band: int) -> int:
         return self.bid * band // 100

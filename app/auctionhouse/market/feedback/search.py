@@ -1,7 +1,9 @@
 """Decides the bands: from known solutions and the relaxation where it can, and else by a search."""
 
+from collections import Counter
 from collections.abc import Mapping
 from heapq import heapify, heappop, heappush
+from typing import NamedTuple
 
 from auctionhouse.market.feedback.bands import LostJob, feedback_by_bidder, lost_jobs
 from auctionhouse.market.model import Allocation
@@ -13,6 +15,16 @@ from auctionhouse.solver.stop import InnerStop
 
 FIRST_SEARCH_SECONDS = 0.25
 GROWTH = 4
+UNLIKELY = 6  # refusals for each solution found
+
+
+class _Question(NamedTuple):
+    negated_target: int  # so that a heap gives the highest first
+    job: int
+    band: int
+
+    def __repr__(self) -> str:
+        return "Question"
 
 
 class NearMissSearch:
@@ -20,6 +32,8 @@ class NearMissSearch:
         self._pool, self._budget = pool, budget
         self.lost = lost_jobs(pool)
         self.searched: set[int] = set()  # the jobs that needed a search of their own
+        self._reached: Counter[int] = Counter()  # answers so far, by band
+        self._refused: Counter[int] = Counter()
         self._best: dict[int, Allocation] = {}
 
     def run(self) -> Mapping[str, Feedback]:
@@ -38,23 +52,29 @@ class NearMissSearch:
             seconds *= GROWTH
         return feedback_by_bidder(self._pool, self.lost.values())
 
-    def _questions(self) -> list[tuple[int, int]]:
-        """Each undecided job after its next target, negated for a heap."""
-        targets = ((lost.next_target(), job) for job, lost in self.lost.items())
-        return [(-target, job) for target, job in targets if target is not None]
+    def _questions(self) -> list[_Question]:
+        return [question for job in self.lost if (question := self._next_question(job))]
+
+    def _next_question(self, job: int) -> _Question | None:
+        """The narrowest open band, past those that hardly any job reaches: a wider refusal covers them."""
+        if not (targets := self.lost[job].targets):
+            return None
+        likely = (band for band in targets if self._refused[band] <= UNLIKELY * (self._reached[band] + 1))
+        band = next(likely, max(targets))
+        return _Question(-targets[band], job, band)
 
     def _search_all(self, seconds: float) -> None:
         """The highest target first: a solution that reaches it also answers for the other jobs in it."""
         heapify(questions := self._questions())
         while questions and not self._budget.stop.reached:
-            negated, job = heappop(questions)
-            lost = self.lost[job]
-            is_answered = lost.next_target() != -negated or self._search(job, -negated, seconds)
-            if is_answered and (target := lost.next_target()) is not None:
-                heappush(questions, (-target, job))
+            question = heappop(questions)
+            is_answered = self._next_question(question.job) != question or self._search(question, seconds)
+            if is_answered and (following := self._next_question(question.job)):
+                heappush(questions, following)
 
-    def _search(self, job: int, target: int, seconds: float) -> bool:
+    def _search(self, question: _Question, seconds: float) -> bool:
         """Ask about the job's most promising item. False if time ran out."""
+        job, target = question.job, -question.negated_target
         lost, budget = self.lost[job], self._budget
         item = max(lost.bounds, key=lost.bounds.__getitem__)
         self.searched.add(job)
@@ -70,6 +90,8 @@ class NearMissSearch:
         lost.bounds[item] = min(lost.bounds[item], answer.bound)
         if answer.accepted is not None:
             self._learn(answer.accepted, answer.value)
+        self._reached[question.band] += answer.accepted is not None
+        self._refused[question.band] += answer.bound < target
         return answer.accepted is not None or answer.bound < target
 
     def _learn(self, allocation: Allocation, worth: int) -> None:
