@@ -1,4 +1,4 @@
-"""Times the solver beside CPLEX, CP-SAT, HiGHS and SCIP. The method is in docs/how-it-works/solver.md.
+"""Times the solver beside CPLEX, CP-SAT, HiGHS and SCIP. The method is in docs/figures.md.
 
 python -m benchmarks.solver [PART ...] [--data FOLDER]
 """
@@ -6,19 +6,22 @@ python -m benchmarks.solver [PART ...] [--data FOLDER]
 import argparse
 from pathlib import Path
 
-from benchmarks.solver import parts
+from benchmarks.solver import firm, parts
 
 PARTS = {
     part.__name__: part
-    for part in (parts.compiling, parts.rounds, parts.orlib, parts.cats, parts.large, parts.cores)
+    for part in (
+        *(parts.compiling, firm.firm, firm.gaps, firm.hard),
+        *(parts.rounds, parts.orlib, parts.cats, parts.large, parts.cores),
+    )
 }
-NEED_DATA = ("orlib", "cats")
+NEED_DATA = ("gaps", "hard", "orlib", "cats")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solver", description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; default: all")
-    parser.add_argument("--data", type=Path, help="a folder with or-library/ and cats/ in it")
+    parser.add_argument("--data", type=Path, help="the folder of instances with known answers")
     parser.add_argument("--seed", type=int, default=2027)
     parser.add_argument("--patience", type=float, default=1, help="multiplies every peer's cap")
     parser.add_argument("--sample", type=int, default=2, help="orlib: problems of each file for the peers")

@@ -6,7 +6,8 @@ import sys
 import time
 from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from multiprocessing import get_context
 from typing import Self
 
@@ -20,6 +21,7 @@ from benchmarks.solver.peers import PEERS, Program
 
 OURS = "Auctionhouse"
 OURS_ON_CPSAT = "--solver cpsat"
+DEFAULT_TIME_LIMIT = 3600
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Run:
     optima: dict[str | None, int]  # proven, by the bidder left out
     welfare: int  # the best found, proven or not
     megabytes: float  # the process's peak so far
+    gap: float = 0
 
 
 class Contest:
@@ -78,6 +81,16 @@ class Contest:
             )
 
 
+def caps_for(peers: Mapping[str, float], patience: float) -> dict[str, float]:
+    caps: dict[str, float] = {OURS: DEFAULT_TIME_LIMIT}
+    for name, seconds in peers.items():
+        if find_spec(PEERS[name].package):
+            caps[name] = seconds * patience
+        else:
+            print(f"{name} is left out: install the `peers` extra to have it.")
+    return caps
+
+
 def check_agreement(first: Run, second: Run, where: str) -> None:
     differ = any(
         first.optima[key] != second.optima[key] for key in first.optima.keys() & second.optima.keys()
@@ -91,7 +104,7 @@ def _load(name: str) -> None:
     if name in PEERS:
         PEERS[name](Program([1], [([0], [1], 1)]), 1)
     else:
-        import auctionhouse.solver.cpsat  # noqa: F401
+        import auctionhouse.solver.cpsat.search  # noqa: F401
 
         warm_up()
     gc.freeze()  # else one instance pays for a sweep over all the libraries just loaded
@@ -112,7 +125,7 @@ def _run(name: str, round: Round, payments: bool, threads: int, cap: float) -> R
     optima: dict[str | None, int] = {None: outcome.welfare}
     for award in outcome.awards:
         optima[award.bidder] = outcome.welfare - sum(row.bid for row in award.accepted) + award.payment
-    return _ended(started, True, optima, outcome.welfare)
+    return replace(_ended(started, True, optima, outcome.welfare), gap=float(outcome.gap))
 
 
 def _run_peer(name: str, model: Model, payments: bool, threads: int, cap: float) -> Run:

@@ -8,14 +8,20 @@ import sys
 import time
 from argparse import Namespace
 from fractions import Fraction
-from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 import auctionhouse
 from auctionhouse.market.bids import Round
-from benchmarks.solver.contest import OURS, OURS_ON_CPSAT, Contest, check_agreement
+from benchmarks.solver.contest import (
+    DEFAULT_TIME_LIMIT,
+    OURS,
+    OURS_ON_CPSAT,
+    Contest,
+    caps_for,
+    check_agreement,
+)
 from benchmarks.solver.instances import (
     CATS_OPTIMA,
     ORLIB_FILES,
@@ -25,8 +31,6 @@ from benchmarks.solver.instances import (
     paper_rounds,
 )
 from benchmarks.solver.peers import PEERS
-
-DEFAULT_TIME_LIMIT = 3600
 
 
 def compiling(options: Namespace) -> None:
@@ -44,7 +48,9 @@ def compiling(options: Namespace) -> None:
 
 def rounds(options: Namespace) -> None:
     """Whole rounds over the paper's grid."""
-    with Contest(_caps(options, {"CPLEX": 45, "CP-SAT": 2, "HiGHS": 2, "SCIP": 2}), threads=1) as contest:
+    with Contest(
+        caps_for({"CPLEX": 45, "CP-SAT": 2, "HiGHS": 2, "SCIP": 2}, options.patience), threads=1
+    ) as contest:
         results = [contest.enter(round, payments=True) for round in paper_rounds(options.seed)]
     contest.print_table()
     for name in list(contest.runs)[1:]:
@@ -66,7 +72,7 @@ def orlib(options: Namespace) -> None:
             print(f"| {name} | {len(problems)} | {sum(seconds):.2f} s | {max(seconds):.3f} s |", flush=True)
             if name.startswith("mknapcb"):
                 sample += dice.sample(problems, options.sample)
-    with Contest(_caps(options, dict.fromkeys(PEERS, 10)), threads=1) as contest:
+    with Contest(caps_for(dict.fromkeys(PEERS, 10), options.patience), threads=1) as contest:
         for round, _ in sample:
             contest.enter(round, payments=False)
     print()
@@ -90,7 +96,7 @@ def cats(options: Namespace) -> None:
 
 def large(options: Namespace) -> None:
     """The allocation at ten times the paper's size."""
-    with Contest(_caps(options, {"CP-SAT": 10, "HiGHS": 10}), threads=1) as contest:
+    with Contest(caps_for({"CP-SAT": 10, "HiGHS": 10}, options.patience), threads=1) as contest:
         for round in large_rounds(options.seed, options.resources):
             contest.enter(round, payments=False)
     contest.print_table()
@@ -116,16 +122,6 @@ def cores(options: Namespace) -> None:
                 f"| {label}{note} | {slow:.2f} s | {quick:.2f} s | {slow / quick:.2f} | {peak:.0f} MiB |",
                 flush=True,
             )
-
-
-def _caps(options: Namespace, peers: dict[str, float]) -> dict[str, float]:
-    caps: dict[str, float] = {OURS: DEFAULT_TIME_LIMIT}
-    for name, seconds in peers.items():
-        if find_spec(PEERS[name].package):
-            caps[name] = seconds * options.patience
-        else:
-            print(f"{name} is left out: install the `peers` extra to have it.")
-    return caps
 
 
 def _expect(is_known_optimum: bool, round: Round) -> None:

@@ -57,6 +57,14 @@ def test_json_is_one_line_for_each_round_in_order(saved, solver):
     assert list(map(json.loads, ran.out.splitlines())) == [LINE, LINE | {"name": "next"}]
 
 
+def test_statistics_go_to_standard_error_and_leave_the_json_alone(saved):
+    ran = run("clear", saved(), "--json", "--stats")
+    assert json.loads(ran.out) == LINE
+    heading, _, *solves = ran.err.strip().splitlines()
+    assert heading.split()[:5] == ["Solve", "Nodes", "Cuts", "Root", "gap"]
+    assert [solve.split()[0] for solve in solves] == ["allocation", "rerun"]
+
+
 def test_the_table_shows_payments_usage_and_jobs_with_names_as_text(saved):
     assert {
         "Welfare 34,000.10 EUR. Every solve is proven optimal.",

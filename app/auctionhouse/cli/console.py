@@ -44,7 +44,12 @@ def say_table(rows: Sequence[Mapping[str, object]], when_empty: str = "") -> Non
 
 
 def show_table(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], *, names: int = 1, ruled: bool = True
+    headings: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    *,
+    names: int = 1,
+    ruled: bool = True,
+    on: Console = out,
 ) -> None:
     """The first `names` columns hold text, which may wrap. The others hold figures, which never do."""
     columns = [Column(Text(printable(heading)), overflow="fold") for heading in headings[:names]]
@@ -59,7 +64,7 @@ def show_table(
     ]
     least = sum(width + 3 for width in figures) + 12 * names
     # A file or a pipe has no width to fold at.
-    console = out if out.is_terminal else Console(width=100_000)
+    console = on if on.is_terminal else Console(width=100_000, stderr=on.stderr)
     if figures and least > console.width:
         table.width = least
     console.print(table, crop=False)

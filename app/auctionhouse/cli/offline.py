@@ -35,10 +35,15 @@ def clear(
         str | None, typer.Option(metavar="FRACTION", help="Use this max_gap in place of the file's.")
     ] = None,
     threads: ThreadsOption = None,
+    stats: Annotated[
+        bool, typer.Option("--stats", help="Show each solve's nodes, cuts, root gap and seconds.")
+    ] = False,
 ) -> None:
     """Clear round files here, with no server."""
     from auctionhouse.cli.round_tables import show_outcome
+    from auctionhouse.cli.solve_statistics import show_statistics
     from auctionhouse.offline import result_of
+    from auctionhouse.solver import recording
 
     # Every file is read first, so that a fault in the last does not surface after a long wait.
     rounds = [
@@ -47,7 +52,12 @@ def clear(
         for round in read_rounds(path, format, mechanism=mechanism, time_limit=time_limit, max_gap=max_gap)
     ]
     for label, round in rounds:
-        outcome = clear_with_progress(round, label, solver, threads, feedback=True)
+        with recording() as solves:
+            try:
+                outcome = clear_with_progress(round, label, solver, threads, feedback=True)
+            finally:  # they are most wanted where time ran out
+                if stats:
+                    show_statistics(solves)
         if as_json:
             say_json(result_of(round, outcome).as_json())
         else:
