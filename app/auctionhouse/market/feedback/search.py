@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from auctionhouse.market.feedback.bands import LostJob, feedback_by_bidder, lost_jobs
+from auctionhouse.market.feedback.bands import feedback_by_bidder, lost_jobs
 from auctionhouse.market.model import Allocation
 from auctionhouse.market.outcome import Feedback
 from auctionhouse.market.pool import Pool
