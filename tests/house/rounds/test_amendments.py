@@ -222,6 +222,7 @@ def check_race(firm, round_id, amended, sheets):
     return view, receipts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("notice", [0, 3600])
 def test_amendments_bids_and_the_close_race(firm, notice):
     for turn in range(4):
@@ -246,12 +247,18 @@ def test_amendments_bids_and_the_close_race(firm, notice):
             assert firm.cleared(round_id) == "settled" and failures(firm, round_id, receipts) == []
 
 
+def about_to_close(firm, seconds=0.4):
+    deadline = datetime.now(UTC) + timedelta(seconds=seconds)
+    round_id = firm.draft(closes_at=deadline.isoformat())
+    if firm.call("hq", "POST", f"/v1/rounds/{round_id}/open").status_code == 409:  # on a busy machine
+        return about_to_close(firm, 2 * seconds)
+    return round_id, deadline
+
+
+@pytest.mark.slow
 def test_a_postponement_and_bids_race_the_clock(firm):
     for lead in (0.3, 0.03, 0.01, -0.01):
-        deadline = datetime.now(UTC) + timedelta(seconds=0.6)
-        round_id = firm.draft(closes_at=deadline.isoformat())
-        if not firm.call("hq", "POST", f"/v1/rounds/{round_id}/open").is_success:
-            continue  # the machine was too busy to open it in time
+        round_id, deadline = about_to_close(firm)
         time.sleep(max(0, (deadline - datetime.now(UTC)).total_seconds() - lead))
 
         def keep_time(round_id=round_id, deadline=deadline):

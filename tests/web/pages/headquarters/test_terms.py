@@ -133,7 +133,7 @@ def test_a_stalled_round_gets_more_time(firm, hq):
     firm.bid(round_id)
     question = hq.get(f"/rounds/{round_id}/close")
     assert "Every invited profit center has submitted" in question.text and firm.state(round_id) == "open"
-    assert "Waiting for a worker" in question.press("Yes").text
+    assert "Waiting to start" in question.press("Yes").text
     assert firm.cleared(round_id) == "stalled"
     hq.get(f"/rounds/{round_id}").press("Grant more time")
     assert firm.cleared(round_id) == "settled"
