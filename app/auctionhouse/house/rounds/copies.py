@@ -13,7 +13,7 @@ from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import lifecycle, records
-from auctionhouse.house.rounds.service import add_draft, get_round, visible_record
+from auctionhouse.house.rounds.service import add_draft, get_round, locked_for_headquarters
 from auctionhouse.house.views import RoundView
 from auctionhouse.market.limits import MAX_NAME_LENGTH
 from auctionhouse.store.database import clock
@@ -36,10 +36,7 @@ def restart_round(
     idempotency_key: IdempotencyKey | None = None,
 ) -> RoundView:
     """Cancels a stalled round, and gives a draft of its terms with this gap and no dates."""
-    caller.require("headquarters")
-    visible_record(house, caller, round_id)
-    with house.database.write() as tx:
-        record = records.load(tx, round_id, lock=True)
+    with locked_for_headquarters(house, caller, round_id) as (tx, record):
         keys, now = house.keys, clock(tx)
         draft_id = idempotency.earlier_answer(tx, keys, caller, idempotency_key)
         if draft_id is None:

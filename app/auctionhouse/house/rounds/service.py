@@ -2,7 +2,8 @@
 
 import json
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
@@ -149,13 +150,20 @@ def _terms_columns(terms: Terms, now: datetime) -> dict[str, Any]:
     return {"terms": json.dumps(write_terms(terms)), "due_at": due_at}
 
 
-def steer(
-    house: House, caller: Caller, round_id: str, change: _Change, idempotency_key: IdempotencyKey | None
-) -> RoundView:
+@contextmanager
+def locked_for_headquarters(
+    house: House, caller: Caller, round_id: str
+) -> Iterator[tuple[Connection, RoundRecord]]:
     caller.require("headquarters")
     visible_record(house, caller, round_id)
     with house.database.write() as tx:
-        record = records.load(tx, round_id, lock=True)
+        yield tx, records.load(tx, round_id, lock=True)
+
+
+def steer(
+    house: House, caller: Caller, round_id: str, change: _Change, idempotency_key: IdempotencyKey | None
+) -> RoundView:
+    with locked_for_headquarters(house, caller, round_id) as (tx, record):
         # Read under the lock, so that a rotation of the master key cannot pass this round by.
         keys, now = house.keys, clock(tx)
         if idempotency.earlier_answer(tx, keys, caller, idempotency_key) is None:
