@@ -161,6 +161,7 @@ def check_status(route, who, state, page):
         assert page.status in (409, 410) or (route[0] == "G" and re.fullmatch("/rounds/[0-9a-f]+", target))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", STATES)
 def test_every_page_for_every_role(firm, state, caplog):
     caplog.set_level(logging.DEBUG, "auctionhouse")

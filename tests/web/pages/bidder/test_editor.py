@@ -182,6 +182,7 @@ def test_cells_pasted_into_the_table(desk):
     assert [demand.get("test") for _, _, demand in stored[48:53]] == [None, "7", "8", "9", None]
 
 
+@pytest.mark.slow
 def test_the_largest_sheet_is_paged_searched_and_kept_whole(desk):
     rows = [f"job {n},{'oops' if n == 4321 else 2 * n + 1},1,2" for n in range(MAX_ROWS)]
     page = desk.upload("\n".join(["job,bid,dev,test", *rows]).encode())

@@ -171,6 +171,7 @@ def test_a_team_that_hired_all_it_could_ranks_above_one_with_room_left(firm):
     assert "Scarcest resource hiring" in text and "offer more extra capacity of hiring, roomy" in text
 
 
+@pytest.mark.slow
 def test_an_idle_team_does_not_pass_for_scarce(firm):
     resources = [{"name": name, "capacity": [10, 10]} for name in ("idle", "full")]
     jobs = [{"job": f"j{n}", "bid": 9 + n, "demand": {"idle": 3, "full": 10}} for n in range(8)]

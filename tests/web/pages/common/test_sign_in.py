@@ -61,6 +61,7 @@ def test_tokens_and_sessions_do_not_stand_in_for_each_other(firm):
     assert not is_signed_in(user)
 
 
+@pytest.mark.slow
 def test_guessing_is_throttled(firm):
     user = Visitor(firm)
     Visitor(firm).accept_invitation("motor")
