@@ -179,8 +179,9 @@ class _Automatic:
         gap = plain_bound - program.value_of(query.start)
         if not self._cuts_apply:
             return _LONG_WORK
-        closed = (plain_bound - self._branch_and_cut.root_bound(query, budget)) / max(1, gap)
-        if closed >= 0.9:
+        root = self._branch_and_cut.root(query, budget)
+        closed = (plain_bound - root.bound) / max(1, gap)
+        if closed >= 0.9 or root.is_degenerate:
             return 0
         is_precise = program.values.max() <= _LARGEST_PLAIN_VALUE
         return math.inf if closed < 0.5 and is_precise and _density(program) >= 0.5 else _LONG_WORK

@@ -1,6 +1,7 @@
 """The questions that branch and cut answers for one program."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,20 +17,27 @@ _FIRST_TRY_WORK = 5_000_000
 _FIRST_TRY_ROUNDS = 3
 
 
+class Root(NamedTuple):
+    """What the relaxation shows after its cuts."""
+
+    bound: int
+    is_degenerate: bool  # most items are worth just what they cost, so prices fix next to nothing
+
+
 class BranchAndCut:
     def __init__(self, program: Program) -> None:
         self._program, self._form = program, Formulation(program)
         self._workspaces = Workspaces(self._form)
         self._bounds: dict[bytes, int] = {}  # by the allowed items, so that a later solve goes on from there
 
-    def root_bound(self, query: Query, budget: Budget) -> int:
-        """What the relaxation and its cuts allow."""
+    def root(self, query: Query, budget: Budget) -> Root:
         value = self._program.value_of(query.start)
         with self._workspaces.with_cuts(budget) as space:
+            is_degenerate = space.share_of_idle_items() > 0.6
             if query.allowed.all():
-                return space.bound
+                return Root(space.bound, is_degenerate)
             space.open(self._form.subtree(query.allowed, self._program.nothing), ROOT_ROUNDS)
-            return value if space.relax(value + 1, budget) == EXHAUSTED else space.bound
+            return Root(value if space.relax(value + 1, budget) == EXHAUSTED else space.bound, is_degenerate)
 
     def maximise(self, query: Query, budget: Budget) -> Answer:
         key = np.packbits(query.allowed).tobytes()

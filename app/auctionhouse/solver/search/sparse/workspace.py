@@ -107,6 +107,10 @@ class Workspace:
         """By item: how much of it the current node's relaxation accepts."""
         return self._state.level[self.form.variable_of]
 
+    def share_of_idle_items(self) -> float:
+        """Those that the current relaxation is indifferent to."""
+        return float(np.mean(np.abs(self._state.dual[: self.form.size]) < 1e-3 + 1e5 * self.form.tolerance))
+
     def subtree(self) -> Subtree:
         """The current node."""
         end = self.form.cuts_start
