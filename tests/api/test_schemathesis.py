@@ -33,13 +33,16 @@ def callers_and_rounds(firm):
         },
         **dict.fromkeys(("get_round", "get_summary"), ("hq", settled)),
         **dict.fromkeys(("get_sheet", "get_receipt", "get_result"), ("motor", settled)),
-        **dict.fromkeys(("get_report", "get_evidence", "list_round_entries"), ("audit", settled)),
+        **dict.fromkeys(
+            ("get_report", "get_evidence", "get_files", "list_round_entries"), ("audit", settled)
+        ),
         "list_entries": ("audit", settled),
         "close_round": ("hq", with_bids()),
         "grant_more_time": ("hq", stalled()),
         "restart_round": ("hq", stalled()),
         **{name: ("hq", with_bids()) for name in ("amend_round", "check_amendment")},
         "submit_sheet": ("motor", with_bids(**example)),
+        "check_sheet": ("motor", with_bids(**example)),
         "withdraw_sheet": ("motor", with_bids()),
     }
 
