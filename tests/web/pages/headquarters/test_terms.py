@@ -55,7 +55,7 @@ def test_every_term_can_be_set(firm, hq):
         "closes_at": "2099-07-01T21:00:00Z",
     }
     assert "No account can bid for marine" in page.text
-    assert "gives up strategy-proofness" in form.text
+    assert "Honest bids are then no longer best" in form.text
 
 
 def test_editing_changes_nothing_by_itself_and_a_copy_has_no_dates_and_another_name(firm, hq):
