@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 
 import pytest
 
@@ -88,6 +89,14 @@ def test_callers_may_share_a_problem_between_threads():
     with ThreadPoolExecutor(4) as pool:
         values = list(pool.map(lambda item: solve(problem, without=[item]).value, range(12)))
     assert values == [solve(case.problem(), without=[item]).value for item in range(12)]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_gap_too_small_for_floats_gives_the_optimum(engine):
+    case = knapsack_case(1, 16, 3)
+    case.values = [value * 2**45 + item for item, value in enumerate(case.values)]
+    solution = solve(case.problem(), engine=engine, gap=Fraction(1, 10**18), stop=Stop(30))
+    assert solution.value == solution.bound == case.brute_force()[0]
 
 
 def test_a_hint_that_does_not_fit_is_ignored():

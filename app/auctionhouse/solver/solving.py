@@ -38,8 +38,8 @@ def solve(
     """The best set of items, less those in `without`. When stopped, a good one and a valid bound.
 
     It starts from the best of the `hints` that fits, and ends once value and bound are within the `gap`.
-    With `first_of_ties` the tie rule is applied on the way where that is cheap, and `ties_broken` says
-    whether it was; if not, call `break_ties`.
+    With `first_of_ties` and nothing left out, it tries to apply the tie rule on the way. `ties_broken` says
+    whether it did; if not, call `break_ties`.
     """
     query = _query(problem, without, list(map(problem.mask, hints)), gap, first_of_ties)
     with _budget("rerun" if len(without) else "allocation", threads, stop) as budget:
@@ -180,7 +180,12 @@ def _query(
     )
     start = next((each for each in starts if program.value_of(each) >= 0 and program.fits(each)), None)
     allowed = ~problem.padded(removed)
-    return Query(allowed, program.nothing if start is None else start, gap=gap, watch_ties=watch_ties)
+    return Query(
+        allowed,
+        program.nothing if start is None else start,
+        gap=gap,
+        watch_ties=watch_ties and not len(without),
+    )
 
 
 def _checked(problem: Problem, query: Query, answer: Answer) -> Solution:

@@ -8,7 +8,8 @@ import pytest
 
 from auctionhouse import clear
 from auctionhouse.market.model import Model
-from auctionhouse.solver import break_ties, recording, solve, thread_pool
+from auctionhouse.solver import break_ties, recording, solve, solve_each, thread_pool
+from auctionhouse.solver.query import TooLarge
 from auctionhouse.solver.search import methods
 from auctionhouse.solver.search.sparse import branch_and_cut, search, workspace
 from auctionhouse.study.shapes import shaped_round
@@ -69,6 +70,20 @@ def test_a_damaged_basis_costs_time_but_no_optimum(branch_and_cut_only, monkeypa
     monkeypatch.setattr(workspace.Workspace, "_advance", damaged_advance)
     for seed in range(3000, 3020):
         check_against_brute_force(knapsack_case(seed, 10, 3, options=1 + seed % 2), "auto", seed)
+
+
+def test_cpsat_takes_over_when_the_basis_outgrows_its_memory_in_the_tree(monkeypatch):
+    def overflow(*_, **__):
+        raise TooLarge
+
+    withouts = [[], [0, 1, 2]]
+    expected = [each.value for each in solve_each(shaped("quarters", 1, 25), withouts)]
+    monkeypatch.setattr(search, "_FIRST_HEURISTIC_WORK", 0)
+    monkeypatch.setattr(workspace.Workspace, "search", overflow)
+    with recording() as solves:
+        found = solve_each(shaped("quarters", 1, 25), withouts, threads=2)
+    assert [each.value for each in found] == [each.bound for each in found] == expected
+    assert any("CP-SAT" in each.seconds for each in solves)
 
 
 def shaped(name, seed, jobs):

@@ -12,6 +12,7 @@ from auctionhouse.solver.query import Answer, Budget, Query, Stopped
 from auctionhouse.solver.search.tie_rule import TieRule
 
 _MOST_RIVALS = 4
+_SMALLEST_GAP = 1e-9
 
 
 class CpSat:
@@ -21,11 +22,12 @@ class CpSat:
     def maximise(self, query: Query, budget: Budget) -> Answer:
         program = self._program
         model = Model(program.restricted(query.allowed, program.nothing))
-        model.maximise(float(query.gap) / 2)  # half, because its test is in floats
+        gap = float(query.gap) / 2 if query.gap > _SMALLEST_GAP else 0  # its test and its bound are floats
+        model.maximise(gap)
         status = _solve(model, budget)
         found = _among(query.allowed, model.chosen()) if status in (OPTIMAL, FEASIBLE) else query.start
         value = program.value_of(found)
-        proven = status == OPTIMAL and not query.gap
+        proven = status == OPTIMAL and not gap
         if status == INFEASIBLE or (proven and value < program.value_of(query.start)):
             raise ClearingFault("CP-SAT missed a known solution")
         if proven or value == query.ceiling:

@@ -40,7 +40,7 @@ class Neighbourhoods:
 
     def around(self, chosen: Mask, levels: Floats) -> Neighbourhood:
         """`levels` says how much of each item a relaxation accepts."""
-        program, kind = self._program, Kind(self._dice.integers(len(Kind)))
+        program, kind = self._program, Kind(int(self._dice.integers(len(Kind))))
         scores = self._dice.random(self._jobs)
         if kind is Kind.ROUNDED:
             chosen = levels > 0.5

@@ -83,6 +83,8 @@ class BranchAndCut:
             certain = np.array([form.items_at_one(node.lower) for node in nodes])
 
             def find(allowed: Mask, taken: Mask) -> Mask | None:
+                if budget.stop.reached:
+                    raise Stopped
                 asked = form.subtree(allowed, taken)
                 for position in np.flatnonzero(~((taken & ~possible) | (certain & ~allowed)).any(axis=1)):
                     if (found := _find(space, asked.within(nodes[position]), value, budget)) is not None:

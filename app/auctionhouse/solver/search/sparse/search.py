@@ -8,7 +8,7 @@ import math
 from functools import partial
 
 from auctionhouse.solver.program import Program
-from auctionhouse.solver.query import Answer, Budget, Query
+from auctionhouse.solver.query import Answer, Budget, Query, TooLarge
 from auctionhouse.solver.search.sparse.formulation import Subtree
 from auctionhouse.solver.search.sparse.incumbent import Incumbent
 from auctionhouse.solver.search.sparse.neighbourhood_search import NeighbourhoodSearch
@@ -17,6 +17,7 @@ from auctionhouse.solver.search.sparse.workspace import ROOT_ROUNDS, Workspace, 
 from auctionhouse.solver.thread_pool import Batch
 
 MOST_TIED_NODES = 1000
+_MOST_TIED_BOUNDS = 2**22
 _TIE_CHECK_WORK = 200_000
 _FIRST_HEURISTIC_WORK = 2_000_000
 _LEAST_PASS_WORK = 300_000
@@ -32,7 +33,7 @@ class Search:
         self._bound = query.ceiling
         self._target = 0
         self._work = 0
-        self._is_cut_short = False
+        self._is_cut_short = self._has_overflowed = False
         self._passes_left = 0.0
         # Nodes that were left because they can at best equal the best value. None if they are not kept.
         self._tied: list[Subtree] | None = [] if query.watch_ties else None
@@ -65,10 +66,14 @@ class Search:
         return max(self._target, value if self._tied is not None else self._query.tolerated(value) + 1)
 
     def _is_over(self) -> bool:
+        if self._has_overflowed or self._budget.stop.reached:
+            return True
         value = self._best.value
-        if self._tied is not None and self._root.bound > value:
-            return self._budget.stop.reached
-        return self._bound <= self._query.tolerated(value) or self._budget.stop.reached
+        return (
+            self._root.bound <= value
+            if self._tied is not None
+            else self._bound <= self._query.tolerated(value)
+        )
 
     def _descend(self, space: Workspace) -> None:
         self._improve(space)
@@ -81,8 +86,10 @@ class Search:
             self._passes_left = max(0, self._target - self._query.tolerated(self._best.value)) / step
             before, self._is_cut_short = self._work, False
             batch = Batch()
-            batch.waiting.append(partial(self._explore, batch, space, self._root, 0))
+            batch.waiting.append(partial(self._task, batch, self._root, space))
             self._budget.pool.run(batch)
+            if self._has_overflowed:
+                raise TooLarge
             if self._is_cut_short:
                 return
             self._bound = min(self._bound, max(self._best.value, self._threshold() - 1))
@@ -91,6 +98,17 @@ class Search:
             work = max(self._work - before, _LEAST_PASS_WORK)
             growth = math.log(max(work / last_work, 1.01))
             step, last_work = max(1.0, step * min(2.0, math.log(_PASS_GROWTH) / growth)), work
+
+    def _task(self, batch: Batch, subtree: Subtree, space: Workspace | None) -> None:
+        """A branch that was given away needs a workspace, and cuts, of its own."""
+        try:
+            if space is not None:
+                self._explore(batch, space, subtree, rounds=0)
+            else:
+                with self._workspaces.with_cuts(self._budget) as other:
+                    self._explore(batch, other, subtree, rounds=5)
+        except TooLarge:  # an error would stop the pool, which the next method needs
+            self._has_overflowed = True
 
     def _explore(self, batch: Batch, space: Workspace, subtree: Subtree, rounds: int) -> None:
         budget, best = self._budget, self._best
@@ -107,13 +125,9 @@ class Search:
                 if event == EXHAUSTED:
                     return
                 if budget.pool.wants_work() and (branch := space.give_away()):
-                    budget.pool.add(batch, partial(self._explore_elsewhere, batch, branch))
+                    budget.pool.add(batch, partial(self._task, batch, branch, None))
                 self._improve(space)
             self._is_cut_short = True
-
-    def _explore_elsewhere(self, batch: Batch, subtree: Subtree) -> None:
-        with self._workspaces.with_cuts(self._budget) as space:
-            self._explore(batch, space, subtree, rounds=5)
 
     def _keep_tied_node(self, space: Workspace) -> None:
         """Most hold no solution at all, which is quickly seen while their basis is at hand."""
@@ -122,7 +136,7 @@ class Search:
             event = space.search(node.bound, self._budget, work=_TIE_CHECK_WORK)
         if event != EXHAUSTED and (tied := self._tied) is not None:
             tied.append(node)
-            if len(tied) > MOST_TIED_NODES:
+            if len(tied) > min(MOST_TIED_NODES, _MOST_TIED_BOUNDS // len(node.lower)):
                 self._tied = None
 
     def _improve(self, space: Workspace) -> None:

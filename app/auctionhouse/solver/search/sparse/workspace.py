@@ -177,11 +177,13 @@ class Workspaces:
 
 
 def _new_state(form: Formulation, path: Any, search: Any) -> State:
-    size, variables = form.size, form.cuts_start + _MOST_CUTS
-    entries = 3 * len(form.entry) + 50 * _MOST_CUTS
+    """A small program gets little memory, since a round may have a thousand parts."""
+    size, cuts = form.size, min(_MOST_CUTS, 20 * form.size)
+    variables, entries = form.cuts_start + cuts, 3 * len(form.entry) + min(50, size) * cuts
+    arena = min(ARENA_WORDS, (size + 8) * (20 * form.cuts_start + size * size))
     stride = (min(size, HIGHEST_RANK) + 4 * LANES) // (2 * LANES) * 2 * LANES
     stride += 2 * LANES * (stride % 32 == 0)  # rows a power of two apart would crowd the same cache lines
-    changes = _SPARE_CHANGES + 4 * form.cuts_start
+    changes = min(_SPARE_CHANGES, size * form.cuts_start) + 4 * form.cuts_start
     trail = changes + 8 * size + 8 * form.cuts_start
 
     def ints(length: int = variables) -> Ints:
@@ -232,8 +234,8 @@ def _new_state(form: Formulation, path: Any, search: Any) -> State:
         side=floats(),
         edge=floats(),
         path=path,
-        arena=np.empty(ARENA_WORDS),
-        arena_size=ARENA_WORDS,
+        arena=np.empty(arena),
+        arena_size=arena,
         pseudocosts=np.zeros(4 * form.cuts_start + 4),
         point=floats(size),
         gain=floats(),
