@@ -89,7 +89,9 @@ def test_a_firms_own_authority_is_named_and_then_trusted(tmp_path, monkeypatch):
     for variable in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
         monkeypatch.delenv(variable, raising=False)
     with web_server(lambda _: (200, {}, KEY), tls) as url:
-        with pytest.raises(errors.SetupError, match=r"certificate of https://127.*own certificate authority"):
+        with pytest.raises(
+            errors.Unavailable, match=r"certificate of https://127.*own certificate authority"
+        ):
             Client(url).wait("r", timeout=600)
         with monkeypatch.context() as system:
             # As if it stood in the system's store, which a test must not change.

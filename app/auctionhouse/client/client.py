@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 from urllib.parse import quote
 
-from auctionhouse.client.failures import NoAnswer, StillUnavailable
+from auctionhouse.client.failures import NoAnswer, RefusedCertificate, StillUnavailable
 from auctionhouse.client.models import (
     AmendmentPreview,
     CheckedSheet,
@@ -105,7 +105,7 @@ class Client:
             try:
                 found = self._round("GET", _round_path(round_id), retry=is_trial, timeout=patience)
             except (Unavailable, Throttled) as error:
-                if is_trial and isinstance(error, NoAnswer):
+                if isinstance(error, RefusedCertificate) or (is_trial and isinstance(error, NoAnswer)):
                     raise
                 if not seconds_left():
                     raise StillUnavailable(f"Gave up after {timeout:g} seconds. {error}") from None

@@ -24,6 +24,10 @@ class NoAnswer(errors.Unavailable):
     """Not even a proxy answered."""
 
 
+class RefusedCertificate(errors.Unavailable, errors.SetupError):
+    """The service is out of reach, and waiting will not change that."""
+
+
 class StillUnavailable(errors.Unavailable, TimeoutError):
     """The time to wait ended during an outage."""
 

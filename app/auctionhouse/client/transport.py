@@ -8,8 +8,15 @@ from typing import Any
 
 import httpx
 
-from auctionhouse.client.failures import NoAnswer, error_of, is_passing, not_the_service, retry_after
-from auctionhouse.errors import InvalidInput, SetupError
+from auctionhouse.client.failures import (
+    NoAnswer,
+    RefusedCertificate,
+    error_of,
+    is_passing,
+    not_the_service,
+    retry_after,
+)
+from auctionhouse.errors import InvalidInput
 from auctionhouse.tls import certificate_fault, system_trust
 
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -78,7 +85,7 @@ class Transport:
             except httpx.RequestError as error:
                 place = str(self._http.base_url.copy_with(userinfo=b""))
                 if fault := certificate_fault(error, place):
-                    raise SetupError(fault) from None
+                    raise RefusedCertificate(fault) from None
                 if not tries_left:
                     raise NoAnswer(f"No answer from {place} ({_cause(error)}).") from None
                 time.sleep(0.5)
