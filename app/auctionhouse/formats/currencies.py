@@ -48,7 +48,8 @@ _SIGNS = {
     "lei": ("RON",),
     "r": ("ZAR",),
 }
-_CODES = {code.casefold() for codes in _SIGNS.values() for code in codes}
+_WITHOUT_SIGN = ("AED", "BGN", "EGP", "IDR", "KZT", "MYR", "NGN", "QAR", "RSD", "SAR", "VND")
+_CODES = {code.casefold() for codes in (*_SIGNS.values(), _WITHOUT_SIGN) for code in codes}
 
 
 def is_currency(sign: str) -> bool:

@@ -160,3 +160,26 @@ def test_idle_rows_and_other_worksheets_do_not_count_toward_the_limit(write):
 def test_far_too_many_columns():
     with pytest.raises(TooLarge, match="2,000 columns"):
         read_upload(pasted(["job", "bid", *range(1_998)], *[[1] * 2_000] * 101), TERMS)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"Bids<br><table><tr><td>job</td></tr></table>", "web page"),
+        (b"Subject: Bids\nMIME-Version: 1.0\nContent-Type: multipart/related", "web page"),
+        (b"job,bid,resource,quantity\nA,5,developers,3\nA,5,testers,1\n", "one row"),
+        (b"job,bid,description,days\nA,5,dev,3\nA,5,test,1\n", "one row"),
+        (b"job,bid,dev;;\nA,5,1;;\n", "one column"),
+    ],
+)
+def test_rarer_forms_of_a_wrong_shape_name_their_cause(data, cause):
+    assert cause in refusal(data)
+
+
+def test_a_name_that_a_formula_joins_from_empty_cells_is_no_job():
+    dragged = [Fancy(" - ", formula='G5&" - "&H5'), Fancy(0, formula="I5-J5")]
+    assert jobs_in(xlsx(Tab([HEAD, *JOBS, dragged]))) == JOBS
+
+
+def test_a_name_keeps_the_places_of_a_built_in_format():
+    assert jobs_in(xlsx(Tab([HEAD, [Fancy(1.1, "0.00"), 5, 1, 1]])))[0][0] == "1.10"

@@ -17,7 +17,7 @@ from tests.formats.sheets.trials import (
     pasted,
     refusal,
 )
-from tests.formats.workbooks.writers import Fancy, Tab, xlsx
+from tests.formats.workbooks.writers import Fancy, Tab, ods, xlsx
 
 MORE = [["Pensions", 14_000, 9, 2], ["Lapses", 6_250, 3, 3]]
 SUM, SUM_OF_MORE = [62_600, 56, 17], [20_250, 12, 5]
@@ -152,3 +152,28 @@ def test_a_firms_round_figures_raise_no_alarm(shape):
             data = sheet_csv(sheet, round_.terms).replace("\u2060".encode(), b"")
             reading = read_upload(data, round_.terms)
             assert (reading.sheet, reading.warnings) == (sheet, ())
+
+
+@pytest.mark.parametrize("write", [xlsx, ods])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        *["(B2+B3+B4)", "IFERROR(SUM(B2:B4),0)", "SUMPRODUCT(B2:B4)", "SUM(Bids!B2:B4)"],
+        *['IF(SUM(B2:B4)=0,"",SUM(B2:B4))', "SUM(B2:OFFSET(B5,-1,0))", "SUM(B2:INDEX(B:B,ROW()-1))"],
+    ],
+)
+def test_a_sum_is_known_inside_other_formulas(write, formula):
+    subtotal = ["Motor", Fancy(62_600, formula=formula), 5, 5]
+    assert "cell A5" in refusal(write(Tab([HEAD, *JOBS, subtotal, ["Print", 700, 1, 1]])))
+
+
+@pytest.mark.parametrize("name", ["Motorsumme", "MotorTotal", "Motor tot.", "Gesamtkosten Kfz", "Cumul auto"])
+def test_a_compound_or_shortened_name_is_a_total_only_if_its_sums_match(name):
+    other = ["Print", 700, 1, 1]
+    assert "cell A5" in refusal(pasted(HEAD, *JOBS, [name, 62_600, 56, 17], other))
+    assert len(jobs_in(pasted(HEAD, *JOBS, [name, 9_000, 5, 1], other))) == 5
+
+
+def test_a_total_may_count_only_the_best_option_of_each_job():
+    rows = b"job,option,bid,dev\nA,full,500,5\nA,lean,300,3\nB,,200,2\nMotor total,,700,7\nC,,70,1\n"
+    assert "cell A5" in refusal(rows)

@@ -288,3 +288,60 @@ def test_a_name_is_read_as_it_is_shown(write):
     ]
     rows = [[Fancy(*case), 5 + 9 * at, 1] for at, case in enumerate(cases)]
     assert [row[0] for row in jobs_in(write(Tab([HEAD, *rows])))] == [shown for _, _, shown in cases]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *["x €1,000", "*1000", "EUR/1000", "Amounts ÷ 1000", "Scale: 1000", "Einheit: 1.000 €", "10³ EUR"],
+        *["T-EUR", "TsdEUR", "MioEUR", "Tausend-Euro", "Kiloeuro", "EUR thsd", "in mil. EUR", "w tys. EUR"],
+        *["en miles de euros", "Amounts shown as thousands", "in hundreds", "Amounts in euro cents"],
+        *["FY27 kEUR", "Version 2 TEUR", "Stand 31.12.26 TEUR", "Not final - in kEUR", "auf TEUR gerundet"],
+    ],
+)
+def test_a_scale_is_known_however_it_is_joined_and_whatever_precedes_it(title):
+    assert "cell A1" in refusal(pasted([title], HEAD, *JOBS))
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"),
+    [
+        ([["Scale", 1000], HEAD, *JOBS], "A1"),
+        ([["Currency", "usd"], HEAD, *JOBS], "B1"),
+        ([["job (amounts in kEUR)", *HEAD[1:]], *JOBS], "A1"),
+        ([[*HEAD, "notes"], [*JOBS[0], "all bids in kEUR"]], "E2"),
+        *[([[None, unit], HEAD, *JOBS], "B1") for unit in ("k", "USD amount", "AED", "EUR per month")],
+        *[
+            ([[None, None, unit], HEAD, *JOBS], "C1")
+            for unit in ("Hours needed", "Aufwand Std.", "hours:", "hours/week", "half-days", "uren")
+        ],
+        ([[None, None, "PM", "PM"], HEAD, *JOBS], "C1"),
+    ],
+)
+def test_a_scale_or_unit_is_found_in_labels_remarks_and_phrases(rows, cell):
+    assert f"cell {cell}" in refusal(pasted(*rows))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        *[
+            [[title], HEAD, *JOBS]
+            for title in ("Owner: MD", "Unit: 1000", "Account 4711/1000", "Call center")
+        ],
+        [["Period:", "Year"], HEAD, *JOBS],
+        [[None, None, "After hours team", "First quarter"], HEAD, *JOBS],
+        [HEAD, ["unit of measure", "EUR", "days", "days"], *JOBS],
+        [[*HEAD, "notes"], [*JOBS[0], "all invoices in USD"], *JOBS[1:]],
+    ],
+)
+def test_words_that_only_resemble_a_scale_or_unit_pass(rows):
+    assert jobs_in(pasted(*rows)) == JOBS
+
+
+def test_a_format_is_judged_by_what_it_adds_to_a_positive_number():
+    def under(code):
+        return xlsx(Tab([HEAD, ["Quotes", Fancy(31_000, code), 40, 12]]))
+
+    assert "kEUR" in refusal(under('[=0]"-";0" kEUR"'))
+    assert jobs_in(under('#,##0",00 €"')) == JOBS[:1]

@@ -20,7 +20,7 @@ from tests.formats.sheets.trials import (
     refusal,
     warnings,
 )
-from tests.formats.workbooks.writers import Fancy, Tab, ods
+from tests.formats.workbooks.writers import Fancy, Tab, ods, xlsx
 
 
 def struck(row):
@@ -201,3 +201,10 @@ def test_a_stored_sheet_is_not_judged_again(export):
     )
     reading = read_upload(export(sheet, TERMS), TERMS)
     assert (reading.sheet, reading.warnings) == (sheet, ())
+
+
+def test_more_bids_are_seen_under_a_long_title_and_without_the_option_column():
+    first = Tab([["job", "option", "bid", "dev", "test"], ["Print", "lean", 700, 1, 1]])
+    for rows in (JOBS, [["Motor", "page 2", "draft"], *JOBS]):
+        [warning] = warnings(xlsx(first, Tab(rows, name="More")))
+        assert '"More"' in warning

@@ -1,6 +1,7 @@
 """The rules that span a sheet's rows. JSON, spreadsheets and the editor all reach them by `read_rows`."""
 
 import heapq
+import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from functools import cached_property
@@ -17,6 +18,7 @@ from auctionhouse.market.terms import Terms
 _MOST_SUGGESTIONS = 100
 _MOST_CIRCLES = 10
 _MOST_NAMED = 30
+_SEPARATOR = re.compile(r" ?[,;/+&|] ?| (?:and|und|et) ")
 
 
 class NumberedRow(NamedTuple):
@@ -62,8 +64,12 @@ def _check_links(numbered: Sequence[NumberedRow], faults: Faults) -> None:
                     message = f"{quoted(name)} is this row's own job. A job cannot be linked to itself."
                     faults.add(message, field, number)
                 elif name not in jobs:
-                    nearest = spelling.nearest(name, row.job)
-                    advice = f"Did you mean {quoted(nearest)}?" if nearest else "Links stay within one sheet."
+                    if sum(part in jobs for part in _SEPARATOR.split(name)) > 1:
+                        advice = "Name each job by itself: in a table, with a semicolon between them."
+                    elif nearest := spelling.nearest(name, row.job):
+                        advice = f"Did you mean {quoted(nearest)}?"
+                    else:
+                        advice = "Links stay within one sheet."
                     faults.add(f"The sheet has no job {quoted(name)}. {advice}", field, number)
 
 

@@ -22,9 +22,10 @@ from auctionhouse.formats.sheets.cell_values import NumberReader, name_in
 from auctionhouse.formats.sheets.header import is_amount
 from auctionhouse.formats.sheets.headings import Column, other_unit
 from auctionhouse.formats.sheets.layout import Layout
+from auctionhouse.formats.sheets.scales import stated_scale
 from auctionhouse.formats.sheets.split_numbers import split_number_faults
 from auctionhouse.formats.sheets.totals import is_total_name
-from auctionhouse.formats.sheets.units import measure_of, same_unit, stated_scale
+from auctionhouse.formats.sheets.units import measure_of, same_unit
 from auctionhouse.formats.sheets.uploads import read_grid
 from auctionhouse.formats.sheets.written_numbers import DecimalMark
 from auctionhouse.formats.workbooks.grid import cell_name, grid_of

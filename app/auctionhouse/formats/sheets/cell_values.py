@@ -1,6 +1,6 @@
 """What one cell means in its column."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -18,9 +18,11 @@ from auctionhouse.formats.numbers import (
     read_scaled,
 )
 from auctionhouse.formats.sheets.headings import Column, other_unit
-from auctionhouse.formats.sheets.units import same_unit, stated_scale
+from auctionhouse.formats.sheets.layout import Layout
+from auctionhouse.formats.sheets.scales import stated_scale
+from auctionhouse.formats.sheets.units import same_unit
 from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark, Written, read_written
-from auctionhouse.formats.workbooks.grid import ERROR_TEXT, Cell
+from auctionhouse.formats.workbooks.grid import ERROR_TEXT, Cell, cell_name
 from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.amounts import QUANTITY_PLACES, money_text, quantity_text
 from auctionhouse.market.limits import MAX_PERIODS
@@ -175,7 +177,22 @@ class NumberReader:
 
     @staticmethod
     def _label_fits(label: str, column: Column) -> bool:
-        return not label or same_unit(label, column.unit)
+        return (
+            not label
+            or same_unit(label, column.unit)
+            or (column.field == "duration" and column.allows(label))
+        )
+
+
+def typed_numbers(layout: Layout) -> Iterator[tuple[str, Cell, Column]]:
+    seen = set()
+    for row in layout.rows:
+        for at, cell in layout.table.rows[row].items():
+            if cell.kind == "text" and not cell.text.isdigit() and (at, cell) not in seen:
+                seen.add((at, cell))
+                column = layout.columns.get(at)
+                if column and not column.is_name:
+                    yield cell_name(row, at), cell, column
 
 
 def _two_readings(text: str, written: Written) -> str:

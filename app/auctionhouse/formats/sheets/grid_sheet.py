@@ -8,7 +8,7 @@ from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import MAX_FAULTS, TOO_MANY, Faults, quoted, shown
 from auctionhouse.formats.names import FIXED_COLUMNS, trimmed
 from auctionhouse.formats.rounds.sheet_json import NO_ROWS, read_rows
-from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in
+from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in, typed_numbers
 from auctionhouse.formats.sheets.headings import LINK_COLUMNS, PERIOD_COLUMNS, Column, Headings
 from auctionhouse.formats.sheets.layout import find_layout
 from auctionhouse.formats.sheets.link_cells import cell_of, names_in
@@ -75,7 +75,7 @@ class Attempt:
         self.numbers = NumberReader(terms, decimal_mark)
 
         notes = self.numbers.settle_mark(
-            self._typed_numbers(), comma_separated=bool(layout.table.comma_fields)
+            typed_numbers(layout), comma_separated=bool(layout.table.comma_fields)
         )
         sheet = self._read_sheet()
         self.faults.sort(key=lambda fault: (fault.row or 0, len(fault.cell or ""), fault.cell or ""))
@@ -94,22 +94,10 @@ class Attempt:
     def _small_readings(self) -> Iterator[SheetWarning]:
         for row, values in self.values.items() if self.numbers.doubtful else ():
             for at, value in values.items():
-                if (
-                    (cell := self.layout.table.rows[row][at]),
-                    self.layout.columns[at],
-                ) in self.numbers.doubtful:
+                cell = self.layout.table.rows[row][at]
+                if (cell, self.layout.columns[at]) in self.numbers.doubtful:
                     remark = f"{quoted(cell.text)} was read as {value}. Is that what you meant?"
                     yield SheetWarning(f"Cell {cell_name(row, at)}: {remark}", (row,), remark, of_file=True)
-
-    def _typed_numbers(self) -> Iterator[tuple[str, Cell, Column]]:
-        seen = set()
-        for row in self.layout.rows:
-            for at, cell in self.layout.table.rows[row].items():
-                if cell.kind == "text" and not cell.text.isdigit() and (at, cell) not in seen:
-                    seen.add((at, cell))
-                    column = self.layout.columns.get(at)
-                    if column and not column.is_name:
-                        yield cell_name(row, at), cell, column
 
     def _read_sheet(self) -> Sheet:
         missing = self._missing_columns()

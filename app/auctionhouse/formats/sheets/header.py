@@ -4,9 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import islice
 
+from auctionhouse.formats.currencies import is_currency
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.sheets.headings import Column, Headings, fixed_column, readings
-from auctionhouse.formats.sheets.units import measure_of, stated_scale
+from auctionhouse.formats.sheets.scales import stated_scale
+from auctionhouse.formats.sheets.units import measure_of
 from auctionhouse.formats.workbooks.grid import Cell, Table
 
 MAX_TITLE_ROWS = 100
@@ -16,10 +18,16 @@ _MAX_TITLE_CELLS = 20_000
 _MAX_LOWER_ROWS = 2
 _MAX_UPPER_ROWS = 3
 _AMOUNT = re.compile(r"\W*\d[\d\W]*")
-_NO_JOB = re.compile(r"(?i)\W*(?:(?:units?|einheit(?:en)?|unités?|name|text|in)\W*)?")
+_NO_JOB = re.compile(
+    r"(?i)\W*(?:(?:units?(?: of measure)?|uom|(?:maß)?einheit(?:en)?|unités?|name|text|in)\W*)?"
+)
 # These spell a unit, but above a heading more likely a department or a column's letter.
 _ABBREVIATION = re.compile(r"HR|PM|SP|PH|PW|MT|FT|FR|[DJRT]|[Mm]in\.?")
 _CURRENCY_LABEL = re.compile("(?i)currency|währung|devise")
+_BESIDE_A_UNIT = re.compile(
+    r"(?i)\b(?:needed|required|planned|estimated?|total|effort|demand|amounts?|values?"
+    r"|gesamt|geplant|aufwand|bedarf|betrag|wert|charge|montant)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -123,19 +131,29 @@ class Header:
 
     def _unit_above(self, row: int, at: int, column: Column) -> str:
         """Other things stand above a heading too, so only a unit that is known as one counts."""
-        text = self._over(row, at)
-        beside = self._table.rows[row].get(at + 1)
-        is_label = (
-            text.endswith(":") or (beside and is_amount(beside)) or _ABBREVIATION.fullmatch(trimmed(text))
-        )
-        if at == self._job or is_label or _CURRENCY_LABEL.search(self._table.text(row, at - 1)):
+        text, left = self._over(row, at), self._table.text(row, at - 1)
+        if at == self._job or self._is_label(row, at) or _CURRENCY_LABEL.search(left):
             return ""
         is_for_this_column = (row, at) not in self._spread and row >= self.rows[0] - 1
-        if is_for_this_column and measure_of(bare_unit(text)):
+        if is_for_this_column and column.is_money and text.strip() in ("k", "K"):
+            return text
+        if is_for_this_column and not left.endswith(":") and measure_of(bare_unit(text)):
             return bare_unit(text)
-        units = (bare_unit(text), *(unit for _, unit in readings(text)))
+        units = (bare_unit(_BESIDE_A_UNIT.sub("", text)), *(unit for _, unit in readings(text)))
         measure = measure_of(column.unit)
         return next((unit for unit in units if measure and measure_of(unit) == measure), "")
+
+    def _is_label(self, row: int, at: int) -> bool:
+        """Whether the cell names its neighbour, a department or its column, though it may spell a unit."""
+        text, cells = trimmed(self._over(row, at)), self._table.rows[row]
+        if (beside := cells.get(at + 1)) and (
+            is_amount(beside) or (text.endswith(":") and beside.text != text)
+        ):
+            return True
+        if not _ABBREVIATION.fullmatch(text):
+            return False
+        others = (cells[other].text for other in (at - 1, at + 1) if other in cells)
+        return not any(other == text or (other != "R" and is_currency(other)) for other in others)
 
     def _over(self, row: int, at: int) -> str:
         return self._table.text(row, at) or self._spread.get((row, at), "")

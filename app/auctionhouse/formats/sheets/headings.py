@@ -11,7 +11,8 @@ from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.names import FIXED_COLUMNS, column_key, trimmed
 from auctionhouse.formats.rounds.row_plans import PLAN_FIELDS
 from auctionhouse.formats.sheets.periods import Periods
-from auctionhouse.formats.sheets.units import same_unit, split_scale, stated_scale
+from auctionhouse.formats.sheets.scales import split_scale, stated_scale
+from auctionhouse.formats.sheets.units import same_unit
 from auctionhouse.market.limits import MAX_NAME_LENGTH
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
@@ -30,6 +31,8 @@ _SPELLINGS = {spelling: name for name in FIXED_COLUMNS for spelling in (name, f"
 _FURTHER_SPELLINGS = {name.replace("_", ""): name for name in FURTHER_COLUMNS} | {
     "earlieststart": "earliest",
     "dueby": "due",
+    "duedate": "due",
+    "delaycosts": "delay_cost",
     "costofdelay": "delay_cost",
 }
 _IDENTIFIER = re.compile(
@@ -40,6 +43,7 @@ _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "descri
 _MAX_HEADING = 3 * MAX_NAME_LENGTH
 _SCALE = re.compile(r"[0-9%]|thousand|million|^[kKM]$")
 _QUALIFIER = re.compile(r"(?i)(?<!\w)(?:ca|approx|est|max|net|netto|gross|brutto|ht|p\.? ?a|cr|dr)(?:\.|\b)")
+_PER_PERIOD = re.compile(r"(?i)(.+) (per (?:period|quarter|month|week))")
 _NO_PERIODS = "This round has no periods, so it cannot use this column."
 
 
@@ -158,7 +162,8 @@ class Headings:
 
 
 def other_unit(source: str, unit: str, column: Column) -> str:
-    expected = f"in {quoted(column.unit)}" if column.unit else "in plain units"
+    own = f"{column.period}s" if column.field == "duration" and column.period else column.counted_in
+    expected = f"in {quoted(own)}" if column.unit else "in plain units"
     return (
         f"The {source} says {quoted(unit)}, but {quoted(column.name)} is counted {expected}."
         f" Convert the values if need be, and correct the {source}."
@@ -202,6 +207,8 @@ def readings(heading: str) -> list[tuple[str, str]]:
     if text.endswith((")", "]")):
         openings = [at for at, char in enumerate(text) if char in "([" and at]
         found += [(text[:at], text[at + 1 : -1].strip().removeprefix("in ")) for at in openings[::-1][:4]]
+    if rate := _PER_PERIOD.fullmatch(text):
+        found.append((rate[1], rate[2]))
     name, _, last = text.replace("_", " ").rpartition(" ")
     if name.lower().endswith(" in"):
         found.append((name[:-3], last))

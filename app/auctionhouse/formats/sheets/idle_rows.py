@@ -13,7 +13,9 @@ def is_idle(table: Table, row: int, columns: Container[int], job: int | None) ->
     """Whether the row has no name, and in these columns nothing but zeros and what empty cells give."""
     cells = table.rows[row]
     name = None if job is None else cells.get(job)
-    if name and name.kind in ("text", "number") and name.text != "0":
+    # A formula that joins empty cells leaves only the dash between them.
+    is_joined = name and (row, job) in table.formulas and not any(map(str.isalnum, name.text))
+    if name and name.kind in ("text", "number") and name.text != "0" and not is_joined:
         return False
     # A failed formula in a named row may stand for a real amount.
     may_fail = name is None

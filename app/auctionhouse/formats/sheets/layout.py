@@ -25,6 +25,11 @@ from auctionhouse.market.limits import MAX_ROWS
 PASS_OVER = " To have a column passed over, start its heading with #."
 
 _MOST_SUGGESTIONS = 20
+_RESOURCE = re.compile(r"(?i)\s*ress?ource(?:[ _]?name)?\s*")
+_ONE_COLUMN = (
+    "The whole table is in one column: this cell holds all the headings, {}."
+    " Split it with Data > Text to Columns in your spreadsheet, or upload the original CSV file."
+)
 
 
 @dataclass(repr=False)
@@ -44,9 +49,13 @@ class Layout:
 
 def find_layout(grid: Grid, headings: Headings) -> Layout:
     """Raises when no single table of bids can be found. Lesser faults are in the result."""
-    table, row, notes = _choose_table(grid)
+    table, row, notes = choose_table(grid)
     if table.is_cut_short:
         raise InvalidInput(TOO_LARGE)
+    texts = [cell.text for cell in table.rows[row].values()]
+    # A spreadsheet that separates by semicolons saves its empty columns after the one that holds everything.
+    if table.comma_fields and texts[-1].endswith(";") and not headings.split(texts[-1])[0]:
+        raise InvalidInput(Fault(_ONE_COLUMN.format(quoted(",".join(texts))), row, cell=cell_name(row, 0)))
     header = Header(table, row, headings)
     repeated = [table.rows[each] for each in header.rows]
     below = sorted(each for each, cells in table.rows.items() if each > row and cells not in repeated)
@@ -65,7 +74,7 @@ def find_layout(grid: Grid, headings: Headings) -> Layout:
     return layout
 
 
-def _choose_table(grid: Grid) -> tuple[Table, int, list[str]]:
+def choose_table(grid: Grid) -> tuple[Table, int, list[str]]:
     filled = [table for table in grid.tables if table.rows or table.hidden]
     if not filled:
         raise InvalidInput(
@@ -105,11 +114,7 @@ def _refuse_one_column(table: Table) -> None:
             pieces = line.split()
         names = {fixed_column(piece.strip(' "')) for piece in pieces}
         if "job" in names and names & {"bid", "revenue"}:
-            message = (
-                f"The whole table is in one column: this cell holds all the headings, {quoted(line)}."
-                " Split it with Data > Text to Columns in your spreadsheet, or upload the original CSV file."
-            )
-            raise InvalidInput(Fault(message, row, cell=cell_name(row, at)))
+            raise InvalidInput(Fault(_ONE_COLUMN.format(quoted(line)), row, cell=cell_name(row, at)))
 
 
 def _refuse_long_format(layout: Layout, headings: Headings) -> None:
@@ -117,9 +122,10 @@ def _refuse_long_format(layout: Layout, headings: Headings) -> None:
     if any(column.resource for column in layout.columns.values()):
         return
     sample = layout.rows[:50]
-    for at in islice(layout.refused, 20):
+    for at in islice((at for at in layout.headings if at not in layout.columns), 20):
         named = (headings.split(layout.table.text(row, at))[0] for row in sample)
-        if 2 * sum(bool(column and column.resource) for column in named) >= len(sample) > 0:
+        count = sum(bool(column and column.resource) for column in named)
+        if sample and (2 * count >= len(sample) or _RESOURCE.fullmatch(layout.headings[at].text)):
             message = (
                 "The sheet has a row for each job and resource, with the resources named in this column."
                 " Give each job one row, and each resource a column of its own. A pivot table does that."
@@ -148,7 +154,7 @@ def _assign_columns(layout: Layout, headings: Headings) -> None:
             if column is None and at in first_rows and is_reference_free and is_identifier(heading):
                 column, is_reference_free = reference, False
                 layout.notes.append(f"The column {quoted(heading)} was read as the reference.")
-            if column is None and (at not in first_rows or is_remark(heading) or _numbers_rows(layout, at)):
+            if column is None and (at not in first_rows or is_remark(heading) or numbers_rows(layout, at)):
                 skipped.append(quoted(heading) if heading else column_name(at))
             elif column is None:
                 raise InvalidInput(
@@ -178,13 +184,15 @@ def _unknown_column(heading: str, headings: Headings, *, suggest: bool) -> str:
     names = {name.lower(): name for name in headings.names if suggest}
     close = get_close_matches(shown(trimmed(readings(heading[:200])[-1][0])).lower(), names, n=1, cutoff=0.75)
     resources = listed([column.name for column in headings.resources])
-    advice = f"Did you mean {quoted(names[close[0]])}?" if close else f"Its resources are: {resources}."
+    further = listed([each.title for name, each in headings.further.items() if name not in headings.unusable])
+    choice = f"Its resources are: {resources}. Beside job, option, bid, revenue and cost, it has: {further}."
+    advice = f"Did you mean {quoted(names[close[0]])}?" if close else choice
     return f"The round has no such resource or column. {advice}{PASS_OVER}"
 
 
-def _numbers_rows(layout: Layout, at: int) -> bool:
+def numbers_rows(layout: Layout, at: int) -> bool:
     """Whether this is a first column without a heading that only counts the rows."""
-    if at >= min(layout.headings):
+    if at >= min(layout.headings or layout.table.rows[layout.header]):
         return False
     texts = [layout.table.text(row, at) for row in layout.rows]
     return any(texts == [str(start + offset) for offset in range(len(texts))] for start in (0, 1))

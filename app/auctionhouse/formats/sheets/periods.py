@@ -36,6 +36,8 @@ _MONTH_OF = {
 }
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00)?(?:\.0+)?Z?|12:00(?::00)? AM)$")
 _NUMBER = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,6})?")
+_QUARTER = re.compile(r"(?i)Q ?(?P<quarter>[1-4])(?:\W*(?:20)?(?P<year>\d\d))?")
+_YEAR_FIRST = re.compile(r"(?i)(?:20)?(?P<year>\d\d)\W*Q ?(?P<quarter>[1-4])")
 _MAX_DATE_LENGTH = 40
 
 
@@ -90,7 +92,12 @@ class Periods:
         # Pasting values alone leaves a date as its count of days.
         is_day_count = cell.kind == "number" and len(text) == 5 and text.isdigit()
         key, dates = _key(text), _dates(date_text(int(text)) if is_day_count else text)
-        found = [name for name in self._names if _key(name) == key] or [
+        found = [name for name in self._names if _key(name) == key]
+        if not found and (quarter := _quarter(text)):
+            found = [
+                name for name in self._names if (own := _quarter(name)) and quarter in (own, (own[0], ""))
+            ]
+        found = found or [
             name
             for name, own in self._dates.items()
             if any(date.names(each) for date in dates for each in own)
@@ -101,6 +108,12 @@ class Periods:
 def _key(name: str) -> object:
     """Case and punctuation aside. A spreadsheet also turns 01 into 1, and 2027.10 into 2027.1."""
     return Decimal(name) if _NUMBER.fullmatch(name) else re.findall(r"[^\W\d_]+|\d+", name.casefold()) or name
+
+
+def _quarter(text: str) -> tuple[str, str] | None:
+    """The quarter's number, and the last two digits of its year if it has one."""
+    found = _QUARTER.fullmatch(text[:_MAX_DATE_LENGTH]) or _YEAR_FIRST.fullmatch(text[:_MAX_DATE_LENGTH])
+    return (found["quarter"], found["year"] or "") if found else None
 
 
 def _dates(text: str) -> set[_Date]:

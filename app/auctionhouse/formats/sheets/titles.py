@@ -9,7 +9,8 @@ from auctionhouse.formats.currencies import is_currency, means
 from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.sheets.header import is_amount
 from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.sheets.units import measure_of, same_unit, split_scale, stated_scale
+from auctionhouse.formats.sheets.scales import SCALE_LABEL, split_scale, stated_scale
+from auctionhouse.formats.sheets.units import measure_of, same_unit
 from auctionhouse.formats.workbooks.grid import Cell, Place, cell_name
 
 _MAX_TEXTS = 500
@@ -19,10 +20,13 @@ _NAMED_UNIT = re.compile(
     r"(?i)(?:\b(?:in|en)\s|[(\[]|\b(?:currency|währung|devise|units?|einheit)\s?:|^(?=\S+$))\s*"
     r"(?P<unit>(?:(?:us|swiss|person|man|working)[ -])?(?:[^\W\d]+\$?|[€$£¥]))(?![\w$]|\s?\d)"
 )
-_ABOUT_ALL = re.compile(r"(?i)\W*(?:in|en|all\w*|amounts|figures|values|angaben|beträge|werte|montants)\b")
+_AMOUNTS = "amounts|figures|values|bids|angaben|beträge|werte|montants"
+_ABOUT_ALL = re.compile(rf"(?i)\W*(?:in|en|all\w*|{_AMOUNTS})\b")
+_ABOUT_ALL_BIDS = re.compile(rf"(?i)\W*(?:alle? |tous les )?(?:{_AMOUNTS}) (?:are )?(?:in|en) ")
 _ABOUT_DEMAND = re.compile(
     r"(?i)effort|demand|quantit|resource|figures|capacit|unit|aufw[aä]nd|bedarf|charge"
 )
+_LABEL = re.compile(rf"(?i){SCALE_LABEL}[: ]*")
 _DATE = re.compile(r"(?:19|20)\d\d|\d+[./-]\d+[./-]\d+")
 _ONE_FIGURE = re.compile(r"(?i)(?:\w+ )?(?:budget|cap|limit|target|turnover|umsatz|premiums?|rate)\b")
 _DENIED = re.compile(r"(?i)\b(?:not|nicht|pas|never)\b")
@@ -35,7 +39,9 @@ def title_faults(layout: Layout, currency: str) -> list[Fault]:
     for row, at in islice(_titles(layout), _MAX_TEXTS):
         cells = layout.table.rows[row]
         text = cells[at].text[:_MAX_LENGTH]
-        if row != layout.header and _is_about_one_number(text, cells.get(at - 1), cells.get(at + 1)):
+        if at + 1 in cells and _LABEL.fullmatch(text) and is_amount(cells[at + 1]):
+            text = f"{text.rstrip(': ')}: {cells[at + 1].text[:_MAX_LENGTH]}"
+        elif row != layout.header and _is_about_one_number(text, cells.get(at - 1), cells.get(at + 1)):
             continue
         if message := _contradiction(text, layout, currency, is_in_cell=True):
             faults.append(Fault(f"This cell {message}", row, cell=cell_name(row, at)))
@@ -65,17 +71,22 @@ def _jobs_above_headings(layout: Layout) -> Iterator[Fault]:
 
 
 def _titles(layout: Layout) -> Iterator[Place]:
-    """Text above the headings, beside them, and in rows of its own further down."""
+    """Text above the headings, beside them, in rows of its own further down, and in remarks."""
     jobs = set(layout.rows)
+    first_job = min(jobs, default=0)
+    numbers = {at for at, column in layout.columns.items() if not column.is_name} | layout.refused.keys()
     for row, cells in layout.table.rows.items():
-        if row in jobs and len(cells) > 1:
-            continue
-        for at, cell in cells.items():
-            heading = layout.headings.get(at)
-            if cell.kind != "text" or (heading and heading.text.startswith("#") and row >= layout.header - 1):
+        is_job = row in jobs and len(cells) > 1
+        for at in sorted(cells.keys() - layout.columns.keys()) if is_job else cells:
+            text, heading = cells[at].text, layout.headings.get(at)
+            is_passed_over = heading and heading.text.startswith("#") and row >= layout.header - 1
+            if cells[at].kind != "text" or is_passed_over:
                 continue
-            if heading and (heading.row == row or layout.header <= row < min(jobs, default=0)):
-                if at not in layout.columns and at not in layout.refused and _ABOUT_ALL.match(cell.text):
+            if is_job:
+                if _ABOUT_ALL_BIDS.match(text):
+                    yield row, at
+            elif heading and (heading.row == row or layout.header <= row < first_job):
+                if at not in numbers and any(map(_ABOUT_ALL.match, text.split("(", 1))):
                     yield row, at
             elif not (heading and heading.row == row - 1 and at in layout.refused):
                 yield row, at
@@ -116,6 +127,8 @@ def _contradiction(text: str, layout: Layout, currency: str, *, is_in_cell: bool
 def _is_scale_harmless(words: str, layout: Layout) -> bool:
     """The round itself may count in thousands, or a format may only show full amounts that way."""
     factor, rest = split_scale(words)
+    if factor == 1:
+        return False
     is_about_money = any(map(is_currency, rest.split()))
     for column in layout.columns.values():
         is_counted_so = stated_scale(f"in {column.unit}") and split_scale(column.unit)[0] == factor
@@ -128,7 +141,8 @@ def _is_scale_harmless(words: str, layout: Layout) -> bool:
 
 def _is_plainly_currency(word: str) -> bool:
     """Short signs such as R or Ft, and codes such as TRY in lower case, are also ordinary words."""
-    return is_currency(word) and (not word.isalpha() or len(word) > 3 or (len(word) == 3 and word.isupper()))
+    is_code = len(word) == 3 and (word.isupper() or word.lower() in ("eur", "usd", "gbp", "chf"))
+    return is_currency(word) and (not word.isalpha() or len(word) > 3 or is_code)
 
 
 def _is_about_demand(found: re.Match[str], layout: Layout) -> bool:

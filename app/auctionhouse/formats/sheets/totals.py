@@ -9,7 +9,7 @@ from itertools import accumulate, islice, takewhile
 
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.workbooks.formulas import rows_summed
+from auctionhouse.formats.workbooks.formulas import rows_read, rows_summed
 from auctionhouse.formats.workbooks.grid import Table, cell_name
 from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.bids import Row, Sheet
@@ -24,7 +24,8 @@ _WORDS = (
     r"|somme|totale|totaux|totaal|totalt|suma|summa|razem|итого|合計|合计|小計|小计"
 )
 _ONLY_TOTAL = re.compile(rf"\W*(?:{_WORDS})(?: (?:général|general|bids?|jobs|of all jobs))?\W*")
-_MENTIONS_TOTAL = re.compile(rf"(?<![^\W_])(?:{_WORDS}|overall|ergebnis)(?![^\W_])")
+_HINTS = r"overall|ergebnis|aggregate|cumul|tot\.|ges\.|(?:gesamt|total)(?:kosten|betrag|wert|aufwand)"
+_MENTIONS_TOTAL = re.compile(rf"(?:(?<![^\W_])(?:{_WORDS}|{_HINTS})|summe|total)(?![^\W_])")
 # A real job is seldom called "Motor total" or "Subtotal motor", but may well be called "Total rewrite".
 _READS_AS_TOTAL = re.compile(
     rf"(?<![^\W_])(?:{_WORDS}|ergebnis)[\W\d]*$|^\W*(?:{_PARTIAL}|grand total)(?!\w)"
@@ -53,7 +54,11 @@ def summing_cells(layout: Layout) -> dict[int, str]:
         if row not in jobs or row in found or at not in layout.columns:
             continue
         areas = rows_summed(table, (row, at))
-        group = {each for rows in areas for each in islice(rows, _LONGEST_GROUP) if each in jobs}
+        read = areas or rows_read(table, (row, at))
+        group = {each for rows in read for each in islice(rows, _LONGEST_GROUP) if each in jobs}
+        # Any other formula, such as IFERROR(SUM(...)), is judged by its result.
+        if not areas and not (len(group) > 1 and _is_stored_sum(table, at, row, group)):
+            continue
         # An option that adds up other options of its job excludes them, so nothing counts twice.
         if all(table.text(each, job) == table.text(row, job) for each in group):
             continue
@@ -118,11 +123,17 @@ class _NamedTotals:
     def _sections(self, place: int) -> list[list[int]]:
         """All jobs, those above, those below, and those as far as the next total on either side."""
         sides = (range(place - 1, -1, -1), range(place + 1, len(self._sheet)))
-        return [
+        sections = [
             self._jobs,
             *([each for each in side if each not in self._labels] for side in sides),
             *(list(takewhile(lambda each: each not in self._labels, side)) for side in sides),
         ]
+        return sections + [best for each in sections if len(best := self._best_options(each)) < len(each)]
+
+    def _best_options(self, group: list[int]) -> list[int]:
+        """A careful total counts each job once."""
+        rising = sorted(group, key=lambda each: self._sheet[each].bid)
+        return list({self._sheet[each].job: each for each in rising}.values())
 
     def _runs_beside(self, place: int) -> Iterator[list[int]]:
         for side in (range(place - 1, -1, -1), range(place + 1, len(self._sheet))):

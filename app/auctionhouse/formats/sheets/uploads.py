@@ -45,7 +45,8 @@ _OTHER_FILES = {
 _JSON_START = re.compile(rb'[\s\0\xef\xbb\xbf\xfe\xff]*+(?:\{|\[[\s\0]*+(?:[\[\]{"]|\Z))')
 _WEB_PAGE = re.compile(
     rb"\A[\s\xef\xbb\xbf\xfe\xff]*+(?:<(?:\?xml|!doctype|!--|(?:html|head|meta|style|body|table|workbook)\b)"
-    rb"|mime-version:|<[a-z][^<>]*+>(?=.*(?:</t[dhr]>|><t[dh]\b)))|\n[ \t]*+<table\b[^<>]*+>\s*+<",
+    rb"|mime-version:|<[a-z][^<>]*+>(?=.*(?:</t[dhr]>|><t[dh]\b)))"
+    rb"|[\n>][ \t]*+<table\b[^<>]*+>\s*+<|\nmime-version: ?1",
     re.IGNORECASE | re.DOTALL,
 )
 _SAMPLE_BYTES = 8_192

@@ -4,20 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.names import column_key
 from auctionhouse.formats.sheets.damaged_names import looks_damaged
-from auctionhouse.formats.sheets.header import is_amount
 from auctionhouse.formats.sheets.headings import Headings
 from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.workbooks.grid import Grid, Table, column_name
-from auctionhouse.formats.workbooks.stored_numbers import as_shown
+from auctionhouse.formats.sheets.other_worksheets import holds_more_bids
+from auctionhouse.formats.workbooks.grid import Grid, column_name
+from auctionhouse.formats.workbooks.stored_numbers import shown_at
 from auctionhouse.market.bids import Row, Sheet
 
 _MOST_NAMED = 12
-_SAMPLE_ROWS = 100
 _INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\ufeff]")
 
 
@@ -82,7 +80,9 @@ def file_warnings(grid: Grid, layout: Layout, headings: Headings) -> Iterator[Sh
         (struck, "Rows with struck-out text", "This row has struck-out text in the file."),
     ):
         if rows := tuple(row for row in layout.rows if row in marked):
-            names = _some([f"{quoted(_text(table, row, layout.place('job')))} in row {row}" for row in rows])
+            names = _some(
+                [f"{quoted(shown_at(table, row, layout.place('job')))} in row {row}" for row in rows]
+            )
             message = f"{what} count as bids like any other: {names}. Delete what you do not mean to bid."
             yield SheetWarning(message, rows, remark, of_file=True)
     # Revenue and cost only explain a bid, and a reference changes nothing.
@@ -98,63 +98,12 @@ def file_warnings(grid: Grid, layout: Layout, headings: Headings) -> Iterator[Sh
         )
         yield SheetWarning(message, of_file=True)
     for other in grid.tables:
-        if other is not table and other.rows and _holds_more_bids(other, layout, headings):
+        if other is not table and other.rows and holds_more_bids(other, layout, headings):
             yield SheetWarning(
                 f"The worksheet {quoted(other.name)} looks like more bids, but lacks the headings and was not"
                 f" read. If they are to count, move its rows to the worksheet {quoted(table.name)}.",
                 of_file=True,
             )
-
-
-def _holds_more_bids(other: Table, layout: Layout, headings: Headings) -> bool:
-    """Whether most of its rows have the bids' shape, in their columns or moved aside, and name new jobs."""
-    job, option = layout.place("job"), layout.place("option")
-    if job is None:
-        return False
-    rows = list(islice(sorted(other.rows), _SAMPLE_ROWS))
-    known = {(_text(layout.table, row, job), _text(layout.table, row, option)) for row in layout.rows}
-    leftmost = min((min(other.rows[row]) for row in rows if len(other.rows[row]) > 2), default=0)
-    for shift in {0, leftmost - min(layout.columns)}:
-        alike = [row for row in rows if _is_like_a_job(other, row, layout, shift)]
-        if not alike or 2 * len(alike) < sum(len(other.rows[row]) > 1 for row in rows if row >= alike[0]):
-            continue
-        names = [
-            (_text(other, row, job + shift), "" if option is None else _text(other, row, option + shift))
-            for row in alike
-        ]
-        is_new = any(name not in known and not headings.split(name[0])[0] for name in names)
-        # Headings of its own make it a table of something else, unless they name a resource.
-        above = [
-            cell
-            for row in rows
-            if row < alike[0] and len(other.rows[row]) > 2
-            for cell in other.rows[row].values()
-        ]
-        named = (headings.split(cell.text)[0] for cell in above)
-        if is_new and (all(map(is_amount, above)) or any(column and column.resource for column in named)):
-            return True
-    return False
-
-
-def _is_like_a_job(table: Table, row: int, layout: Layout, shift: int) -> bool:
-    cells = {at - shift: cell for at, cell in table.rows[row].items()}
-    read = {layout.columns[at]: cell for at, cell in cells.items() if at in layout.columns}
-    numbers = {column: cell.text for column, cell in read.items() if not column.is_name}
-    job = layout.place("job") or 0
-    has_numbered_jobs = any(layout.table.text(each, job).isdigit() for each in layout.rows[:5])
-    return (
-        job in cells
-        and (has_numbered_jobs or (cells[job].kind == "text" and not is_amount(cells[job])))
-        and all(column.field != "option" or cell.kind == "text" for column, cell in read.items())
-        and all(re.fullmatch(r"\D{0,4}\d[\d\W]*\w{0,5}|=.*|\W+", text[:100]) for text in numbers.values())
-        and any(column.field in ("bid", "revenue") for column in numbers)
-        and any(column.resource for column in numbers)
-    )
-
-
-def _text(table: Table, row: int, at: int | None) -> str:
-    cell = None if at is None else table.rows[row].get(at)
-    return as_shown(cell) if cell else ""
 
 
 def _some(things: Sequence[str]) -> str:

@@ -17,6 +17,7 @@ _ROUNDED = re.compile(r"ROUND(?:UP|DOWN)?\((.*),-?[\d.]+\)")
 _TERM = r"(?:SUM\(@(?:[,+]@)*\)|(?:SUBTOTAL|AGGREGATE)\((?:[\d.]+,)+@(?:,@)*\)|@)"
 _SUM = re.compile(rf"(?!@$){_TERM}(?:\+{_TERM})*")
 _CONDITIONAL_SUM = re.compile(r"SUMIFS?\([^()]*\)")
+_SUM_DOWN_TO_HERE = re.compile(r"(?:SUM\(|SUBTOTAL\(\d+,)@:(?:INDEX|OFFSET|INDIRECT)\(.*\)\)")
 _TOTAL_ROW_OF_TABLE = re.compile(r"SUBTOTAL\(1\d\d,\w*\[[^\[\]@]+\]\)")
 
 
@@ -30,6 +31,11 @@ def areas_read(table: Table, place: Place) -> list[Area]:
     return _parsed(table, place)[1]
 
 
+def rows_read(table: Table, place: Place) -> list[range]:
+    """The rows that the cell's formula refers to in its own column alone."""
+    return [area.rows for area in areas_read(table, place) if area.columns == range(place[1], place[1] + 1)]
+
+
 def rows_summed(table: Table, place: Place) -> list[range]:
     """The rows that the cell's formula adds up in its own column, if that is all that it does."""
     shape, areas = _parsed(table, place)
@@ -37,7 +43,9 @@ def rows_summed(table: Table, place: Place) -> list[range]:
         shape = rounded[1]
     if _TOTAL_ROW_OF_TABLE.fullmatch(shape):
         return [range(1, place[0])]
-    own = [area.rows for area in areas if area.columns == range(place[1], place[1] + 1)]
+    own = rows_read(table, place)
+    if own and _SUM_DOWN_TO_HERE.fullmatch(shape):
+        return [range(own[0].start, place[0])]
     if _CONDITIONAL_SUM.fullmatch(shape):
         return [rows for rows in own if len(rows) > 1]
     return own if _SUM.fullmatch(shape) and len(own) == len(areas) else []
@@ -47,7 +55,9 @@ def _parsed(table: Table, place: Place) -> tuple[str, list[Area]]:
     formula = table.formulas.get(place)
     if formula is None or len(formula.text) > _MAX_LENGTH:
         return "", []
-    text = _OPEN_DOCUMENT_AREA.sub(_as_excel_writes, _QUOTED.sub("_", formula.text)).upper()
+    name = re.escape(table.name)
+    text = re.sub(rf"(?:\$?'{name}'|(?<![\w.\]])\$?{name})(?:!|(?=\.))", "", formula.text)
+    text = _OPEN_DOCUMENT_AREA.sub(_as_excel_writes, _QUOTED.sub("_", text)).upper()
     text = "".join(text.split()).replace(";", ",").removeprefix("OF:").lstrip("=+").removeprefix("_XLFN.")
     down, right = place[0] - formula.written_at[0], place[1] - formula.written_at[1]
     return _LOCAL_AREA.sub("@", text), [_area(each, down, right) for each in _LOCAL_AREA.findall(text)]

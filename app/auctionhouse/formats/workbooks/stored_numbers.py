@@ -7,9 +7,10 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from auctionhouse.formats.workbooks.grid import PLAIN, Cell, NumberStyle
+from auctionhouse.formats.workbooks.grid import PLAIN, Cell, NumberStyle, Table
 
 _FIRST_CUSTOM_FORMAT = 164
+_TWO_PLACES = 2
 _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _BUILT_IN_PERCENTS = {9, 10}
 _BUILT_IN_CURRENCIES = {5, 6, 7, 8, 42, 44}  # shown in whatever currency the reader's computer uses
@@ -17,6 +18,7 @@ _MAX_FORMAT_LENGTH = 255
 
 _LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].|general|e[+-]', re.IGNORECASE)
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|e[+-]|.', re.IGNORECASE | re.DOTALL)
+_NOT_POSITIVE = re.compile(r"\[(?:<=?|=)0\]")
 _LOCALE_SIGN = re.compile(r"\[\$([^\]-]+)")
 _PLACEHOLDERS = frozenset("0#?")
 _DIGITS = re.compile(r"\d(?:.*\d)?")
@@ -28,6 +30,8 @@ def number_style(format_id: int, code: str | None) -> NumberStyle:
     """What an Excel number format says about the values that it shows."""
     if format_id in _BUILT_IN_CURRENCIES:
         return PLAIN
+    if format_id == _TWO_PLACES:
+        return NumberStyle(code="0.00")
     if code is None or (format_id < _FIRST_CUSTOM_FORMAT and not code):
         if format_id in _BUILT_IN_DATES:
             return NumberStyle("date")
@@ -81,6 +85,11 @@ def as_shown(cell: Cell) -> str:
     return "".join(pieces).strip()
 
 
+def shown_at(table: Table, row: int, at: int | None) -> str:
+    cell = None if at is None else table.rows[row].get(at)
+    return as_shown(cell) if cell else ""
+
+
 def number_cell(value: float, style: NumberStyle, *, from_1904: bool = False) -> Cell:
     if not math.isfinite(value):
         return Cell("#NUM!", "error")
@@ -97,6 +106,8 @@ def number_cell(value: float, style: NumberStyle, *, from_1904: bool = False) ->
 def _first_section(code: str) -> list[str]:
     """The part of a format that shows a positive number."""
     tokens: list[str] = _TOKEN.findall(code)
+    while ";" in tokens and any(map(_NOT_POSITIVE.fullmatch, tokens[: tokens.index(";")])):
+        del tokens[: tokens.index(";") + 1]
     return tokens[: tokens.index(";")] if ";" in tokens else tokens
 
 
@@ -111,7 +122,7 @@ def _literal(token: str) -> str:
 
 def _label(text: str) -> str:
     """Words and currency signs, without the brackets, dashes and arrows that decorate a number."""
-    words = (word.strip("()[]+-–−.,:'’/") for word in text.split())
+    words = (word.strip("()[]+-–−.,:'’/") for word in re.sub(r"[.,]00\b", "", text).split())
     return " ".join(
         word for word in words if any(char.isalnum() or unicodedata.category(char) == "Sc" for char in word)
     )
