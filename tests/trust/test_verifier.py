@@ -65,6 +65,16 @@ def test_a_bidder_checks_its_own_spreadsheet(files):
         assert not verify(files[document], files["key"], sheet=own.replace(b"25,00", b"25,01")).ok
 
 
+def test_a_file_that_the_first_release_took_at_face_value_still_matches(files):
+    own = b"in kEUR\nJob;Option;Bid;Dev;Test\nportal;dev;10.000;1.0;\nportal;test;10;;1\nportal;both;25;1;1\n"
+    for document in ("receipt", "statement"):
+        found = verify(files[document], files["key"], sheet=own)
+        assert found.ok
+        assert any(check.result == "not checked" and "kEUR" in check.detail for check in found.checks)
+    for other in (own.replace(b"25", b"26"), own + b"more;;1;1;\n", own.replace(b"25;1;1", b"25;1;1;7")):
+        assert not verify(files["receipt"], files["key"], sheet=other).ok
+
+
 def test_it_says_what_it_could_not_check(files):
     found = verify(files["report"], files["key"])
     unchecked = " ".join(check.detail for check in found.checks if check.result == "not checked")

@@ -1,11 +1,16 @@
 """Checks a receipt by itself, against the outcome, and against the bidder's own file."""
 
+from contextlib import suppress
 from decimal import Decimal
 
+from auctionhouse.errors import AuctionhouseError
 from auctionhouse.formats.rounds.sheet_json import write_sheet
 from auctionhouse.formats.rounds.terms_json import read_terms
+from auctionhouse.formats.sheets.literal import read_literally
 from auctionhouse.formats.sheets.uploads import read_upload
 from auctionhouse.market.awards import total_load
+from auctionhouse.market.bids import Sheet
+from auctionhouse.market.terms import Terms
 from auctionhouse.trust import commitments, figures
 from auctionhouse.trust.checkpoints import Checkpoint, open_checkpoint
 from auctionhouse.trust.documents import SHEET_EVENTS, Receipt, Statement
@@ -90,20 +95,10 @@ def _check_growth(checklist: Checklist, receipt: Receipt, then: Checkpoint, sett
 
 def check_sheet(checklist: Checklist, data: bytes, document: Receipt | Statement) -> None:
     """Recompute the commitment from the bidder's own file."""
-    if isinstance(document, Receipt):
-        bidder, salt, commitment = document.bidder, document.salt, document.commitment
-    else:
-        bidder, salt, commitment = document.award.bidder, document.sheet_salt, document.award.commitment
     rows = None
     with checklist.check(f"The sheet is the one that the {document.kind} commits to"):
-        require(salt is not None, f"the {document.kind} names no sheet")
         terms = read_terms(document.terms.common, service=True)
-        sheet = read_upload(data, terms).sheet
-        text = commitments.sheet_text(document.round, bidder, write_sheet(sheet, terms)["jobs"])
-        require(
-            commitments.sheet_commitment(salt or "", text) == commitment, "its rows, or their order, differ"
-        )
-        rows = sheet
+        rows = _committed_rows(checklist, data, document, terms)
     if rows is None or not isinstance(document, Statement):
         return
     with checklist.check("The grant is what the accepted jobs need, and the payment is at most their bids"):
@@ -113,6 +108,33 @@ def check_sheet(checklist: Checklist, data: bytes, document: Receipt | Statement
         payment = Decimal(document.award.payment).scaleb(terms.decimals)
         value = sum(row.value_at(start) for row, start in won)
         require(payment <= value, "the payment is above the accepted bids")
+
+
+def _committed_rows(checklist: Checklist, data: bytes, document: Receipt | Statement, terms: Terms) -> Sheet:
+    if isinstance(document, Receipt):
+        bidder, salt, commitment = document.bidder, document.salt, document.commitment
+    else:
+        bidder, salt, commitment = document.award.bidder, document.sheet_salt, document.award.commitment
+    require(salt is not None, f"the {document.kind} names no sheet")
+
+    def matching(sheet: Sheet) -> Sheet:
+        text = commitments.sheet_text(document.round, bidder, write_sheet(sheet, terms)["jobs"])
+        is_same = commitments.sheet_commitment(salt or "", text) == commitment
+        require(is_same, "its rows, or their order, differ")
+        return sheet
+
+    try:
+        return matching(read_upload(data, terms).sheet)
+    except AuctionhouseError as error:
+        with suppress(AuctionhouseError):
+            sheet = matching(read_literally(data, terms))
+            checklist.skip(
+                "Whether the sheet was read as it was meant",
+                "it matches only with its cells at face value, as the first release read them."
+                f" Read as an upload is now: {error}",
+            )
+            return sheet
+        raise
 
 
 def check_accepted(checklist: Checklist, statement: Statement) -> None:
