@@ -296,10 +296,12 @@ def test_a_name_is_read_as_it_is_shown(write):
         *["x €1,000", "*1000", "EUR/1000", "Amounts ÷ 1000", "Scale: 1000", "Einheit: 1.000 €", "10³ EUR"],
         *["T-EUR", "TsdEUR", "MioEUR", "Tausend-Euro", "Kiloeuro", "EUR thsd", "in mil. EUR", "w tys. EUR"],
         *["en miles de euros", "Amounts shown as thousands", "in hundreds", "Amounts in euro cents"],
+        *["in units of 1,000", "in €1000s", "Amounts in EUR 1,000", "all in 1k EUR", "Amounts in MM"],
+        *["Time in hours", "Alle Angaben in Stunden", "Effort in h", "Aufwand in Std.", "Demand in FTE"],
         *["FY27 kEUR", "Version 2 TEUR", "Stand 31.12.26 TEUR", "Not final - in kEUR", "auf TEUR gerundet"],
     ],
 )
-def test_a_scale_is_known_however_it_is_joined_and_whatever_precedes_it(title):
+def test_a_scale_or_unit_is_known_however_it_is_joined_and_whatever_precedes_it(title):
     assert "cell A1" in refusal(pasted([title], HEAD, *JOBS))
 
 
@@ -329,6 +331,7 @@ def test_a_scale_or_unit_is_found_in_labels_remarks_and_phrases(rows, cell):
             [[title], HEAD, *JOBS]
             for title in ("Owner: MD", "Unit: 1000", "Account 4711/1000", "Call center")
         ],
+        *[[[title], HEAD, *JOBS] for title in ("Office in MN", "Resources in HR", "Scaling 1000 servers")],
         [["Period:", "Year"], HEAD, *JOBS],
         [[None, None, "After hours team", "First quarter"], HEAD, *JOBS],
         [HEAD, ["unit of measure", "EUR", "days", "days"], *JOBS],

@@ -17,6 +17,7 @@ _PLAIN_WORD = rf"(?:{_THOUSAND}|{_MILLION}|{_BILLION}|lakhs?|crores?){_END}"
 _WORD = rf"(?:{_PLAIN_WORD}|(?:mill?|mn|mds?|tys|tis|miles(?= de)){_END})"
 _ZEROS = r"(?:(?<![\d.,])(?<!\d['’ /-])(?<![^\W\d]-)['’‘`´]?000['’]?s?\b(?![.,]?\d))"
 _THOUSANDFOLD = r"(?:1[.,'’ ]?000(?:[.,'’ ]?000)?['’]?s?|10\^[36])\b(?![.,]?\d)"
+_IN = r"\b(?:in units of|in|en|(?:shown|stated|given|expressed) as)"
 _AMOUNTS = r"(?:amounts|figures|values|bids|beträge|werte|montants)"
 
 # $$ stands for a currency.
@@ -24,13 +25,14 @@ _SPELLINGS = (
     rf"(?<![\w-])(?:(?:{_WORD}|kilo)[ -]?(?:of |de |di |d['’])?|{_ZEROS} ?)$$",  # Tsd. EUR
     r"(?<![\w-])(?:(?:mm|k|m|t) ?(?![a-z]{4})|[kt]-|[kmt](?=euro))$$",  # kEUR
     rf"(?<!\w)$$ ?(?:in )?\(?(?:{_WORD}|(?:k|m|mm)\b(?![-.'’]\w)|{_ZEROS})",  # EUR million
-    rf"\b(?:in|en|as) ?(?:{_WORD}|k\b(?![-.]\w))(?! of (?!$$))",  # in thousands
-    r"\b(?:in|en) (?:hundreds(?! of (?!$$))|(?:euro[ -]?)?cent(?:s|imes)?\b)",
-    rf"(?:\b(?:in|en)|(?<!\w)[x×]|\b1 ?=) ?{_THOUSANDFOLD}(?! of (?!$$))",  # x 1000
+    rf"{_IN} ?(?:{_PLAIN_WORD}|mill?\.|(?-i:mn|MM)\b|1?k\b(?![-.]\w))(?! of (?!$$))",  # in thousands
+    rf"(?:^\W*|{_AMOUNTS} )(?:in|en) ?$$ ?{_THOUSANDFOLD}",  # in EUR 1,000
+    r"\b(?:in|en) (?:hundreds(?! of (?!$$))|(?:euro[ -]?)?cent(?:s|imes)?\b(?! per))",
+    rf"(?:{_IN}|(?<!\w)[x×]|\b1 ?=) ?{_THOUSANDFOLD}(?! of (?!$$))",  # x 1000
     rf"(?:(?<!\w)[x×]|\b1 ?=) ?(?:{_WORD}|$$ ?{_THOUSANDFOLD})",  # x € 1,000
     rf"(?:^|\(|$$|{_AMOUNTS}) ?[*÷/x] ?{_THOUSANDFOLD}",  # EUR/1000
     rf"\b{SCALE_LABEL} ?: ?(?:{_THOUSANDFOLD} ?$$|$$ ?{_THOUSANDFOLD})",  # Unit: 1,000 EUR
-    rf"\b(?!unit|einheit){SCALE_LABEL} ?:? ?{_THOUSANDFOLD}",  # A unit 1000 may be a department.
+    rf"\b(?!unit|einheit){SCALE_LABEL} ?:? ?{_THOUSANDFOLD}(?! ?\w)",  # A unit 1000 may be a department.
     rf"(?:^|(?<=[(\[:,–-])|(?<=\bare)) ?{_PLAIN_WORD}(?=\W*$|[)\]])",  # (thousands)
     rf"(?:^|(?<=[(\[]))(?:{_THOUSANDFOLD} ?$$|1[.,'’]?000['’]?s)(?=$|[)\]])",  # (1,000 EUR)
     rf"(?=\W?000){_ZEROS}",

@@ -25,6 +25,7 @@ _ABOUT_ALL = re.compile(rf"(?i)\W*(?:in|en|all\w*|{_AMOUNTS})\b")
 _ABOUT_ALL_BIDS = re.compile(rf"(?i)\W*(?:alle? |tous les )?(?:{_AMOUNTS}) (?:are )?(?:in|en) ")
 _ABOUT_DEMAND = re.compile(
     r"(?i)effort|demand|quantit|resource|figures|capacit|unit|aufw[aä]nd|bedarf|charge"
+    r"|\b(?:time|work|estimates?|zeit\w*|angaben|temps) (?:in|en) "
 )
 _LABEL = re.compile(rf"(?i){SCALE_LABEL}[: ]*")
 _DATE = re.compile(r"(?:19|20)\d\d|\d+[./-]\d+[./-]\d+")
@@ -109,7 +110,7 @@ def _contradiction(text: str, layout: Layout, currency: str, *, is_in_cell: bool
             expected = currency
         elif (
             is_in_cell
-            and len(unit) > 3
+            and (len(unit) > 3 or (unit != "HR" and found[0][0].isalpha() and found[0] != unit))
             and measure_of(unit) not in ("", "money")
             and _is_about_demand(found, layout)
         ):
