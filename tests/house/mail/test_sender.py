@@ -129,6 +129,12 @@ def test_a_slow_server_delays_no_clearing_and_a_crash_loses_no_message(tmp_path,
         round_id = firm.open()
         eventually(lambda: server.is_holding)
         [held] = mail.list_outbox(firm.house)
+        assert run(
+            "round", "remind", round_id, "--url", deployment.url, "--token", firm.tokens["hq"]
+        ).lines == [
+            "A reminder is on its way to: life",
+            "These have no e-mail address, so remind them yourself: motor",
+        ]
         firm.bid(round_id, SHEETS)
         firm.settle(round_id)
         # Its lease is renewed, so no other worker would take the message.
@@ -143,6 +149,11 @@ def test_a_slow_server_delays_no_clearing_and_a_crash_loses_no_message(tmp_path,
         subjects = {
             message["Message-ID"]: message["Subject"].partition(":")[0] for message in server.received
         }
-        assert sorted(subjects.values()) == ["Bid sheet submitted", "Open for bids", "Round settled"]
+        assert sorted(subjects.values()) == [
+            "Bid sheet submitted",
+            "Open for bids",
+            "Reminder",
+            "Round settled",
+        ]
         assert all(f"{deployment.url}/rounds/{round_id}" in text_of(message) for message in server.received)
         assert PASSWORD not in deployment.logs()
