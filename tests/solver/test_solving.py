@@ -103,12 +103,6 @@ def test_a_hint_that_does_not_fit_is_ignored():
     assert solve(Problem.build([3, 4], [{0: 2}, {0: 3}], [4]), hints=[[0, 1]]).accepted == (1,)
 
 
-def test_other_values_are_solved_afresh():
-    problem = Problem.build([3, 4], [{0: 2}, {0: 3}], [4])
-    assert solve(problem).accepted == (1,)
-    assert solve(problem.with_values([5, 4])).accepted == (0,)
-
-
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seconds", [0, 0.004, 0.05])
 def test_a_stopped_solve_brackets_the_optimum(engine, seconds):

@@ -93,12 +93,6 @@ class Problem:
         program = _with_lots(_with_implications(knapsack, implications), offers, lots)
         return cls(knapsack.size, program, offers, lots)
 
-    def with_values(self, values: Sequence[int]) -> Self:
-        """The same constraints with other values."""
-        prices = self.program.values[self.size :].tolist()
-        program = replace(self.program, values=_values([*values, *prices], self.program.size))
-        return replace(self, program=program)
-
     def mask(self, items: Collection[int]) -> Mask:
         chosen = np.zeros(self.size, np.bool_)
         chosen[_item_numbers(items, self.size)] = True

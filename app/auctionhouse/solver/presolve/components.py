@@ -1,4 +1,4 @@
-"""Splitting a problem into independent parts, without what cannot matter. Item order is kept."""
+"""Splitting a program into independent parts, without what cannot matter. Item order is kept."""
 
 from dataclasses import dataclass
 

@@ -31,7 +31,7 @@ def _highest_bids(program: Program) -> Mask:
 
 
 def _best_subset(program: Program) -> Mask:
-    """Try every subset. A tiny problem so never waits for an engine to load."""
+    """Try every subset. A tiny program so never waits for a search to load."""
     subsets = np.zeros((1, program.size), np.bool_)
     room = program.capacities[np.newaxis]
     relief = program.relief(program.everything)

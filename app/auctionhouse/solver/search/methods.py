@@ -81,7 +81,7 @@ class _Automatic:
     def maximise(self, query: Query, budget: Budget) -> Answer:
         """Cheap methods first. Each hands its best solution and its bound to the next."""
         program = self._program
-        for attempt in (self._by_small_table, self._by_plain_search, self._by_large_table, self._by_search):
+        for attempt in (self._directly, self._by_plain_search, self._by_large_table, self._by_search):
             if budget.stop.reached:
                 break
             if (answer := attempt(query, budget)) is not None:
@@ -94,7 +94,7 @@ class _Automatic:
         if budget.stop.reached:
             raise Stopped
         if self._plain_work != 0:
-            search = self._plain_search(Query(allowed, self._program.nothing), budget, taken, target)
+            search = self._plain_search(Query(allowed, self._program.nothing), budget, taken, max(target, 0))
             try:
                 return search.find()
             except Stopped:
@@ -121,7 +121,7 @@ class _Automatic:
                 )
         return self._ask(lambda method: method.break_ties(optimum, budget))
 
-    def _by_small_table(self, query: Query, budget: Budget, cells: int = SMALL_TABLE) -> Answer | None:
+    def _directly(self, query: Query, budget: Budget, cells: int = SMALL_TABLE) -> Answer | None:
         first = solve_directly(self._program, budget.stop, cells) if query.allowed.all() else None
         return None if first is None else Answer(first, self._program.value_of(first), ties_broken=True)
 
@@ -140,7 +140,7 @@ class _Automatic:
         answer = self._by_search(query, budget.within(_SECONDS_BEFORE_TABLE))
         if answer.bound <= query.tolerated(self._program.value_of(answer.chosen)):
             return answer
-        return self._by_small_table(query, budget, LARGE_TABLE) or answer
+        return self._directly(query, budget, LARGE_TABLE) or answer
 
     def _by_search(self, query: Query, budget: Budget) -> Answer:
         return self._ask(lambda method: method.maximise(query, budget))

@@ -13,7 +13,7 @@ _LARGE_SHARE, _LARGE_RATIO = 0.15, 10  # of a capacity, and to the median job
 
 
 class Layout:
-    """Shared by every search of the problem, whichever items are removed."""
+    """Shared by every search of the program, whichever items are removed."""
 
     def __init__(self, program: Program) -> None:
         self.size, self.rows = program.size, len(program.capacities) + 1

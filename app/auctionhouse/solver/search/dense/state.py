@@ -60,7 +60,7 @@ SEARCH = np.dtype(
 
 
 class State(NamedTuple):
-    # The problem, shared between threads.
+    # The program, shared between threads.
     rows: int
     height: int  # rows + 1, rounded up to whole vectors
     jobs: int

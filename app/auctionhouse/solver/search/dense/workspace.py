@@ -40,7 +40,7 @@ class Subtree(NamedTuple):
 
 
 class Workspace:
-    """The memory of one thread's search. Its size is fixed, and linear in the size of the problem."""
+    """The memory of one thread's search. Its size is fixed, and linear in the size of the program."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
@@ -111,7 +111,7 @@ class Workspace:
         return threshold + math.floor(max(-1, surplus) if surplus < LARGEST else LARGEST)
 
     def start(self, allowed: Mask, taken: Mask) -> None:
-        """Begin on the whole problem, with some items left out and some, of different jobs, accepted."""
+        """Begin on the whole program, with some items left out and some, of different jobs, accepted."""
         layout = self._layout
         banned = layout.option_of[~allowed]
         for option in layout.option_of[taken]:
@@ -189,7 +189,7 @@ class Workspace:
         return self._state.prices[1 : self._layout.rows].copy()
 
     def accepted_count(self) -> int:
-        """How many jobs the relaxation of the whole problem accepts, rounded down."""
+        """How many jobs the relaxation of the whole program accepts, rounded down."""
         state = self._state  # the count's slack never had a reason to leave its row
         return int(min(state.jobs, max(0, state.jobs + 1 - state.cells[2 * state.height] + 1e-9)))
 
