@@ -14,7 +14,7 @@ from auctionhouse.market.clearing import Clearing
 from auctionhouse.market.feedback.search import NearMissSearch
 from auctionhouse.market.mechanisms.vcg import Vcg
 from auctionhouse.market.steps import Budget
-from auctionhouse.solver import Stop
+from auctionhouse.solver import Stop, warm_up
 from auctionhouse.study.shapes import SHAPES, shaped_round
 
 PROVEN_SHAPES = 12
@@ -47,6 +47,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a part of the rounds' names")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each round's feedback")
     options = parser.parse_args()
+    warm_up()
     measure(shaped_round("teams", 0, jobs=40), options.limit)  # loads every library
 
     print("| Round | Clearing | Near misses | Lost jobs | Decided with no search | Undecided |")

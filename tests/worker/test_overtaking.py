@@ -47,15 +47,15 @@ def test_after_an_outage_the_others_get_time_to_return(house, monkeypatch):
     now = [0]
     monkeypatch.setattr(heartbeat, "monotonic", lambda: now[0])
     silent = House(house.settings.model_copy(update={"worker_timeout": -1}), house.database, house.keyring)
-    Heartbeat(silent, "silent", 4).beat()
+    Heartbeat(silent, "silent", 4).beat(polled_at=now[0])
     own = Heartbeat(house, "own", 2)
-    own.beat()
+    own.beat(polled_at=now[0])
     assert own.living() == {"own": 2}
 
     now[0] = 600
     assert own.living() == {"own": 2, "silent": 4}
     for _ in range(5):
-        own.beat()
+        own.beat(polled_at=now[0])
         assert "silent" in own.living()
         now[0] += own.interval
     assert own.living() == {"own": 2}
