@@ -54,7 +54,7 @@ def test_after_an_outage_the_others_get_time_to_return(house, monkeypatch):
 
     now[0] = 600
     assert own.living() == {"own": 2, "silent": 4}
-    for _ in range(5):
+    while now[0] < 600 + house.settings.worker_timeout:
         own.beat(polled_at=now[0])
         assert "silent" in own.living()
         now[0] += own.interval
