@@ -100,7 +100,7 @@ class _Automatic:
             except Stopped:
                 if budget.stop.reached:
                     raise
-                self._plain_work = 0
+                self._distrust_plain_search()
         return self._ask(lambda method: method.find(allowed, taken, target, budget))
 
     def break_ties(self, optimum: Mask, budget: Budget) -> Mask:
@@ -130,7 +130,7 @@ class _Automatic:
             return None
         answer = self._plain_search(query, budget).run()
         if answer.bound > query.tolerated(self._program.value_of(answer.chosen)) and not budget.stop.reached:
-            self._plain_work = 0
+            self._distrust_plain_search()
         return answer
 
     def _by_large_table(self, query: Query, budget: Budget) -> Answer | None:
@@ -163,9 +163,7 @@ class _Automatic:
 
         def work_limit(so_far: Answer) -> float:
             if self._plain_work is None and not has_few_rows:
-                if taken is not None:  # a question has no gap to judge by
-                    return math.inf if _density(program) >= 0.5 else _LONG_WORK
-                self._plain_work = self._judge_root(replace(query, start=so_far.chosen), so_far.bound, budget)
+                self._plain_work = self._judge_root(query, so_far if taken is None else None, budget)
             return self._plain_work or 0
 
         first_look = (
@@ -173,18 +171,30 @@ class _Automatic:
         )
         return DenseSearch(program, self._layout, query, budget, taken, floor, first_look, work_limit)
 
-    def _judge_root(self, query: Query, plain_bound: int, budget: Budget) -> float:
-        """A node with cuts costs ten to fifty plain ones, so they have to close most of the gap."""
-        program = self._program
-        gap = plain_bound - program.value_of(query.start)
+    def _distrust_plain_search(self) -> None:
+        """One hard solve may be bad luck, so it takes a few to give the plain search up."""
+        work = (self._plain_work or 0) / 4
+        self._plain_work = work if work > _FIRST_LOOK else 0
+
+    def _judge_root(self, query: Query, so_far: Answer | None, budget: Budget) -> float:
+        """A node with cuts costs ten to fifty plain ones, so they have to close most of the gap.
+
+        A question has no solution `so_far`, and so no gap.
+        """
         if not self._cuts_apply:
             return _LONG_WORK
-        root = self._branch_and_cut.root(query, budget)
-        closed = (plain_bound - root.bound) / max(1, gap)
+        root = self._branch_and_cut.root(replace(query, start=so_far.chosen) if so_far else query, budget)
+        closed = 0.0
+        if so_far:
+            closed = (so_far.bound - root.bound) / max(
+                1, so_far.bound - self._program.value_of(so_far.chosen)
+            )
         if closed >= 0.9 or root.is_degenerate:
             return 0
-        is_precise = program.values.max() <= _LARGEST_PLAIN_VALUE
-        return math.inf if closed < 0.5 and is_precise and _density(program) >= 0.5 else _LONG_WORK
+        if closed >= 0.5:
+            return _LONG_WORK
+        is_precise = self._program.values.max() <= _LARGEST_PLAIN_VALUE
+        return math.inf if is_precise and _density(self._program) >= 0.5 else 4 * _LONG_WORK
 
     @cached_property
     def _branch_and_cut(self) -> "BranchAndCut":
