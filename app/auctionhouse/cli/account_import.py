@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from auctionhouse.cli.console import err, printable, say, say_json, say_table
-from auctionhouse.cli.options import AsJson, DatabaseUrl, DataDir, KeysDir, house_at
+from auctionhouse.cli.options import AsJson, Installation, with_installation
 from auctionhouse.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -19,7 +19,9 @@ Mail = Annotated[
 MAIL_QUEUED = "A worker sends the mail. `auctionhouse mail list` shows what is waiting or has failed."
 
 
+@with_installation
 def import_accounts(
+    installation: Installation,
     file: Annotated[
         Path, typer.Argument(help="CSV or a workbook, headed name, role, profit center, email, cost center.")
     ],
@@ -30,9 +32,6 @@ def import_accounts(
         bool, typer.Option("--invite-again", help="Replace the links that have not been used.")
     ] = False,
     as_json: AsJson = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """Create the accounts of a list, all or none, and print their invitation links. Safe to run again."""
     from auctionhouse.formats.people import read_people
@@ -40,7 +39,7 @@ def import_accounts(
 
     try:
         people = read_people(file.read_bytes())
-        house = house_at(data_dir, keys_dir, database_url)
+        house = installation.house()
         steps = importing.plan(house, people.listed, mail=mail, again=invite_again)
     except InvalidInput as error:
         raise InvalidInput(f"Nothing was imported from {file}.\n{error}") from None

@@ -6,7 +6,7 @@ import typer
 
 from auctionhouse.cli.account_import import MAIL_QUEUED, Mail, import_accounts
 from auctionhouse.cli.console import say, say_json, say_table
-from auctionhouse.cli.options import OPERATOR, AsJson, DatabaseUrl, DataDir, KeysDir, house_at
+from auctionhouse.cli.options import OPERATOR, AsJson, Installation, with_installation
 from auctionhouse.errors import InvalidInput
 from auctionhouse.market.roles import Role
 
@@ -32,51 +32,42 @@ def _show_token(token_id: str, secret: str, as_json: bool) -> None:
 
 
 @account.command("add")
+@with_installation
 def add_account(
+    installation: Installation,
     name: Name,
     role: Annotated[Role, typer.Option()],
     profit_center: Annotated[str | None, typer.Option(help="Whom a bidder bids for. Default: NAME.")] = None,
     email: Email = None,
     cost_center: CostCenter = None,
     as_json: AsJson = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """Create an account and print its first token."""
     from auctionhouse.house.accounts import service as accounts
 
-    house = house_at(data_dir, keys_dir, database_url)
+    house = installation.house()
     issued = accounts.add_account(house, name, role, profit_center, email=email, cost_center=cost_center)
     _show_token(issued.id, issued.secret, as_json)
 
 
 @account.command("edit")
+@with_installation
 def edit_account(
-    name: Name,
-    email: Email = None,
-    cost_center: CostCenter = None,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
+    installation: Installation, name: Name, email: Email = None, cost_center: CostCenter = None
 ) -> None:
     """Change an account's e-mail address, or its profit center's cost center. "" removes either."""
     from auctionhouse.house.accounts import service as accounts
 
     if email is None and cost_center is None:
         raise InvalidInput("Give --email, --cost-center or both.")
-    house = house_at(data_dir, keys_dir, database_url)
+    house = installation.house()
     accounts.edit_account(house, name, email=email, cost_center=cost_center)
     say(f"Changed the account {name}.")
 
 
 @account.command("list")
-def list_accounts(
-    as_json: AsJson = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
-) -> None:
+@with_installation
+def list_accounts(installation: Installation, as_json: AsJson = False) -> None:
     """List the accounts."""
     from auctionhouse.house.accounts import service as accounts
 
@@ -91,35 +82,28 @@ def list_accounts(
             "password": each.has_password,
             "oidc": each.oidc_identity,
         }
-        for each in accounts.list_accounts(house_at(data_dir, keys_dir, database_url))
+        for each in accounts.list_accounts(installation.house())
     ]
     say_json(rows) if as_json else say_table(rows, "There are no accounts yet.")
 
 
 @account.command("revoke")
-def revoke_account(
-    name: Name, data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None
-) -> None:
+@with_installation
+def revoke_account(installation: Installation, name: Name) -> None:
     """End an account with all its tokens and sessions. Its profit center's sheets stay."""
     from auctionhouse.house.accounts import service as accounts
 
-    accounts.revoke_account(house_at(data_dir, keys_dir, database_url), name)
+    accounts.revoke_account(installation.house(), name)
     say(f"Revoked the account {name}.")
 
 
 @account.command()
-def invite(
-    name: Name,
-    mail: Mail = False,
-    as_json: AsJson = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
-) -> None:
+@with_installation
+def invite(installation: Installation, name: Name, mail: Mail = False, as_json: AsJson = False) -> None:
     """Print a one-time link on which the user sets a new password, or takes the company's sign-in."""
     from auctionhouse.house.accounts import service as accounts
 
-    link = accounts.invite(house_at(data_dir, keys_dir, database_url), name, mail=mail)
+    link = accounts.invite(installation.house(), name, mail=mail)
     say_json({"link": link}) if as_json else say(f"This link works once, within 7 days:\n{link}")
     if mail and not as_json:
         say(MAIL_QUEUED)
@@ -127,62 +111,54 @@ def invite(
 
 # A subject may begin with a dash.
 @account.command(context_settings={"ignore_unknown_options": True})
+@with_installation
 def link(
+    installation: Installation,
     name: Name,
     subject: Annotated[str, typer.Argument(help="The user's `sub` claim at the OpenID Connect provider.")],
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """Let a user of the OpenID Connect provider sign in as this account."""
     from auctionhouse.house.accounts import service as accounts
 
-    accounts.link_oidc(house_at(data_dir, keys_dir, database_url), name, subject)
+    accounts.link_oidc(installation.house(), name, subject)
     say(f"Linked the account {name}.")
 
 
 @account.command()
-def unlink(
-    name: Name, data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None
-) -> None:
+@with_installation
+def unlink(installation: Installation, name: Name) -> None:
     """End sign-in through OpenID Connect for this account."""
     from auctionhouse.house.accounts import service as accounts
 
-    accounts.link_oidc(house_at(data_dir, keys_dir, database_url), name, None)
+    accounts.link_oidc(installation.house(), name, None)
     say(f"Unlinked the account {name}.")
 
 
 @token.command("add")
+@with_installation
 def add_token(
+    installation: Installation,
     name: Name,
     label: Annotated[str, typer.Option(help="What the token is for.")] = "",
     as_json: AsJson = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """Create another token for an account."""
     from auctionhouse.house.accounts import credentials
     from auctionhouse.house.accounts import service as accounts
 
-    house = house_at(data_dir, keys_dir, database_url)
+    house = installation.house()
     issued = credentials.add_token(house, accounts.acting_for(house, name), label)
     _show_token(issued.id, issued.secret, as_json)
 
 
 @token.command("list")
-def list_tokens(
-    name: Name,
-    as_json: AsJson = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
-) -> None:
+@with_installation
+def list_tokens(installation: Installation, name: Name, as_json: AsJson = False) -> None:
     """List an account's tokens, without their secrets."""
     from auctionhouse.house.accounts import credentials
     from auctionhouse.house.accounts import service as accounts
 
-    house = house_at(data_dir, keys_dir, database_url)
+    house = installation.house()
     rows = [
         {"id": each.id, "label": each.label, "created_at": each.created_at.isoformat(timespec="seconds")}
         for each in credentials.list_tokens(house, accounts.acting_for(house, name))
@@ -191,17 +167,16 @@ def list_tokens(
 
 
 @token.command("revoke")
+@with_installation
 def revoke_token(
+    installation: Installation,
     name: Name,
     token_id: Annotated[str, typer.Argument(help="From `token list`.")],
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """Revoke one token."""
     from auctionhouse.house.accounts import credentials
     from auctionhouse.house.accounts import service as accounts
 
-    house = house_at(data_dir, keys_dir, database_url)
+    house = installation.house()
     credentials.revoke_token(house, accounts.acting_for(house, name), token_id)
     say("Revoked the token.")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import say, say_json, say_table
-from auctionhouse.cli.options import OPERATOR, AsJson, DatabaseUrl, DataDir, KeysDir, house_at
+from auctionhouse.cli.options import OPERATOR, AsJson, Installation, with_installation
 from auctionhouse.errors import InvalidInput
 
 commands = typer.Typer()
@@ -16,50 +16,47 @@ commands.add_typer(mail, name="mail", rich_help_panel=OPERATOR)
 
 
 @mail.command("test")
-def send_test(
-    address: str, data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None
-) -> None:
+@with_installation
+def send_test(installation: Installation, address: str) -> None:
     """Send a test message now, and say what the server answers if it fails."""
     from auctionhouse.formats.email_addresses import clean_email
     from auctionhouse.house.mail import service
 
     address = clean_email(address)
-    service.send_test(house_at(data_dir, keys_dir, database_url), address)
+    service.send_test(installation.house(), address)
     say(f"The mail server has taken a test message for {address}.")
 
 
 @mail.command("list")
+@with_installation
 def list_outbox(
+    installation: Installation,
     with_sent: Annotated[bool, typer.Option("--all", help="Also those sent in the last 30 days.")] = False,
     as_json: AsJson = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """List the messages that wait or have failed, with the reason."""
     from auctionhouse.house.mail import service
 
-    lines = service.list_outbox(house_at(data_dir, keys_dir, database_url), with_sent=with_sent)
+    lines = service.list_outbox(installation.house(), with_sent=with_sent)
     rows = [{name: _plain(value) for name, value in asdict(line).items()} for line in lines]
     say_json(rows) if as_json else say_table(rows, "No message waits or has failed.")
 
 
 @mail.command()
+@with_installation
 def retry(
+    installation: Installation,
     numbers: Annotated[
         list[int] | None, typer.Argument(metavar="[NUMBER]...", help="From `mail list`.")
     ] = None,
     every: Annotated[bool, typer.Option("--all", help="Every failed message.")] = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """Send failed messages again, to the address that their account has now."""
     from auctionhouse.house.mail import service
 
     if every == bool(numbers):
         raise InvalidInput("Give either the numbers of failed messages, or --all.")
-    count = service.send_again(house_at(data_dir, keys_dir, database_url), None if every else numbers)
+    count = service.send_again(installation.house(), None if every else numbers)
     say(f"Messages that a worker will try again: {count}.")
 
 

@@ -5,38 +5,39 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import say
-from auctionhouse.cli.options import OPERATOR, DatabaseUrl, DataDir, KeysDir, house_at
+from auctionhouse.cli.options import OPERATOR, Installation, with_installation
 
 commands = typer.Typer()
 
 
 @commands.command(rich_help_panel=OPERATOR)
+@with_installation
 def serve(
+    installation: Installation,
     port: Annotated[int | None, typer.Option(help="Default: 8000.")] = None,
     host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1.")] = None,
     no_worker: Annotated[
         bool, typer.Option("--no-worker", help="Leave clearing to other processes.")
     ] = False,
-    data_dir: DataDir = None,
-    keys_dir: KeysDir = None,
-    database_url: DatabaseUrl = None,
 ) -> None:
     """Run the API, the pages and a worker. The first run sets everything up."""
     from auctionhouse.cli.launcher import run
 
-    run(house_at(data_dir, keys_dir, database_url, port=port, host=host), http=True, worker=not no_worker)
+    run(installation.house(port=port, host=host), http=True, worker=not no_worker)
 
 
 @commands.command(rich_help_panel=OPERATOR)
-def worker(data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None) -> None:
+@with_installation
+def worker(installation: Installation) -> None:
     """Run a worker alone."""
     from auctionhouse.cli.launcher import run
 
-    run(house_at(data_dir, keys_dir, database_url), http=False, worker=True)
+    run(installation.house(), http=False, worker=True)
 
 
 @commands.command(rich_help_panel=OPERATOR)
-def migrate(data_dir: DataDir = None, keys_dir: KeysDir = None, database_url: DatabaseUrl = None) -> None:
+@with_installation
+def migrate(installation: Installation) -> None:
     """Set up or upgrade the database, and exit."""
-    house_at(data_dir, keys_dir, database_url)
+    installation.house()
     say("The database is up to date, and the keys fit it.")
