@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.rounds.round_file import read_round, read_round_file
-from auctionhouse.market.amounts import Quantities, money_text, quantities_text
+from auctionhouse.market.amounts import Quantities, quantities_text
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round
 from auctionhouse.market.outcome import Award, Feedback, NearMiss, Outcome
@@ -108,10 +108,10 @@ def result_of(round: Round, outcome: Outcome) -> RoundResult:
         terms.currency,
         outcome.optimal,
         _gap(outcome, terms),
-        _money(outcome.welfare, terms),
+        terms.money(outcome.welfare),
         tuple(_bidder_result(award, terms, outcome.feedback.get(award.bidder)) for award in outcome.awards),
         {terms.resources[position].name: _quantities(hired) for position, hired in outcome.hired.items()},
-        _money(outcome.hiring_cost, terms),
+        terms.money(outcome.hiring_cost),
     )
 
 
@@ -120,7 +120,7 @@ def _bidder_result(award: Award, terms: Terms, feedback: Feedback | None) -> Bid
         AcceptedJob(
             row.job,
             row.option,
-            _money(row.bid, terms),
+            terms.money(row.bid),
             terms.periods[start] if terms.periods else None,
             row.reference,
         )
@@ -131,7 +131,7 @@ def _bidder_result(award: Award, terms: Terms, feedback: Feedback | None) -> Bid
         for resource, quantity in zip(terms.resources, award.granted, strict=True)
     }
     advice = (feedback.near_misses, feedback.undecided) if feedback else ()
-    return BidderResult(award.bidder, _money(award.payment, terms), accepted, granted, *advice)
+    return BidderResult(award.bidder, terms.money(award.payment), accepted, granted, *advice)
 
 
 def _job_json(job: AcceptedJob) -> dict[str, str | None]:
@@ -152,10 +152,6 @@ def _gap(outcome: Outcome, terms: Terms) -> Decimal:
     from auctionhouse.trust.figures import gap_text  # slow to import, and rarely needed
 
     return Decimal(gap_text(outcome.gap, terms))
-
-
-def _money(amount: int, terms: Terms) -> Decimal:
-    return Decimal(money_text(amount, terms.decimals))
 
 
 def _quantities(quantities: Quantities) -> Decimal | list[Decimal]:

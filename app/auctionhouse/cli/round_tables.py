@@ -1,10 +1,9 @@
 """Results of `clear`, `compare` and `study` as tables for a person."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
 from auctionhouse.cli.console import out, say, show_table
-from auctionhouse.market.amounts import each_period, money_text, quantity_text
+from auctionhouse.market.amounts import each_period, grouped_quantity
 from auctionhouse.market.awards import has_reserves
 from auctionhouse.market.bids import Round
 from auctionhouse.market.mechanisms import mechanism_of
@@ -121,13 +120,16 @@ def _show_usage(terms: Terms, outcomes: dict[str, Outcome]) -> None:
     for position, resource in enumerate(terms.resources):
         for period, capacity in enumerate(each_period(resource.capacity)):
             name = f"{resource.name} ({resource.unit})" if resource.unit else resource.name
-            cells = [f"{name}, {terms.periods[period]}" if resource.per_period else name, _quantity(capacity)]
+            cells = [
+                f"{name}, {terms.periods[period]}" if resource.per_period else name,
+                grouped_quantity(capacity),
+            ]
             hired = each_period(last.hired[position])[period] if position in last.hired else 0
             if last.hired:
-                cells.append(_quantity(hired) if position in last.hired else "")
+                cells.append(grouped_quantity(hired) if position in last.hired else "")
             for outcome, use in zip(outcomes.values(), uses, strict=True):
                 amount, available = each_period(use[position])[period], capacity + hired * (outcome is last)
-                cells += [_quantity(amount), f"{amount / (available or 1):.1%}"]
+                cells += [grouped_quantity(amount), f"{amount / (available or 1):.1%}"]
             rows.append(cells)
     figures = [*(["Hired"] if last.hired else []), *(cell for name in outcomes for cell in (name, "Share"))]
     show_table(["Resource", "Capacity", *figures], rows)
@@ -150,8 +152,4 @@ def _standing(round: Round, outcome: Outcome) -> str:
 
 
 def _money(amount: int, terms: Terms) -> str:
-    return f"{Decimal(money_text(amount, terms.decimals)):,f}"
-
-
-def _quantity(quantity: int) -> str:
-    return f"{Decimal(quantity_text(quantity)):,f}"
+    return f"{terms.money(amount):,f}"

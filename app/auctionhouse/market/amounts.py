@@ -1,5 +1,7 @@
 """Money and quantities are integers: money in the currency's last digit, quantities in ten-thousandths."""
 
+from decimal import Decimal
+
 QUANTITY_PLACES = 4
 QUANTITY_SCALE: int = 10**QUANTITY_PLACES
 
@@ -18,6 +20,11 @@ def quantity_text(quantity: int) -> str:
     if quantity % QUANTITY_SCALE == 0:
         return str(quantity // QUANTITY_SCALE)
     return money_text(quantity, QUANTITY_PLACES).rstrip("0")
+
+
+def grouped_quantity(quantity: int) -> str:
+    """For a person, with commas between the thousands."""
+    return f"{Decimal(quantity_text(quantity)):,f}"
 
 
 def each_period(quantities: Quantities) -> tuple[int, ...]:

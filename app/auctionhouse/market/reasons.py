@@ -3,10 +3,9 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from auctionhouse.market.amounts import money_text, quantity_text
+from auctionhouse.market.amounts import grouped_quantity
 from auctionhouse.market.bids import Row, Sheet, enablers, floor_of
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Resource, Terms
@@ -83,7 +82,7 @@ class _OneRow:
                 return Reason("capacity", _above_capacity(resource, most))
             if needed > (quota := self.quotas.get(resource.name, needed)):
                 return Reason(
-                    "quota", f"It needs more {resource.name} than your quota of {_quantity(quota)}."
+                    "quota", f"It needs more {resource.name} than your quota of {grouped_quantity(quota)}."
                 )
             if needed > self.lowest[position]:
                 starts = [start for start in starts if needed <= min(ceilings[start : start + row.duration])]
@@ -138,12 +137,8 @@ def _starts_after(starts: list[int], job: str, end: int | None, terms: Terms) ->
 def _above_capacity(resource: Resource, most: int) -> str:
     capacity = "the capacity of any period, at most" if resource.per_period else "the capacity of"
     hired = " with all that can be hired" if resource.extra else ""
-    return f"It needs more {resource.name} than {capacity} {_quantity(most)}{hired}."
+    return f"It needs more {resource.name} than {capacity} {grouped_quantity(most)}{hired}."
 
 
 def _money(amount: int, terms: Terms) -> str:
-    return f"{Decimal(money_text(amount, terms.decimals)):,f} {terms.currency}"
-
-
-def _quantity(quantity: int) -> str:
-    return f"{Decimal(quantity_text(quantity)):,f}"
+    return f"{terms.money(amount):,f} {terms.currency}"

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Literal
 
-from auctionhouse.market.amounts import QUANTITY_SCALE, Quantities, each_period, rounded_up
+from auctionhouse.market.amounts import QUANTITY_SCALE, Quantities, each_period, money_text, rounded_up
 
 MechanismName = Literal["vcg", "core", "priority"]
 Disclosure = Literal["allocation", "charges"]
@@ -97,3 +97,7 @@ class Terms:
             tuple(amounts[span.start : span.stop]) if resource.per_period else amounts[span.start]
             for resource, span in zip(self.resources, self.spans, strict=True)
         )
+
+    def money(self, amount: int) -> Decimal:
+        """In whole units of the currency, with exactly `decimals` places."""
+        return Decimal(money_text(amount, self.decimals))

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from datetime import UTC
 
-from auctionhouse.formats.numbers import grouped
 from auctionhouse.formats.sheets.headings import Column
-from auctionhouse.market.amounts import QUANTITY_PLACES, each_period, money_text
+from auctionhouse.market.amounts import each_period, grouped_quantity, money_text
 from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Resource, Terms
@@ -85,7 +84,7 @@ def _capacities_in(period: int, terms: Terms) -> str:
 
 
 def _quantity(amount: int, resource: Resource) -> str:
-    return f"{grouped(amount, QUANTITY_PLACES)} {resource.unit}".strip()
+    return f"{grouped_quantity(amount)} {resource.unit}".strip()
 
 
 def _about(resource: Resource, terms: Terms) -> str:

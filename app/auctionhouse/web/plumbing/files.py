@@ -37,10 +37,6 @@ def file_name(view: RoundView, what: str, kind: str) -> str:
     return "-".join([*re.findall("[a-z0-9]+", plain[:60]), what]) + f".{kind}"
 
 
-def table_file(rows: Sequence[Sequence[Value]], view: RoundView, what: str, kind: str) -> Response:
-    return tables_file({what.capitalize(): rows}, view, what, kind)
-
-
 def tables_file(
     tables: Mapping[str, Sequence[Sequence[Value]]], view: RoundView, what: str, kind: str
 ) -> Response:

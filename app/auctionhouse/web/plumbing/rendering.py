@@ -6,6 +6,7 @@ from decimal import Decimal
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from auctionhouse.formats.percentages import percent_of
 from auctionhouse.market.mechanisms import MECHANISMS
 from auctionhouse.web.plumbing.assets import asset_url
 
@@ -30,7 +31,7 @@ def total_of(quantities: list[Decimal]) -> Decimal:
 
 
 def percent(fraction: str) -> str:
-    return f"{(Decimal(fraction) * 100).normalize():f}%"
+    return f"{percent_of(fraction)}%"
 
 
 def count(amount: int, noun: str) -> str:

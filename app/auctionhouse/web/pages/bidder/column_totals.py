@@ -3,8 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from auctionhouse.formats.numbers import grouped
-from auctionhouse.market.amounts import QUANTITY_PLACES, each_period, money_text
+from auctionhouse.market.amounts import each_period, grouped_quantity, money_text
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Resource, Terms
 
@@ -38,8 +37,8 @@ def resource_totals(sheet: Sheet, terms: Terms, bidder: str) -> dict[str, Resour
     quotas = terms.quotas.get(bidder, {})
     return {
         resource.name: ResourceTotal(
-            _quantity(needed[at]) if sheet else "",
-            _quantity(sum(each_period(resource.capacity))),
+            grouped_quantity(needed[at]) if sheet else "",
+            grouped_quantity(sum(each_period(resource.capacity))),
             _details(resource, quotas.get(resource.name)),
         )
         for at, resource in enumerate(terms.resources)
@@ -50,13 +49,9 @@ def _details(resource: Resource, quota: int | None) -> list[str]:
     details = []
     if resource.per_period:
         ends = sorted({min(each_period(resource.capacity)), max(each_period(resource.capacity))})
-        details.append("–".join(map(_quantity, ends)))
+        details.append("–".join(map(grouped_quantity, ends)))
     if resource.extra:
-        details.append(f"+{_quantity(resource.extra.quantity)} to hire")
+        details.append(f"+{grouped_quantity(resource.extra.quantity)} to hire")
     if quota is not None:
-        details.append(f"your quota {_quantity(quota)}")
+        details.append(f"your quota {grouped_quantity(quota)}")
     return details
-
-
-def _quantity(amount: int) -> str:
-    return grouped(amount, QUANTITY_PLACES)

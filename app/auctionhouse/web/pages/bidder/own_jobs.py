@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 from auctionhouse.errors import NotFound
-from auctionhouse.formats.numbers import grouped
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.house.bidding import service as bidding
-from auctionhouse.market.amounts import QUANTITY_PLACES, money_text
+from auctionhouse.market.amounts import grouped_quantity, money_text
 from auctionhouse.market.bids import Row, Sheet
 from auctionhouse.market.reasons import Reason
 from auctionhouse.market.terms import Terms
-from auctionhouse.web.plumbing.rendering import number
 from auctionhouse.web.plumbing.visit import Visit
 
 
@@ -43,7 +41,7 @@ def stored_version(visit: Visit) -> str:
 
 
 def _plan(row: Row, terms: Terms) -> list[str]:
-    delay_cost = f"{number(money_text(row.delay_cost, terms.decimals))} {terms.currency}"
+    delay_cost = f"{terms.money(row.delay_cost):,f} {terms.currency}"
     parts = [
         f"Runs for {row.duration} periods" * (row.duration > 1),
         "" if row.earliest is None else f"From {terms.periods[row.earliest]}",
@@ -55,18 +53,18 @@ def _plan(row: Row, terms: Terms) -> list[str]:
     return [part for part in parts if part]
 
 
+def needs_of(row: Row, terms: Terms) -> list[tuple[str, str]]:
+    return [(terms.resources[at].name, grouped_quantity(amount)) for at, amount in sorted(row.demand.items())]
+
+
 def described(row: Row, obstacle: Reason | None, terms: Terms) -> Job:
-    needs = [
-        (terms.resources[at].name, grouped(amount, QUANTITY_PLACES))
-        for at, amount in sorted(row.demand.items())
-    ]
     cost = None if row.cost is None else money_text(row.cost, terms.decimals)
     return Job(
         row.job,
         row.option,
         money_text(row.bid, terms.decimals),
         cost,
-        needs,
+        needs_of(row, terms),
         _plan(row, terms),
         row.reference,
         obstacle.text if obstacle else "",

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import accumulate
 
-from auctionhouse.formats.numbers import grouped
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.clearing import results
 from auctionhouse.house.result_views import Result
-from auctionhouse.market.amounts import QUANTITY_PLACES, money_text
 from auctionhouse.market.bids import Row, Sheet, floor_of
 from auctionhouse.market.terms import Terms
-from auctionhouse.web.pages.bidder.own_jobs import stored_sheet
+from auctionhouse.web.pages.bidder.own_jobs import needs_of, stored_sheet
 from auctionhouse.web.plumbing.visit import Visit
 
 _LABEL_ROOM = 40  # letters that fit above a timeline on a phone
@@ -81,8 +79,8 @@ class OwnResult:
         self.sheet = sheet
         self.jobs = len({row.job for row in sheet})
         self.payment, self.floors = Decimal(result.payment), Decimal(result.floors)
-        self.delay_cost = sum((each.delay_cost for each in self.won), self._money(0))
-        self.value = sum((each.bid for each in self.won), self._money(0)) - self.delay_cost
+        self.delay_cost = sum((each.delay_cost for each in self.won), terms.money(0))
+        self.value = sum((each.bid for each in self.won), terms.money(0)) - self.delay_cost
         self.displaced = self.payment - self.floors
         self.kept = self.value - self.payment
 
@@ -117,12 +115,8 @@ class OwnResult:
 
     def _line(self, row: Row) -> Line:
         terms = self._terms
-        needs = [
-            (terms.resources[at].name, grouped(amount, QUANTITY_PLACES))
-            for at, amount in sorted(row.demand.items())
-        ]
-        cost = None if row.cost is None else self._money(row.cost)
-        return Line(row, self._money(row.bid), cost, self._money(floor_of(row, terms)), needs)
+        cost = None if row.cost is None else terms.money(row.cost)
+        return Line(row, terms.money(row.bid), cost, terms.money(floor_of(row, terms)), needs_of(row, terms))
 
     def _won(self, line: Line, first: str | None) -> Won:
         row, periods = line.row, self._terms.periods
@@ -133,8 +127,5 @@ class OwnResult:
             window=range(starts.start, starts.stop + row.duration - 1),
             first=first,
             last=periods[start + row.duration - 1] if first else None,
-            delay_cost=self._money(row.bid - row.value_at(start)),
+            delay_cost=self._terms.money(row.bid - row.value_at(start)),
         )
-
-    def _money(self, amount: int) -> Decimal:
-        return Decimal(money_text(amount, self._terms.decimals))

@@ -17,7 +17,7 @@ from auctionhouse.web.pages.bidder.draft import LEAVE_OUT, Draft, has_headings, 
 from auctionhouse.web.pages.bidder.own_jobs import stored_sheet, stored_version
 from auctionhouse.web.pages.bidder.preview import Preview
 from auctionhouse.web.pages.common.downloads import sheet_file
-from auctionhouse.web.plumbing.files import table_file
+from auctionhouse.web.plumbing.files import tables_file
 from auctionhouse.web.plumbing.forms import Form, whole_number
 from auctionhouse.web.plumbing.paging import slice_of
 from auctionhouse.web.plumbing.routing import BIDDER, Pages
@@ -70,7 +70,8 @@ def use_editor(visit: Visit) -> Response:
     if form["action"] == "download" and preview.sheet:
         return sheet_file(visit, preview.sheet, terms, "draft", "xlsx")
     if form["action"] == "download":
-        return table_file([preview.draft.columns, *preview.draft.rows], visit.round(), "draft", "xlsx")
+        table = [preview.draft.columns, *preview.draft.rows]
+        return tables_file({"Draft": table}, visit.round(), "draft", "xlsx")
     # Only rows that the bidder has seen as they were read are ever submitted.
     if form["commit"] and preview.is_ready and is_as_shown and not editing.refusals:
         version = form["commit"].removeprefix("over:") if form["commit"] != "submit" else before.version
