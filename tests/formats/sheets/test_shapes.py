@@ -183,3 +183,8 @@ def test_a_name_that_a_formula_joins_from_empty_cells_is_no_job():
 
 def test_a_name_keeps_the_places_of_a_built_in_format():
     assert jobs_in(xlsx(Tab([HEAD, [Fancy(1.1, "0.00"), 5, 1, 1]])))[0][0] == "1.10"
+
+
+def test_the_tail_of_a_split_bid_is_not_taken_for_an_option():
+    assert '"48,050"' in refusal(b"job,dev,bid,option\nA,60,48,050\nB,3,900,\n")
+    assert len(jobs_in(b"job,dev,bid,reference\nA,60,48,050\nB,3,900,051\n")) == 2

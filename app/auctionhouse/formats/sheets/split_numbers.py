@@ -46,8 +46,10 @@ def _is_tail(layout: Layout, texts: dict[int, str], at: int) -> bool:
     left, right = layout.columns.get(at - 1), layout.columns.get(at)
     if left is None or left.is_name or not _PADDED_TAIL.fullmatch(f"{texts[at - 1]},{texts[at]}"):
         return False
-    # A name, a period or a remark may well be 007.
-    return texts[at] == "000" or (not right.is_name if right else left.is_money)
+    if texts[at] == "000" or (right and not right.is_name):
+        return True
+    # A job, a reference or a period may well be 007.
+    return left.is_money and (right is None or right.field == "option")
 
 
 def _padded_columns(layout: Layout) -> set[int]:
