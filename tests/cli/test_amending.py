@@ -16,6 +16,7 @@ def test_an_amendment_and_a_new_start(service, tmp_path):
     (tmp_path / "change.json").write_text('{"time_limit": 0.000001, "quotas": {"life": {"dev": 9}}}')
     amend = ("amend", round_id, tmp_path / "change.json", "--invite", "outsider", "--reason", "[b]Why")
     assert "Quota of life for dev - 9" in command(*amend, "--dry-run").lines
+    assert "Warning: No account can bid for helth" in command(*amend, "--invite", "helth", "--dry-run").err
     assert firm.get("hq", round_id).json()["amendments"] == []
     assert command(*amend, "--yes").code == 0
     shown = command("show", round_id, who="outsider")

@@ -15,7 +15,7 @@ from auctionhouse.cli.connection import (
     connect,
     wait_until_settled,
 )
-from auctionhouse.cli.console import say, say_json, say_table
+from auctionhouse.cli.console import err, printable, say, say_json, say_table
 from auctionhouse.cli.options import AsJson
 from auctionhouse.cli.results import show_payments, show_summary
 from auctionhouse.cli.round_terms import local, show_changes, show_state, show_terms
@@ -124,6 +124,8 @@ def amend(
     preview = client.check_amendment(round_id, changes, reason)
     if not as_json:
         show_changes(preview.changes)
+    for warning in preview.warnings:
+        err.print(printable(f"Warning: {warning}"), soft_wrap=True)
     if dry_run:
         if as_json:
             say_json(preview.model_dump(mode="json"))

@@ -55,6 +55,7 @@ class AmendmentPreview(BaseModel):
     changes: list[Change]
     closable_at: datetime | None
     terms_digest: str  # for `if_match`
+    warnings: list[str]
 
 
 class Round(BaseModel):

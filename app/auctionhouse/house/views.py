@@ -53,6 +53,7 @@ class AmendmentPreview(BaseModel):
     changes: list[Change]
     closable_at: datetime | None = Field(description="When its notice would end, if it needs one.")
     terms_digest: str = Field(description="Of the terms that it would replace, for If-Match.")
+    warnings: list[str] = Field(default=[], description="Likely slips that cannot be taken back.")
 
 
 class Submission(BaseModel):

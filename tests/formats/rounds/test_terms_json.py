@@ -57,6 +57,7 @@ def resources(*names, **fields):
         ({"mechanism": ["vcg"]}, "mechanism", "choices"),
         ({"time_limit": 0}, "time_limit", "more than 0"),
         ({"max_gap": 1}, "max_gap", "0.01 for one percent"),
+        ({"max_gap": "5%"}, "max_gap", "0.01 for one percent"),
         ({"mechanism": "core", "max_gap": "0.01"}, "max_gap", "exact optima"),
         ({"mechanism": "priority", "max_gap": "0.01"}, "max_gap", "no optimum"),
         (

@@ -136,6 +136,31 @@ def test_what_is_frozen_is_refused_by_name(sqlite_firm):
     assert "no deadline" in amend(firm, firm.open(), closes_at=LATER).text
 
 
+def test_a_round_that_was_read_can_be_sent_back_whole(sqlite_firm):
+    firm = sqlite_firm
+    round_id = firm.open(**PLANNED, quotas={"life": {"dev": 7}})
+    read = firm.get("hq", round_id).json()
+    assert "changes nothing" in amend(firm, round_id, **read).text
+    assert amend(firm, round_id, **read | {"currency": "USD"}).json()["errors"][0]["field"] == "currency"
+    assert amend(firm, firm.open(**PLANNED), **read).json()["errors"][0]["field"] == "id"
+    [amendment] = amend(firm, round_id, **read | {"time_limit": 60}).json()["amendments"]
+    assert listed(amendment["changes"]) == [("Time limit", "3600", "60")]
+
+
+def test_the_preview_warns_of_slips_that_cannot_be_taken_back(sqlite_firm):
+    def warnings(**changes):
+        return " ".join(amend(firm, round_id, "amend/check", **changes).json()["warnings"])
+
+    firm = sqlite_firm
+    round_id = firm.open(quotas={"life": {"dev": 2}})
+    assert warnings(bidders=["motor", "life", "outsider"]) == ""
+    assert "No account can bid for Life." in warnings(bidders=["motor", "life", "Life", "outsider"])
+    quotas = {"life": {"dev": "1500.5"}}
+    for reason in ("Life gets 1,500.5.", "Life: 1.500,5 days", "It had 2, which was a typo."):
+        assert "seems to give a quota" in warnings(quotas=quotas, reason=reason)
+    assert warnings(quotas=quotas, reason="A typo for Q2 of 2027, see 4.2.") == ""
+
+
 def test_only_a_later_deadline_needs_no_notice(sqlite_firm):
     firm = sqlite_firm
     round_id = firm.open(closes_at=soon(600))

@@ -140,8 +140,8 @@ def _seconds_json(seconds: float) -> int | str:
 
 
 def _max_gap(value: object) -> Decimal:
-    gap = read_scaled(value, _FINE_PLACES, 10**30)
-    if gap >= 10**_FINE_PLACES:
+    is_percentage = isinstance(value, str) and "%" in value
+    if is_percentage or (gap := read_scaled(value, _FINE_PLACES, 10**30)) >= 10**_FINE_PLACES:
         raise InvalidInput("The gap is a fraction below 1. Write 0.01 for one percent.")
     return Decimal(plain_text(gap, _FINE_PLACES))
 

@@ -1,8 +1,9 @@
 """Amending an open round's terms, and seeing beforehand what that would change."""
 
 import json
+import re
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -12,6 +13,7 @@ from auctionhouse.errors import Conflict, Fault, InvalidInput, Outdated
 from auctionhouse.formats.faults import Faults, listed
 from auctionhouse.formats.names import clean_remark
 from auctionhouse.formats.rounds.terms_json import gather_terms, write_terms
+from auctionhouse.house.accounts.service import profit_centers
 from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller
@@ -19,7 +21,7 @@ from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.changes import changes_between
 from auctionhouse.house.rounds.records import Frozen, RoundRecord
 from auctionhouse.house.rounds.service import steer, visible_record
-from auctionhouse.house.views import AmendmentPreview, RoundView
+from auctionhouse.house.views import AmendmentPreview, Change, RoundOverview, RoundView
 from auctionhouse.market.terms import Terms
 from auctionhouse.store.database import clock
 from auctionhouse.trust.amendments import Written, forbidden_changes, needs_notice
@@ -28,6 +30,9 @@ from auctionhouse.trust.amendments import Written, forbidden_changes, needs_noti
 MAX_AMENDMENTS = 100
 
 _FROZEN = "This cannot change once the round is open. To change it, cancel the round and copy its terms."
+_NOT_TERMS = RoundOverview.model_fields.keys() - {field.name for field in fields(Terms)} - {"seed"}
+# Standing alone, so not the 2 of Q2.
+_FIGURE = re.compile(r"(?<![\w.,])\d+(?:[.,']\d+)*")
 
 
 def amend_round(
@@ -59,7 +64,9 @@ def preview_amendment(house: House, caller: Caller, round_id: str, document: obj
     frozen = _amendable(house, visible_record(house, caller, round_id))
     with house.database.read() as tx:
         now = clock(tx)
-    return _judged(frozen, document, now)[1]
+    preview = _judged(frozen, document, now)[1]
+    preview.warnings = _warnings(preview, profit_centers(house, caller))
+    return preview
 
 
 def _amendable(house: House, record: RoundRecord) -> Frozen:
@@ -74,7 +81,9 @@ def _judged(frozen: Frozen, document: object, now: datetime) -> tuple[Written, A
     if not isinstance(document, Mapping):
         raise InvalidInput('An amendment must be an object like {"closes_at": "...", "reason": "..."}.')
     before, faults = frozen.document, Faults()
-    wanted = {name: value for name, value in document.items() if name != "reason"}
+    # A program may read the round, change it and send all of it back.
+    passed_over = {"reason", *(_NOT_TERMS if document.get("id") == frozen.id else ())}
+    wanted = {name: value for name, value in document.items() if name not in passed_over}
     terms = gather_terms(before | wanted, faults, service=True)
     if terms is not None:
         faulty = {fault.field for fault in faults.found}
@@ -98,6 +107,29 @@ def _judged(frozen: Frozen, document: object, now: datetime) -> tuple[Written, A
     return after, AmendmentPreview(
         reason=reason, changes=changes, closable_at=closable_at, terms_digest=frozen.digest
     )
+
+
+def _warnings(preview: AmendmentPreview, with_account: Collection[str]) -> list[str]:
+    """Likely slips that no later amendment can take back."""
+    warnings = []
+    invited = [change.after for change in preview.changes if change.term == "bidders" and change.after]
+    if unknown := [bidder for bidder in invited if bidder not in with_account]:
+        warnings.append(
+            f"No account can bid for {listed(unknown)}. "
+            "Check the spelling: a profit center cannot be removed again."
+        )
+    if _may_give_a_quota(preview.reason, preview.changes):
+        warnings.append(
+            "The reason seems to give a quota. Every invited profit center reads it, also by mail."
+        )
+    return warnings
+
+
+def _may_give_a_quota(reason: str, changes: list[Change]) -> bool:
+    """Signs between digits are ignored, since people write 1,500 and 1.500 for the same."""
+    figures = {re.sub(r"\D", "", figure) for figure in _FIGURE.findall(reason)}
+    quotas = [quota for each in changes if each.term == "quotas" for quota in (each.before, each.after)]
+    return any(quota.replace(".", "") in figures for quota in quotas if quota)
 
 
 def _reason(value: object) -> str:

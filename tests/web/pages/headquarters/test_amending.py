@@ -31,6 +31,11 @@ def test_nothing_changes_until_the_preview_is_confirmed(firm, round_id, form):
     assert len(firm.get("hq", round_id).json()["amendments"][0]["changes"]) == 1
 
 
+def test_the_preview_warns_of_a_quota_in_the_reason(form):
+    preview = form.press(PREVIEW, {"At most, quota 1": "7"}, reason="Life now has 7 days.")
+    assert "The reason seems to give a quota" in preview.text and preview.offers("Yes")
+
+
 def test_a_colleagues_amendment_is_never_undone_unseen(firm, round_id, form):
     preview = form.press(PREVIEW, reason="Mine.", max_gap="2%")
     firm.steer(round_id, "amend", json={"time_limit": 60, "reason": "Theirs."})
