@@ -23,7 +23,7 @@ from auctionhouse.cli.console import say, say_json, say_table
 from auctionhouse.cli.options import AsJson
 from auctionhouse.cli.results import show_result
 from auctionhouse.errors import AuctionhouseError, InvalidInput
-from auctionhouse.formats.sheets.written_numbers import DecimalMark
+from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
 
 commands = typer.Typer()
 bids = typer.Typer(no_args_is_help=True, help="Submit a bid sheet, and get your result.")

@@ -110,7 +110,7 @@ def generate(
 def _files(round: Round, sheets: str | None) -> dict[Path, bytes]:
     from auctionhouse.formats.rounds.round_file import write_round
     from auctionhouse.formats.rounds.terms_json import write_terms
-    from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx
+    from auctionhouse.formats.sheets.writing.exports import sheet_csv, sheet_xlsx
 
     def dump(document: object) -> bytes:
         return json.dumps(document, indent=1).encode() + b"\n"

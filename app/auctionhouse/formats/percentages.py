@@ -6,7 +6,7 @@ from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.numbers import places_of
-from auctionhouse.formats.sheets.written_numbers import read_written
+from auctionhouse.formats.sheets.notation.written_numbers import read_written
 
 _PLACES = 7
 

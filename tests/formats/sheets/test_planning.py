@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.rounds.sheet_json import read_sheet, write_sheet
-from auctionhouse.formats.sheets.editable import editable_sheet, read_editable
-from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx
-from auctionhouse.formats.sheets.link_cells import cell_of, names_in
+from auctionhouse.formats.sheets.notation.link_cells import cell_of, names_in
 from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.formats.sheets.writing.editable import editable_sheet, read_editable
+from auctionhouse.formats.sheets.writing.exports import sheet_csv, sheet_xlsx
 from auctionhouse.formats.workbooks.grid import grid_of
 from auctionhouse.study.shapes import shaped_round
 from tests.formats.samples import saved, terms_with

@@ -17,11 +17,16 @@ from auctionhouse.formats.numbers import (
     read_quantity,
     read_scaled,
 )
-from auctionhouse.formats.sheets.headings import Column, other_unit
-from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.sheets.scales import stated_scale
-from auctionhouse.formats.sheets.units import same_unit
-from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark, Written, read_written
+from auctionhouse.formats.sheets.notation.scales import stated_scale
+from auctionhouse.formats.sheets.notation.units import same_unit
+from auctionhouse.formats.sheets.notation.written_numbers import (
+    MARK_NAMES,
+    DecimalMark,
+    Written,
+    read_written,
+)
+from auctionhouse.formats.sheets.structure.headings import Column, other_unit
+from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.workbooks.grid import ERROR_TEXT, Cell, cell_name
 from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.amounts import QUANTITY_PLACES, money_text, quantity_text

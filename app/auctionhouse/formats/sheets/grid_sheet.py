@@ -9,14 +9,14 @@ from auctionhouse.formats.faults import MAX_FAULTS, TOO_MANY, Faults, quoted, sh
 from auctionhouse.formats.names import FIXED_COLUMNS, trimmed
 from auctionhouse.formats.rounds.sheet_json import NO_ROWS, read_rows
 from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in, typed_numbers
-from auctionhouse.formats.sheets.headings import LINK_COLUMNS, PERIOD_COLUMNS, Column, Headings
-from auctionhouse.formats.sheets.layout import find_layout
-from auctionhouse.formats.sheets.link_cells import cell_of, names_in
-from auctionhouse.formats.sheets.split_numbers import split_number_faults
-from auctionhouse.formats.sheets.titles import title_faults
-from auctionhouse.formats.sheets.totals import is_total_name, summing_cells, total_rows
-from auctionhouse.formats.sheets.warnings import SheetWarning, file_warnings, name_warnings
-from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark
+from auctionhouse.formats.sheets.checks.split_numbers import split_number_faults
+from auctionhouse.formats.sheets.checks.titles import title_faults
+from auctionhouse.formats.sheets.checks.totals import is_total_name, summing_cells, total_rows
+from auctionhouse.formats.sheets.checks.warnings import SheetWarning, file_warnings, name_warnings
+from auctionhouse.formats.sheets.notation.link_cells import cell_of, names_in
+from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES, DecimalMark
+from auctionhouse.formats.sheets.structure.headings import LINK_COLUMNS, PERIOD_COLUMNS, Column, Headings
+from auctionhouse.formats.sheets.structure.layout import find_layout
 from auctionhouse.formats.workbooks.grid import Cell, Grid, cell_name
 from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.bids import Sheet

@@ -7,11 +7,11 @@ from auctionhouse.errors import InvalidInput, TooLarge
 from auctionhouse.formats.encodings import GUESSED, decode_text
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.formats.rounds.sheet_json import read_sheet
+from auctionhouse.formats.sheets.checks.warnings import name_warnings
 from auctionhouse.formats.sheets.grid_sheet import Reading, read_grid_sheet
-from auctionhouse.formats.sheets.headings import count_fixed_columns
-from auctionhouse.formats.sheets.size_watch import SizeWatch
-from auctionhouse.formats.sheets.warnings import name_warnings
-from auctionhouse.formats.sheets.written_numbers import DecimalMark
+from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
+from auctionhouse.formats.sheets.structure.headings import count_fixed_columns
+from auctionhouse.formats.sheets.structure.size_watch import SizeWatch
 from auctionhouse.formats.workbooks.archive import DAMAGE, DAMAGED, Archive
 from auctionhouse.formats.workbooks.delimited import CountHeadings, read_delimited
 from auctionhouse.formats.workbooks.grid import Grid, Watch

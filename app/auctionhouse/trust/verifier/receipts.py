@@ -6,7 +6,7 @@ from decimal import Decimal
 from auctionhouse.errors import AuctionhouseError
 from auctionhouse.formats.rounds.sheet_json import write_sheet
 from auctionhouse.formats.rounds.terms_json import read_terms
-from auctionhouse.formats.sheets.literal import read_literally
+from auctionhouse.formats.sheets.face_value import read_literally
 from auctionhouse.formats.sheets.uploads import read_upload
 from auctionhouse.market.awards import total_load
 from auctionhouse.market.bids import Sheet

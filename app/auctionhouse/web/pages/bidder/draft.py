@@ -12,7 +12,7 @@ from itsdangerous import BadData
 
 from auctionhouse.errors import Forbidden, InvalidInput
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.sheets.headings import fixed_column
+from auctionhouse.formats.sheets.structure.headings import fixed_column
 from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.web.plumbing.signed import serializer
 from auctionhouse.web.plumbing.visit import Visit

@@ -6,12 +6,17 @@ from dataclasses import dataclass, field, replace
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import quoted
-from auctionhouse.formats.sheets.carry_over import carried_over
-from auctionhouse.formats.sheets.editable import Editable, editable_sheet, read_editable, round_columns
-from auctionhouse.formats.sheets.headings import PERIOD_COLUMNS, Column
-from auctionhouse.formats.sheets.layout import PASS_OVER
+from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark, read_written
+from auctionhouse.formats.sheets.structure.headings import PERIOD_COLUMNS, Column
+from auctionhouse.formats.sheets.structure.layout import PASS_OVER
 from auctionhouse.formats.sheets.uploads import is_json, read_bid_grid, read_json_sheet
-from auctionhouse.formats.sheets.written_numbers import DecimalMark, read_written
+from auctionhouse.formats.sheets.writing.carry_over import carried_over
+from auctionhouse.formats.sheets.writing.editable import (
+    Editable,
+    editable_sheet,
+    read_editable,
+    round_columns,
+)
 from auctionhouse.formats.workbooks.grid import grid_of
 from auctionhouse.market.amounts import money_text
 from auctionhouse.market.bids import Sheet

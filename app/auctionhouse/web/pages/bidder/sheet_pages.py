@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from auctionhouse.errors import Conflict, Fault, InvalidInput, Outdated
 from auctionhouse.formats.rounds.sheet_json import read_sheet
-from auctionhouse.formats.sheets.written_numbers import MARK_NAMES, DecimalMark
+from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES, DecimalMark
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.bidding.earlier import earlier_sheets
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES

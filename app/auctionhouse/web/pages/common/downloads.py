@@ -1,9 +1,8 @@
 """Bid sheets to fill in or to keep."""
 
-
 from starlette.responses import Response
 
-from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx
+from auctionhouse.formats.sheets.writing.exports import sheet_csv, sheet_xlsx
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.bidding.intake import no_sheet
 from auctionhouse.market.bids import Sheet

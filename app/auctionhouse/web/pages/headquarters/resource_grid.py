@@ -9,10 +9,10 @@ from typing import Any
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.faults import Faults, listed, quoted
 from auctionhouse.formats.names import column_key, trimmed
-from auctionhouse.formats.sheets.capacities import CapacitySheet
-from auctionhouse.formats.sheets.headings import Column, other_unit
-from auctionhouse.formats.sheets.units import same_unit
-from auctionhouse.formats.sheets.written_numbers import read_written, unambiguous
+from auctionhouse.formats.sheets.capacities.reading import CapacitySheet
+from auctionhouse.formats.sheets.notation.units import same_unit
+from auctionhouse.formats.sheets.notation.written_numbers import read_written, unambiguous
+from auctionhouse.formats.sheets.structure.headings import Column, other_unit
 from auctionhouse.house.views import ResourceView, RoundView
 from auctionhouse.market.limits import MAX_PERIODS, MAX_RESOURCES
 from auctionhouse.web.plumbing.forms import Form

@@ -9,8 +9,8 @@ from starlette.responses import Response
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import listed
 from auctionhouse.formats.names import column_key
-from auctionhouse.formats.sheets.capacities import has_capacity_headings, read_capacities
-from auctionhouse.formats.sheets.written_numbers import MARK_NAMES
+from auctionhouse.formats.sheets.capacities.reading import has_capacity_headings, read_capacities
+from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.market.limits import MAX_DECIMALS, MAX_UPLOAD_BYTES
 from auctionhouse.market.terms import Resource, Terms

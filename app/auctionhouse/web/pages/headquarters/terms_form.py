@@ -13,7 +13,7 @@ from auctionhouse.formats.faults import Faults, shown
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.percentages import fraction_of, percent_of
 from auctionhouse.formats.rounds.terms_json import gather_terms
-from auctionhouse.formats.sheets.written_numbers import unambiguous
+from auctionhouse.formats.sheets.notation.written_numbers import unambiguous
 from auctionhouse.house.views import RoundView
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.pages.headquarters.resource_grid import ResourceGrid, typed_number

@@ -1,7 +1,7 @@
 from hypothesis import given
 
-from auctionhouse.formats.sheets.editable import editable_sheet, read_editable
 from auctionhouse.formats.sheets.uploads import read_grid
+from auctionhouse.formats.sheets.writing.editable import editable_sheet, read_editable
 from auctionhouse.formats.workbooks.grid import grid_of
 from tests.formats.samples import HEADER, TERMS, sheets, xlsx
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from auctionhouse.formats.sheets.header import is_amount
-from auctionhouse.formats.sheets.headings import Column, Headings
-from auctionhouse.formats.sheets.layout import Layout
+from auctionhouse.formats.sheets.structure.header import is_amount
+from auctionhouse.formats.sheets.structure.headings import Column, Headings
+from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.workbooks.grid import Cell, Table
 from auctionhouse.formats.workbooks.stored_numbers import shown_at
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.names import column_key
-from auctionhouse.formats.sheets.damaged_names import looks_damaged
-from auctionhouse.formats.sheets.headings import Headings
-from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.sheets.other_worksheets import holds_more_bids
+from auctionhouse.formats.sheets.checks.damaged_names import looks_damaged
+from auctionhouse.formats.sheets.checks.other_worksheets import holds_more_bids
+from auctionhouse.formats.sheets.structure.headings import Headings
+from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.workbooks.grid import Grid, column_name
 from auctionhouse.formats.workbooks.stored_numbers import shown_at
 from auctionhouse.market.bids import Row, Sheet

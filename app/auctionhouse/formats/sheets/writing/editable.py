@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from auctionhouse.errors import Fault
+from auctionhouse.formats.sheets.checks.totals import total_rows
+from auctionhouse.formats.sheets.checks.warnings import SheetWarning, damaged_name, drifting_names
 from auctionhouse.formats.sheets.grid_sheet import AS_MEANT, Attempt, Reading
-from auctionhouse.formats.sheets.headings import Column, Headings
-from auctionhouse.formats.sheets.link_cells import cell_of
-from auctionhouse.formats.sheets.totals import total_rows
-from auctionhouse.formats.sheets.warnings import SheetWarning, damaged_name, drifting_names
-from auctionhouse.formats.sheets.written_numbers import DecimalMark, unambiguous
+from auctionhouse.formats.sheets.notation.link_cells import cell_of
+from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark, unambiguous
+from auctionhouse.formats.sheets.structure.headings import Column, Headings
 from auctionhouse.formats.workbooks.grid import Cell, Grid, cell_name
 from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.amounts import money_text, quantity_text

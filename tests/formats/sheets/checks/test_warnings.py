@@ -7,8 +7,8 @@ import xlsxwriter
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.rounds.sheet_json import read_sheet
-from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx
 from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.formats.sheets.writing.exports import sheet_csv, sheet_xlsx
 from tests.formats.samples import edited
 from tests.formats.sheets.trials import (
     HEAD,

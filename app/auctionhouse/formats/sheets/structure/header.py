@@ -6,9 +6,9 @@ from itertools import islice
 
 from auctionhouse.formats.currencies import is_currency
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.sheets.headings import Column, Headings, fixed_column, readings
-from auctionhouse.formats.sheets.scales import stated_scale
-from auctionhouse.formats.sheets.units import measure_of
+from auctionhouse.formats.sheets.notation.scales import stated_scale
+from auctionhouse.formats.sheets.notation.units import measure_of
+from auctionhouse.formats.sheets.structure.headings import Column, Headings, fixed_column, readings
 from auctionhouse.formats.workbooks.grid import Cell, Table
 
 MAX_TITLE_ROWS = 100

@@ -9,7 +9,7 @@ from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.currencies import is_currency, means
 from auctionhouse.formats.faults import Faults, listed, quoted
 from auctionhouse.formats.names import clean_name, column_key, optional_name
-from auctionhouse.formats.sheets.capacity_layout import (
+from auctionhouse.formats.sheets.capacities.layout import (
     PERIOD,
     CapacityLayout,
     CapacityRow,
@@ -17,17 +17,17 @@ from auctionhouse.formats.sheets.capacity_layout import (
     find_capacities,
     header_row,
 )
-from auctionhouse.formats.sheets.capacity_warnings import capacity_warnings
+from auctionhouse.formats.sheets.capacities.warnings import capacity_warnings
 from auctionhouse.formats.sheets.cell_values import NumberReader, name_in
-from auctionhouse.formats.sheets.header import is_amount
-from auctionhouse.formats.sheets.headings import Column, other_unit
-from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.sheets.scales import stated_scale
-from auctionhouse.formats.sheets.split_numbers import split_number_faults
-from auctionhouse.formats.sheets.totals import is_total_name
-from auctionhouse.formats.sheets.units import measure_of, same_unit
+from auctionhouse.formats.sheets.checks.split_numbers import split_number_faults
+from auctionhouse.formats.sheets.checks.totals import is_total_name
+from auctionhouse.formats.sheets.notation.scales import stated_scale
+from auctionhouse.formats.sheets.notation.units import measure_of, same_unit
+from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
+from auctionhouse.formats.sheets.structure.header import is_amount
+from auctionhouse.formats.sheets.structure.headings import Column, other_unit
+from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.sheets.uploads import read_grid
-from auctionhouse.formats.sheets.written_numbers import DecimalMark
 from auctionhouse.formats.workbooks.grid import cell_name, grid_of
 from auctionhouse.market.limits import MAX_RESOURCES
 from auctionhouse.market.terms import Terms

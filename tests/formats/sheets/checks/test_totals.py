@@ -3,8 +3,8 @@
 import pytest
 
 from auctionhouse.errors import InvalidInput
-from auctionhouse.formats.sheets.exports import sheet_csv
 from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.formats.sheets.writing.exports import sheet_csv
 from auctionhouse.study.shapes import shaped_round
 from tests.formats.samples import edited
 from tests.formats.sheets.trials import (

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import accumulate, islice, takewhile
 
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.sheets.layout import Layout
+from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.workbooks.formulas import rows_read, rows_summed
 from auctionhouse.formats.workbooks.grid import Table, cell_name
 from auctionhouse.market.amounts import QUANTITY_SCALE

@@ -10,9 +10,9 @@ from auctionhouse.formats.currencies import is_currency
 from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.names import FIXED_COLUMNS, column_key, trimmed
 from auctionhouse.formats.rounds.row_plans import PLAN_FIELDS
-from auctionhouse.formats.sheets.periods import Periods
-from auctionhouse.formats.sheets.scales import split_scale, stated_scale
-from auctionhouse.formats.sheets.units import same_unit
+from auctionhouse.formats.sheets.notation.periods import Periods
+from auctionhouse.formats.sheets.notation.scales import split_scale, stated_scale
+from auctionhouse.formats.sheets.notation.units import same_unit
 from auctionhouse.market.limits import MAX_NAME_LENGTH
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms

@@ -9,8 +9,8 @@ from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.names import FIXED_COLUMNS
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.formats.sheets.cell_values import NumberReader, name_in, typed_numbers
-from auctionhouse.formats.sheets.headings import Headings, is_remark
-from auctionhouse.formats.sheets.layout import Layout, choose_table, numbers_rows
+from auctionhouse.formats.sheets.structure.headings import Headings, is_remark
+from auctionhouse.formats.sheets.structure.layout import Layout, choose_table, numbers_rows
 from auctionhouse.formats.sheets.uploads import read_grid
 from auctionhouse.formats.workbooks.grid import PLAIN
 from auctionhouse.market.bids import Sheet

@@ -1,7 +1,7 @@
 """A sheet of one round as the start of a sheet for another."""
 
-from auctionhouse.formats.sheets.editable import sheet_cells
-from auctionhouse.formats.sheets.headings import Column, Headings, is_identifier, is_remark
+from auctionhouse.formats.sheets.structure.headings import Column, Headings, is_identifier, is_remark
+from auctionhouse.formats.sheets.writing.editable import sheet_cells
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
 

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from auctionhouse.errors import InvalidInput
-from auctionhouse.formats.sheets.capacities import has_capacity_headings, read_capacities
+from auctionhouse.formats.sheets.capacities.reading import has_capacity_headings, read_capacities
 from auctionhouse.market.terms import Resource, Terms
 from tests.formats.workbooks.writers import EVERY_KIND, WORKBOOKS, Fancy, Tab, xlsx
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from auctionhouse.formats.faults import listed
-from auctionhouse.formats.sheets.capacity_layout import (
+from auctionhouse.formats.sheets.capacities.layout import (
     PERIOD,
     CapacityLayout,
     CapacityRow,
     looks_like_period,
 )
-from auctionhouse.formats.sheets.damaged_names import looks_damaged
-from auctionhouse.formats.sheets.totals import is_total_name
+from auctionhouse.formats.sheets.checks.damaged_names import looks_damaged
+from auctionhouse.formats.sheets.checks.totals import is_total_name
 from auctionhouse.formats.workbooks.formulas import rows_summed
 
 _FEWEST_SUMMED = 3  # two teams that add up to a third are common among round figures

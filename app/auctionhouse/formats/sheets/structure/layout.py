@@ -8,8 +8,14 @@ from itertools import islice
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import listed, quoted, shown
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.sheets.header import JOB_AND_BID, MAX_TITLE_ROWS, Header, Heading, header_row
-from auctionhouse.formats.sheets.headings import (
+from auctionhouse.formats.sheets.structure.header import (
+    JOB_AND_BID,
+    MAX_TITLE_ROWS,
+    Header,
+    Heading,
+    header_row,
+)
+from auctionhouse.formats.sheets.structure.headings import (
     Column,
     Headings,
     fixed_column,
@@ -17,8 +23,8 @@ from auctionhouse.formats.sheets.headings import (
     is_remark,
     readings,
 )
-from auctionhouse.formats.sheets.idle_rows import is_idle
-from auctionhouse.formats.sheets.size_watch import TOO_LARGE
+from auctionhouse.formats.sheets.structure.idle_rows import is_idle
+from auctionhouse.formats.sheets.structure.size_watch import TOO_LARGE
 from auctionhouse.formats.workbooks.grid import Grid, Table, cell_name, column_name
 from auctionhouse.market.limits import MAX_ROWS
 

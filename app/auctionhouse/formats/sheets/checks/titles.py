@@ -7,10 +7,10 @@ from itertools import islice
 from auctionhouse.errors import Fault
 from auctionhouse.formats.currencies import is_currency, means
 from auctionhouse.formats.faults import quoted
-from auctionhouse.formats.sheets.header import is_amount
-from auctionhouse.formats.sheets.layout import Layout
-from auctionhouse.formats.sheets.scales import SCALE_LABEL, split_scale, stated_scale
-from auctionhouse.formats.sheets.units import measure_of, same_unit
+from auctionhouse.formats.sheets.notation.scales import SCALE_LABEL, split_scale, stated_scale
+from auctionhouse.formats.sheets.notation.units import measure_of, same_unit
+from auctionhouse.formats.sheets.structure.header import is_amount
+from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.workbooks.grid import Cell, Place, cell_name
 
 _MAX_TEXTS = 500

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from auctionhouse.formats.sheets.editable import sheet_cells
-from auctionhouse.formats.sheets.headings import PERIOD_COLUMNS, Column, Headings
-from auctionhouse.formats.sheets.instructions import PERIODS, hint, instructions
+from auctionhouse.formats.sheets.structure.headings import PERIOD_COLUMNS, Column, Headings
+from auctionhouse.formats.sheets.writing.editable import sheet_cells
+from auctionhouse.formats.sheets.writing.instructions import PERIODS, hint, instructions
 from auctionhouse.formats.workbooks.writer import (
     HEADING,
     TEXT,

@@ -11,12 +11,12 @@ from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import listed, quoted
 from auctionhouse.formats.names import clean_name, column_key
 from auctionhouse.formats.sheets.cell_values import name_in
-from auctionhouse.formats.sheets.header import MAX_TITLE_ROWS, bare_unit, is_amount
-from auctionhouse.formats.sheets.headings import is_remark, readings
-from auctionhouse.formats.sheets.periods import Periods
-from auctionhouse.formats.sheets.scales import stated_scale
-from auctionhouse.formats.sheets.totals import is_total_name
-from auctionhouse.formats.sheets.units import measure_of
+from auctionhouse.formats.sheets.checks.totals import is_total_name
+from auctionhouse.formats.sheets.notation.periods import Periods
+from auctionhouse.formats.sheets.notation.scales import stated_scale
+from auctionhouse.formats.sheets.notation.units import measure_of
+from auctionhouse.formats.sheets.structure.header import MAX_TITLE_ROWS, bare_unit, is_amount
+from auctionhouse.formats.sheets.structure.headings import is_remark, readings
 from auctionhouse.formats.workbooks.grid import Cell, Grid, Table, cell_name, column_name
 from auctionhouse.market.limits import MAX_PERIODS, MAX_RESOURCES
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from auctionhouse.errors import Fault
 from auctionhouse.formats.faults import quoted
-from auctionhouse.formats.sheets.layout import Layout
+from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.workbooks.grid import cell_name
 
 _GROUPED = re.compile(r"\D*[1-9]\d{0,2},\d{3}(?:\.\d+)?\D*")

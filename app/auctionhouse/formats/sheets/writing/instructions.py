@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC
 
-from auctionhouse.formats.sheets.headings import Column
+from auctionhouse.formats.sheets.structure.headings import Column
 from auctionhouse.market.amounts import each_period, grouped_quantity, money_text
 from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.market.mechanisms import mechanism_of

@@ -2,9 +2,9 @@
 
 from auctionhouse.errors import InvalidInput, TooLarge
 from auctionhouse.formats.names import FIXED_COLUMNS
-from auctionhouse.formats.sheets.header import JOB_AND_BID, MAX_TITLE_ROWS, header_row, job_column
-from auctionhouse.formats.sheets.headings import FURTHER_COLUMNS, is_remark
-from auctionhouse.formats.sheets.idle_rows import is_idle
+from auctionhouse.formats.sheets.structure.header import JOB_AND_BID, MAX_TITLE_ROWS, header_row, job_column
+from auctionhouse.formats.sheets.structure.headings import FURTHER_COLUMNS, is_remark
+from auctionhouse.formats.sheets.structure.idle_rows import is_idle
 from auctionhouse.formats.workbooks.grid import Table
 from auctionhouse.market.limits import MAX_RESOURCES, MAX_ROWS
 

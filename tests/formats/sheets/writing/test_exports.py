@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auctionhouse.formats.names import FIXED_COLUMNS
-from auctionhouse.formats.sheets.exports import sheet_csv, sheet_xlsx
 from auctionhouse.formats.sheets.uploads import read_upload
+from auctionhouse.formats.sheets.writing.exports import sheet_csv, sheet_xlsx
 from auctionhouse.formats.workbooks.writer import table_csv, tables_xlsx
 from auctionhouse.market.bids import Row
 from tests.formats.samples import AWKWARD, TERMS, saved, sheets, terms_with

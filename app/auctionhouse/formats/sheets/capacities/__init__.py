@@ -1,0 +1,1 @@
+"""Headquarters' sheet of capacities, by team and period."""

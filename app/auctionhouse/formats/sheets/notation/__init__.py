@@ -1,0 +1,1 @@
+"""How people write numbers, scales, units, periods and lists of jobs in a cell."""

@@ -1,0 +1,1 @@
+"""Finding the table of bids in a grid: its worksheet, its headings and its columns."""
