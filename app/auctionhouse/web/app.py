@@ -8,16 +8,11 @@ from starlette.routing import Route
 from auctionhouse.api.rate_limit import RateLimit
 from auctionhouse.errors import NotFound
 from auctionhouse.house.house import House
+from auctionhouse.web.pages.bidder import sheet_downloads as downloads
 from auctionhouse.web.pages.bidder import sheet_pages
-from auctionhouse.web.pages.common import (
-    account_pages,
-    downloads,
-    result_downloads,
-    round_pages,
-    sign_in_pages,
-    signed_files,
-)
+from auctionhouse.web.pages.common import account_pages, round_pages, sign_in_pages, signed_files
 from auctionhouse.web.pages.headquarters import amendment_pages, steering_pages, terms_pages
+from auctionhouse.web.pages.results import result_downloads
 from auctionhouse.web.plumbing.assets import serve_asset
 from auctionhouse.web.plumbing.oidc import provider_for
 from auctionhouse.web.plumbing.routing import PUBLIC, Page

@@ -16,7 +16,7 @@ from auctionhouse.web.pages.bidder import preview as previews
 from auctionhouse.web.pages.bidder.draft import LEAVE_OUT, Draft, has_headings, pasted_cells
 from auctionhouse.web.pages.bidder.own_jobs import stored_sheet, stored_version
 from auctionhouse.web.pages.bidder.preview import Preview
-from auctionhouse.web.pages.common.downloads import sheet_file
+from auctionhouse.web.pages.bidder.sheet_downloads import sheet_file
 from auctionhouse.web.plumbing.files import tables_file
 from auctionhouse.web.plumbing.forms import Form, whole_number
 from auctionhouse.web.plumbing.paging import slice_of

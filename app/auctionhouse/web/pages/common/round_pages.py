@@ -17,7 +17,7 @@ from auctionhouse.house.rounds.records import State
 from auctionhouse.house.views import RoundOverview, RoundView
 from auctionhouse.market.reasons import obstacles
 from auctionhouse.web.pages.bidder.own_jobs import described, stored_sheet
-from auctionhouse.web.pages.common.settled import settled_facts
+from auctionhouse.web.pages.results.settled import settled_facts
 from auctionhouse.web.plumbing.forms import whole_number
 from auctionhouse.web.plumbing.paging import slice_of
 from auctionhouse.web.plumbing.routing import SIGNED_IN, Pages

@@ -6,8 +6,8 @@ from auctionhouse.house.clearing import results
 from auctionhouse.house.result_views import GrantWithPayment
 from auctionhouse.house.views import RoundView
 from auctionhouse.trust.documents import Report
-from auctionhouse.web.pages.bidder.own_result import OwnResult
-from auctionhouse.web.pages.common.heat_map import HeatMap
+from auctionhouse.web.pages.results.heat_map import HeatMap
+from auctionhouse.web.pages.results.own_result import OwnResult
 from auctionhouse.web.plumbing.visit import Visit
 
 _MOST_ROWS = 250  # of each list, until the reader asks for all

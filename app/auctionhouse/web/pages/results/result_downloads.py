@@ -9,8 +9,8 @@ from auctionhouse.formats.workbooks.writer import Value
 from auctionhouse.house.clearing import results
 from auctionhouse.house.views import ResourceView, RoundView
 from auctionhouse.trust.documents import Amounts
-from auctionhouse.web.pages.bidder.own_result import Lost, OwnResult, Won
-from auctionhouse.web.pages.common.heat_map import HeatMap
+from auctionhouse.web.pages.results.heat_map import HeatMap
+from auctionhouse.web.pages.results.own_result import Lost, OwnResult, Won
 from auctionhouse.web.plumbing.files import Table, in_each_kind, tables_file
 from auctionhouse.web.plumbing.rendering import each_period, total_of
 from auctionhouse.web.plumbing.routing import AUDITOR, BIDDER, HEADQUARTERS, Pages

@@ -1,0 +1,1 @@
+"""A settled round as each role sees it, on its page and in spreadsheets."""
