@@ -15,7 +15,7 @@ from auctionhouse.errors import Unproven
 from auctionhouse.market.bids import Round
 from auctionhouse.market.clearing import clear_round
 from auctionhouse.market.model import Model
-from auctionhouse.market.worth import worth_of
+from auctionhouse.market.solves.worth import worth_of
 from auctionhouse.solver import Stop, solve, warm_up
 from benchmarks.solver.peers import PEERS, Program
 

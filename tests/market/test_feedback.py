@@ -7,7 +7,7 @@ from auctionhouse import clear
 from auctionhouse.market.clearing import Clearing, clear_round
 from auctionhouse.market.feedback.search import NearMissSearch
 from auctionhouse.market.outcome import Feedback
-from auctionhouse.market.relaxation import Relaxation
+from auctionhouse.market.solves.relaxation import Relaxation
 from auctionhouse.market.steps import Budget, Solved
 from auctionhouse.solver import Stop
 from tests.market.brute_force import BruteForce

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from auctionhouse.market.mechanisms.priority import priority_outcome
 from auctionhouse.market.mechanisms.vcg import Vcg
 from auctionhouse.market.outcome import Outcome
-from auctionhouse.market.pool import Pool
+from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.steps import ALLOCATE, TIES, Budget, StepResult
 from auctionhouse.study.comparison import Comparison, as_priority
 from auctionhouse.study.generator import Setting, generate_round

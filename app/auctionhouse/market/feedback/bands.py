@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from auctionhouse.market.outcome import Feedback, NearMiss
-from auctionhouse.market.pool import Pool
 from auctionhouse.market.reasons import obstacles
+from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.terms import Terms
 
 BANDS = (10, 25, 50, 100)  # percent of the job's highest bid

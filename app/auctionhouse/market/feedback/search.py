@@ -8,7 +8,7 @@ from typing import NamedTuple
 from auctionhouse.market.feedback.bands import feedback_by_bidder, lost_jobs
 from auctionhouse.market.model import Allocation
 from auctionhouse.market.outcome import Feedback
-from auctionhouse.market.pool import Pool
+from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.steps import Budget
 from auctionhouse.solver import reach
 from auctionhouse.solver.stop import InnerStop
@@ -40,7 +40,7 @@ class NearMissSearch:
         for solution in self._pool.solutions:
             self._learn(solution.allocation, solution.total)
         if self._questions() and not self._budget.stop.reached:
-            from auctionhouse.market.relaxation import Relaxation
+            from auctionhouse.market.solves.relaxation import Relaxation
 
             bounds = Relaxation(self._pool.model, self._budget.stop).bounds_with_each_item()
             for lost in self.lost.values():

@@ -9,8 +9,8 @@ from auctionhouse.market.bids import Candidate, Round
 from auctionhouse.market.mechanisms.protocol import Mechanism
 from auctionhouse.market.model import Model
 from auctionhouse.market.outcome import Feedback, Outcome
-from auctionhouse.market.pool import Pool
-from auctionhouse.market.schedule import Schedule
+from auctionhouse.market.solves.pool import Pool
+from auctionhouse.market.solves.schedule import Schedule
 from auctionhouse.market.steps import ALLOCATE, TIES, Budget, Done, StepResult, rerun_step
 
 
@@ -41,7 +41,7 @@ class Auction(Mechanism):
         return len({*done, *pending, ALLOCATE, TIES, *map(rerun_step, bidders)})
 
     def run(self, steps: Sequence[str], done: Done, budget: Budget) -> dict[str, StepResult]:
-        from auctionhouse.market.step_solver import solve_steps
+        from auctionhouse.market.solves.step_solver import solve_steps
 
         schedule = self._schedule(done)
         return solve_steps(schedule.pool, schedule.next_run(steps, budget), budget)
@@ -76,7 +76,7 @@ class Auction(Mechanism):
         return NearMissSearch(self.pool(done), budget).run()
 
     def false_claims(self, done: Done, budget: Budget) -> Iterator[str]:
-        from auctionhouse.market.bound_checks import false_claims
+        from auctionhouse.market.solves.bound_checks import false_claims
 
         return false_claims(self.pool(done), budget)
 

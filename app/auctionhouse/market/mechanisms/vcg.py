@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from auctionhouse.market.mechanisms.auction import Auction
 from auctionhouse.market.mechanisms.protocol import Feature
-from auctionhouse.market.pool import Pool
+from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.steps import Done
 
 

@@ -17,13 +17,13 @@ from typing import TYPE_CHECKING
 
 from auctionhouse.market.mechanisms.core.searches import Searched, prices_text
 from auctionhouse.market.model import Allocation
-from auctionhouse.market.pool import Pool
+from auctionhouse.market.solves.pool import Pool
+from auctionhouse.market.solves.worth import worth_of
 from auctionhouse.market.steps import Budget
-from auctionhouse.market.worth import worth_of
 from auctionhouse.solver import Extra, Implication, Problem, solve
 
 if TYPE_CHECKING:
-    from auctionhouse.market.relaxation import Estimate, Relaxation
+    from auctionhouse.market.solves.relaxation import Estimate, Relaxation
 
 MANY_JOBS = 8
 LARGEST_SCALED_TOTAL = 2**50
@@ -79,7 +79,7 @@ class BlockingSearch:
 
     @cached_property
     def _relaxation(self) -> "Relaxation":
-        from auctionhouse.market.relaxation import Relaxation
+        from auctionhouse.market.solves.relaxation import Relaxation
 
         return Relaxation(self._model, self._budget.stop)
 

@@ -8,7 +8,7 @@ from auctionhouse.market.mechanisms.core.payments import core_prices, rounded_co
 from auctionhouse.market.mechanisms.core.searches import Searched, search_step, search_steps
 from auctionhouse.market.mechanisms.core.surcharges import Stopped
 from auctionhouse.market.mechanisms.protocol import Feature
-from auctionhouse.market.pool import Pool
+from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.steps import Budget, Done, StepResult
 
 

@@ -9,8 +9,8 @@ from auctionhouse.errors import ClearingFault
 from auctionhouse.market.mechanisms.core.searches import Searched, prices_text
 from auctionhouse.market.mechanisms.core.surcharges import least_surcharges
 from auctionhouse.market.mechanisms.vcg import vcg_prices
-from auctionhouse.market.pool import Pool, require_feasible
-from auctionhouse.market.worth import worth_of
+from auctionhouse.market.solves.pool import Pool, require_feasible
+from auctionhouse.market.solves.worth import worth_of
 
 if TYPE_CHECKING:
     from auctionhouse.solver import Stop

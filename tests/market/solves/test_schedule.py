@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import pytest
 
-from auctionhouse.market import step_solver
 from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
+from auctionhouse.market.solves import step_solver
 from auctionhouse.market.steps import Budget
 from auctionhouse.solver import Solution, Stop
 from tests.market.rounds import make_round, row, with_terms

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from auctionhouse.market.pool import Pool
+from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.steps import ALLOCATE, TIES, Budget, rerun_step
 
 # Parts of the time that is left.

@@ -5,8 +5,8 @@ from itertools import count
 
 from auctionhouse.errors import ClearingFault
 from auctionhouse.market.model import Allocation
-from auctionhouse.market.pool import Pool
-from auctionhouse.market.schedule import Run
+from auctionhouse.market.solves.pool import Pool
+from auctionhouse.market.solves.schedule import Run
 from auctionhouse.market.steps import ALLOCATE, TIES, Budget, Solved, StepResult, rerun_step
 from auctionhouse.solver import Solution, Stop, break_ties, solve, solve_each
 from auctionhouse.solver.stop import InnerStop

@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from auctionhouse.errors import ClearingFault
 from auctionhouse.market.model import Allocation, Model
+from auctionhouse.market.solves.worth import Worth, worth_of
 from auctionhouse.market.steps import ALLOCATE, TIES, Done, Solved, rerun_step
-from auctionhouse.market.worth import Worth, worth_of
 
 
 class Pool:

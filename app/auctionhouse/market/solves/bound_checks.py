@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auctionhouse.market.pool import Pool
+from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.steps import Budget
 from auctionhouse.solver import Solution, break_ties, reach
 
