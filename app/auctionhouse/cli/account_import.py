@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from auctionhouse.cli.console import err, printable, say, say_json, say_table
-from auctionhouse.cli.options import AsJson, Installation, with_installation
+from auctionhouse.cli.console import AsJson, err, printable, say, say_json, say_table
+from auctionhouse.cli.options import Installation, with_installation
 from auctionhouse.errors import InvalidInput
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.account_import import MAIL_QUEUED, Mail, import_accounts
-from auctionhouse.cli.console import say, say_json, say_table
-from auctionhouse.cli.options import OPERATOR, AsJson, Installation, with_installation
+from auctionhouse.cli.console import AsJson, say, say_json, say_table
+from auctionhouse.cli.options import OPERATOR, Installation, with_installation
 from auctionhouse.errors import InvalidInput
 from auctionhouse.market.roles import Role
 

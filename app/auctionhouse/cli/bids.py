@@ -19,8 +19,7 @@ from auctionhouse.cli.connection import (
     save,
     wait_until_settled,
 )
-from auctionhouse.cli.console import say, say_json, say_table
-from auctionhouse.cli.options import AsJson
+from auctionhouse.cli.console import AsJson, say, say_json, say_table
 from auctionhouse.cli.results import show_result
 from auctionhouse.errors import AuctionhouseError, InvalidInput
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
 OPERATOR = "For the operator"
 
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
 
 @dataclass(frozen=True, repr=False)
 class Installation:

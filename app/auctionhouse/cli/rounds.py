@@ -15,8 +15,7 @@ from auctionhouse.cli.connection import (
     connect,
     wait_until_settled,
 )
-from auctionhouse.cli.console import err, printable, say, say_json, say_table
-from auctionhouse.cli.options import AsJson
+from auctionhouse.cli.console import AsJson, err, printable, say, say_json, say_table
 from auctionhouse.cli.results import show_payments, show_summary
 from auctionhouse.cli.round_terms import local, show_changes, show_state, show_terms
 from auctionhouse.errors import InvalidInput

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from auctionhouse.cli.console import err, out, say, say_json
-from auctionhouse.cli.options import AsJson
+from auctionhouse.cli.console import AsJson, err, out, say, say_json
 from auctionhouse.cli.round_files import Solver
 from auctionhouse.trust.verifier.standalone import FILE_NAME, standalone_verifier
 
