@@ -1,1 +1,1 @@
-"""The `auctionhouse` command: a module for each group of commands, and what they share."""
+"""The `auctionhouse` command: a folder for each kind of command, and the terminal output that they share."""

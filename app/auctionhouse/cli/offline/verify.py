@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import AsJson, err, out, say, say_json
-from auctionhouse.cli.round_files import Solver
+from auctionhouse.cli.offline.round_files import Solver
 from auctionhouse.trust.verifier.standalone import FILE_NAME, standalone_verifier
 
 commands = typer.Typer()

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from auctionhouse.cli.connection import (
+from auctionhouse.cli.console import AsJson, err, printable, say, say_json, say_table
+from auctionhouse.cli.remote.connection import (
     REMOTE,
     RoundId,
     Token,
@@ -15,9 +16,8 @@ from auctionhouse.cli.connection import (
     connect,
     wait_until_settled,
 )
-from auctionhouse.cli.console import AsJson, err, printable, say, say_json, say_table
-from auctionhouse.cli.results import show_payments, show_summary
-from auctionhouse.cli.round_terms import local, show_changes, show_state, show_terms
+from auctionhouse.cli.remote.results import show_payments, show_summary
+from auctionhouse.cli.remote.round_terms import local, show_changes, show_state, show_terms
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.percentages import fraction_of
 

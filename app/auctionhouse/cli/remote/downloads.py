@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer
 
-from auctionhouse.cli.connection import (
+from auctionhouse.cli.remote.connection import (
     REMOTE,
     Out,
     RoundId,

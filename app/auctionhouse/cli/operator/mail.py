@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import AsJson, say, say_json, say_table
-from auctionhouse.cli.options import OPERATOR, Installation, with_installation
+from auctionhouse.cli.operator.installation import OPERATOR, Installation, with_installation
 from auctionhouse.errors import InvalidInput
 
 commands = typer.Typer()

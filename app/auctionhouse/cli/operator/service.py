@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import say
-from auctionhouse.cli.options import OPERATOR, Installation, with_installation
+from auctionhouse.cli.operator.installation import OPERATOR, Installation, with_installation
 
 commands = typer.Typer()
 
@@ -21,7 +21,7 @@ def serve(
     ] = False,
 ) -> None:
     """Run the API, the pages and a worker. The first run sets everything up."""
-    from auctionhouse.cli.launcher import run
+    from auctionhouse.cli.operator.launcher import run
 
     run(installation.house(port=port, host=host), http=True, worker=not no_worker)
 
@@ -30,7 +30,7 @@ def serve(
 @with_installation
 def worker(installation: Installation) -> None:
     """Run a worker alone."""
-    from auctionhouse.cli.launcher import run
+    from auctionhouse.cli.operator.launcher import run
 
     run(installation.house(), http=False, worker=True)
 

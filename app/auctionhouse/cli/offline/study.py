@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from auctionhouse.cli.console import say, say_json, show_table
-from auctionhouse.cli.progress import progress_bar
-from auctionhouse.cli.round_files import (
+from auctionhouse.cli.offline.progress import progress_bar
+from auctionhouse.cli.offline.round_files import (
     JsonOption,
     SolverOption,
     ThreadsOption,
@@ -139,7 +139,7 @@ def compare(
     threads: ThreadsOption = None,
 ) -> None:
     """Clear a round by the priority rule and by auction, and show what the auction gains."""
-    from auctionhouse.cli.round_tables import show_comparison
+    from auctionhouse.cli.offline.round_tables import show_comparison
     from auctionhouse.market.mechanisms.priority import priority_outcome
     from auctionhouse.study.comparison import Comparison, as_auction, as_priority
 

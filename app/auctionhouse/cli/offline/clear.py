@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import say_json
-from auctionhouse.cli.round_files import (
+from auctionhouse.cli.offline.round_files import (
     FileFormat,
     JsonOption,
     SolverOption,
@@ -40,8 +40,8 @@ def clear(
     ] = False,
 ) -> None:
     """Clear round files here, with no server."""
-    from auctionhouse.cli.round_tables import show_outcome
-    from auctionhouse.cli.solve_statistics import show_statistics
+    from auctionhouse.cli.offline.round_tables import show_outcome
+    from auctionhouse.cli.offline.solve_statistics import show_statistics
     from auctionhouse.offline import result_of
     from auctionhouse.solver import recording
 

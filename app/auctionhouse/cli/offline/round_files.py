@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from auctionhouse.cli.progress import progress_bar
+from auctionhouse.cli.offline.progress import progress_bar
 from auctionhouse.errors import Fault, InvalidInput, Unproven
 from auctionhouse.market.bids import Round
 from auctionhouse.market.mechanisms import mechanism_of

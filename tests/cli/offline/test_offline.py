@@ -187,6 +187,6 @@ def test_a_plan_shows_its_starts_and_hiring_and_compares_without_the_hiring(save
 
 @pytest.mark.slow
 def test_the_year_of_the_demo_hires_and_runs_an_enabler():
-    result = auctionhouse.clear(Path(__file__).parents[2] / "examples/year.json")
+    result = auctionhouse.clear(Path(__file__).parents[3] / "examples/year.json")
     assert result.optimal and result.hiring_cost > 0
     assert any(job.bid < 0 for each in result.bidders for job in each.accepted)

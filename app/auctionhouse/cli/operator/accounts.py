@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from auctionhouse.cli.account_import import MAIL_QUEUED, Mail, import_accounts
 from auctionhouse.cli.console import AsJson, say, say_json, say_table
-from auctionhouse.cli.options import OPERATOR, Installation, with_installation
+from auctionhouse.cli.operator.account_import import MAIL_QUEUED, Mail, import_accounts
+from auctionhouse.cli.operator.installation import OPERATOR, Installation, with_installation
 from auctionhouse.errors import InvalidInput
 from auctionhouse.market.roles import Role
 

@@ -1,7 +1,7 @@
 import signal
 import threading
 
-from auctionhouse.cli.launcher import stop_on_signals
+from auctionhouse.cli.operator.launcher import stop_on_signals
 
 
 def test_a_signal_that_interrupts_the_handler_does_not_set_the_event_again():

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from auctionhouse.cli.connection import (
+from auctionhouse.cli.console import AsJson, say, say_json, say_table
+from auctionhouse.cli.remote.connection import (
     REMOTE,
     Out,
     RoundId,
@@ -19,8 +20,7 @@ from auctionhouse.cli.connection import (
     save,
     wait_until_settled,
 )
-from auctionhouse.cli.console import AsJson, say, say_json, say_table
-from auctionhouse.cli.results import show_result
+from auctionhouse.cli.remote.results import show_result
 from auctionhouse.errors import AuctionhouseError, InvalidInput
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import say
-from auctionhouse.cli.options import OPERATOR, Installation, with_installation
+from auctionhouse.cli.operator.installation import OPERATOR, Installation, with_installation
 
 commands = typer.Typer()
 keys = typer.Typer(no_args_is_help=True, help="Rotate keys, and erase old bids.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from auctionhouse.cli.console import AsJson, err, printable, say, say_json, say_table
-from auctionhouse.cli.options import Installation, with_installation
+from auctionhouse.cli.operator.installation import Installation, with_installation
 from auctionhouse.errors import InvalidInput
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from auctionhouse.cli.console import say
-from auctionhouse.cli.options import OPERATOR, Installation, with_installation
+from auctionhouse.cli.operator.installation import OPERATOR, Installation, with_installation
 
 commands = typer.Typer()
 

@@ -1,0 +1,1 @@
+"""Commands that work on files alone: clearing, the study and verifying."""

@@ -1,0 +1,1 @@
+"""The operator's commands, which open the database and the keys themselves."""
