@@ -7,8 +7,8 @@ import time
 from fastapi.testclient import TestClient
 
 from auctionhouse.house.accounts import service as accounts
-from auctionhouse.house.clearing import feedback
 from auctionhouse.house.clearing import service as clearing
+from auctionhouse.house.feedback import service as feedback
 from auctionhouse.house.rounds import records
 from auctionhouse.market.clearing import Clearing
 from auctionhouse.solver import Stop

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 import pytest
 from sqlalchemy import select, update
 
-from auctionhouse.house.clearing import feedback
+from auctionhouse.house.feedback import service as feedback
 from auctionhouse.house.house import open_house
 from auctionhouse.house.operations import key_management
 from auctionhouse.house.settings import Settings

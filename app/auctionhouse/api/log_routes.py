@@ -8,7 +8,7 @@ from fastapi.responses import PlainTextResponse, Response
 from auctionhouse.api.inputs import Anyone, Auditor, RoundId, TheHouse
 from auctionhouse.api.problems import documented
 from auctionhouse.house.audit_log import service as proofs
-from auctionhouse.house.clearing.bundles import bundle
+from auctionhouse.house.results.archive import bundle
 from auctionhouse.house.views import LogPage, Proof
 
 router = APIRouter(prefix="/v1", tags=["Log"], responses=documented(401, 422, 429, 503))

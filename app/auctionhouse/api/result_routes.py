@@ -6,8 +6,8 @@ from fastapi.responses import StreamingResponse
 from auctionhouse.api.gate import IS_HEAD
 from auctionhouse.api.inputs import Anyone, Auditor, Bidder, Headquarters, RoundId, TheHouse
 from auctionhouse.api.problems import documented
-from auctionhouse.house.clearing import results
-from auctionhouse.house.result_views import Payments, Result, Summary
+from auctionhouse.house.results import service as results
+from auctionhouse.house.results.views import Payments, Result, Summary
 from auctionhouse.trust.signing import Envelope
 
 router = APIRouter(

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from auctionhouse.errors import Erased, SetupError, Tampered, Unavailable
-from auctionhouse.house.clearing import feedback
-from auctionhouse.house.clearing.feedback import Lease
+from auctionhouse.house.feedback import service as feedback
+from auctionhouse.house.feedback.service import Lease
 from auctionhouse.house.house import House
 from auctionhouse.market.clearing import Clearing
 from auctionhouse.market.outcome import Feedback

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, insert
 
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding.records import StoredSheet
-from auctionhouse.house.clearing import feedback_records
+from auctionhouse.house.feedback import records as feedback_records
 from auctionhouse.house.mail import notices
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import Frozen, RoundRecord

@@ -11,10 +11,10 @@ from sqlalchemy import Connection, select
 from auctionhouse.errors import Unproven
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.clearing import records as solves
-from auctionhouse.house.clearing import scarcity
 from auctionhouse.house.clearing.case import Case, check_against_log, open_case
 from auctionhouse.house.clearing.publishing import Publication
 from auctionhouse.house.house import House
+from auctionhouse.house.results import scarcity
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import RoundRecord, Stage
 from auctionhouse.market import steps

@@ -4,8 +4,8 @@ from starlette.responses import Response
 
 from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
-from auctionhouse.house.clearing import results
-from auctionhouse.house.clearing.bundles import bundle
+from auctionhouse.house.results import service as results
+from auctionhouse.house.results.archive import bundle
 from auctionhouse.trust.verifier.standalone import FILE_NAME, standalone_verifier
 from auctionhouse.web.plumbing.files import attachment, file_name
 from auctionhouse.web.plumbing.routing import AUDITOR, BIDDER, PUBLIC, SIGNED_IN, Pages

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from itertools import groupby
 
-from auctionhouse.house.result_views import Summary
+from auctionhouse.house.results.views import Summary
 from auctionhouse.house.views import ResourceView, RoundView
 from auctionhouse.trust.documents import Usage
 from auctionhouse.web.plumbing.rendering import each_period, total_of

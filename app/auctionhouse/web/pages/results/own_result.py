@@ -5,8 +5,8 @@ from decimal import Decimal
 from itertools import accumulate
 
 from auctionhouse.house.bidding import service as bidding
-from auctionhouse.house.clearing import results
-from auctionhouse.house.result_views import Result
+from auctionhouse.house.results import service as results
+from auctionhouse.house.results.views import Result
 from auctionhouse.market.bids import Row, Sheet, floor_of
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.pages.bidder.own_jobs import needs_of, stored_sheet

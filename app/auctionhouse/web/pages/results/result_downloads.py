@@ -6,7 +6,7 @@ from decimal import Decimal
 from starlette.responses import Response
 
 from auctionhouse.formats.workbooks.writer import Value
-from auctionhouse.house.clearing import results
+from auctionhouse.house.results import service as results
 from auctionhouse.house.views import ResourceView, RoundView
 from auctionhouse.trust.documents import Amounts
 from auctionhouse.web.pages.results.heat_map import HeatMap

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from auctionhouse.house.clearing import results
-from auctionhouse.house.result_views import GrantWithPayment
+from auctionhouse.house.results import service as results
+from auctionhouse.house.results.views import GrantWithPayment
 from auctionhouse.house.views import RoundView
 from auctionhouse.trust.documents import Report
 from auctionhouse.web.pages.results.heat_map import HeatMap

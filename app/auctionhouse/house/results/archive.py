@@ -8,9 +8,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from auctionhouse.errors import NotFound
 from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
-from auctionhouse.house.clearing import results
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
+from auctionhouse.house.results import service as results
 from auctionhouse.house.rounds.service import visible_record
 from auctionhouse.trust.verifier.standalone import FILE_NAME, standalone_verifier
 

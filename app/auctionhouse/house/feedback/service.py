@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, select, update
 
-from auctionhouse.house.clearing import feedback_records as records
 from auctionhouse.house.clearing import records as solves
 from auctionhouse.house.clearing.case import open_case
 from auctionhouse.house.clearing.service import Task
+from auctionhouse.house.feedback import records
 from auctionhouse.house.house import House
 from auctionhouse.house.rounds import records as rounds
 from auctionhouse.market.feedback.bands import time_limit

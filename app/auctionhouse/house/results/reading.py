@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from auctionhouse.formats.numbers import read_quantity
-from auctionhouse.house.result_views import (
+from auctionhouse.house.results.views import (
     AcceptedRow,
     Grant,
     GrantWithPayment,

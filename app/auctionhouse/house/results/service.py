@@ -6,13 +6,14 @@ from auctionhouse.house import visibility
 from auctionhouse.house.accounts.contacts import cost_centers
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
-from auctionhouse.house.clearing import feedback_records, reading, scarcity
 from auctionhouse.house.clearing import records as solves
 from auctionhouse.house.clearing.evidence import signed_evidence
 from auctionhouse.house.clearing.publishing import report_place, statement_place
+from auctionhouse.house.feedback import records as feedback_records
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
-from auctionhouse.house.result_views import Payments, Result, Summary
+from auctionhouse.house.results import reading, scarcity
+from auctionhouse.house.results.views import Payments, Result, Summary
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import RoundRecord
 from auctionhouse.house.rounds.service import visible_record
