@@ -8,7 +8,7 @@ from fastapi.responses import PlainTextResponse, Response
 from auctionhouse.api.inputs import Anyone, Auditor, RoundId, TheHouse
 from auctionhouse.api.problems import documented
 from auctionhouse.house.audit_log import service as proofs
-from auctionhouse.house.results.archive import bundle
+from auctionhouse.house.results.archive import round_archive
 from auctionhouse.house.views import LogPage, Proof
 
 router = APIRouter(prefix="/v1", tags=["Log"], responses=documented(401, 422, 429, 503))
@@ -44,7 +44,7 @@ class Zip(Response):
 @router.get("/rounds/{id}/files", response_class=Zip, responses=documented(403, 404))
 def get_files(house: TheHouse, caller: Anyone, id: RoundId) -> Zip:
     """For an auditor or a bidder: its signed files so far, the key and the verifier. Never the evidence."""
-    return Zip(bundle(house, caller, id))
+    return Zip(round_archive(house, caller, id))
 
 
 @router.get("/log/inclusion")

@@ -1,1 +1,1 @@
-"""Cells to the rows of a bid sheet, and back: headings, written numbers, templates and exports."""
+"""Cells to the rows of a bid sheet, and back. Reading starts in `uploads`, and goes on in `grid_sheet`."""

@@ -103,7 +103,7 @@ def _embedded_file(settings: Settings) -> Path:
     if settings.database.get_backend_name() != "sqlite":
         raise SetupError(
             "This command is for the embedded store. For PostgreSQL, use pg_dump and pg_restore, and copy "
-            f"{settings.keys_folder / KEYRING_FILE}, as docs/running/operations.md describes."
+            f"{settings.keys_folder / KEYRING_FILE}, as docs/running/maintenance.md describes."
         )
     return sqlite_file(settings.database)
 

@@ -33,7 +33,7 @@ against it. Where you can, use copies that you kept from before the round.
 """
 
 
-def bundle(house: House, caller: Caller, round_id: str) -> bytes:
+def round_archive(house: House, caller: Caller, round_id: str) -> bytes:
     """What there is so far: it can be fetched while the round is open, and again once it is settled."""
     caller.require("auditor", "bidder")
     record = visible_record(house, caller, round_id)

@@ -1,1 +1,1 @@
-"""The pages, by the role that uses them. Their HTML is in `web/templates`."""
+"""The pages, by the role that uses them, and those of results. Their HTML is in `web/templates`."""

@@ -1,1 +1,1 @@
-"""Pages that every role has: signing in, the account, the rounds and downloads."""
+"""Pages that every role has: signing in, the account, the rounds and the signed files."""

@@ -5,7 +5,7 @@ from starlette.responses import Response
 from auctionhouse.house.audit_log import service as proofs
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.results import service as results
-from auctionhouse.house.results.archive import bundle
+from auctionhouse.house.results.archive import round_archive
 from auctionhouse.trust.verifier.standalone import FILE_NAME, standalone_verifier
 from auctionhouse.web.plumbing.files import attachment, file_name
 from auctionhouse.web.plumbing.routing import AUDITOR, BIDDER, PUBLIC, SIGNED_IN, Pages
@@ -22,7 +22,7 @@ def verifier(visit: Visit) -> Response:
 
 @pages.get("/rounds/{id}/files.zip", AUDITOR + BIDDER)
 def all_files(visit: Visit) -> Response:
-    return attachment(bundle(*visit.of_round), file_name(visit.round(), "files", "zip"))
+    return attachment(round_archive(*visit.of_round), file_name(visit.round(), "files", "zip"))
 
 
 @pages.get("/rounds/{id}/receipt.json", BIDDER)
