@@ -12,6 +12,7 @@ from auctionhouse.market.amounts import each_period
 from auctionhouse.market.awards import checked_outcome
 from auctionhouse.market.bids import Candidate
 from auctionhouse.market.clearing import clear_round
+from auctionhouse.market.links import SheetLinks
 from auctionhouse.market.model import Model
 from auctionhouse.market.ties import digest
 from tests.market.brute_force import BruteForce, starts, worth
@@ -148,6 +149,24 @@ def test_after_becomes_one_implication_for_each_period():
     assert [
         [[model.candidates[item].start for item in side] for side in pair] for pair in model.implications
     ] == [[[0, 1], []], [[0, 1, 2], [0]], [[0, 1, 2, 3], [0, 1]]]
+
+
+def test_many_links_over_many_periods_give_a_model_of_linear_size():
+    first = [job(f"first {n}", 1, 1) for n in range(20)]
+    then = [job(f"then {n}", 1, 1, after=[each["job"] for each in first]) for n in range(20)]
+    few = [job("x", 1, 1), job("y", 1, 1, after=["x"])]
+    model = Model(read_round(round_file([5] * 60, None, many=first + then, few=few)))
+    assert len(model.problem.program.items) < 400 * 4 * 60 + 10_000
+    assert len(model.implications) == 400 + 60  # the small sheet keeps the tight form
+
+
+def test_the_compact_form_of_after_gives_the_same_results(monkeypatch):
+    rounds = [planned_round(seed) for seed in range(120)]
+    rounds = [each for each in rounds if any(row.after for sheet in each.sheets.values() for row in sheet)]
+    tight = [clear_round(round, threads=1) for round in rounds]
+    assert sum(any(row.after for award in each.awards for row in award.accepted) for each in tight) >= 5
+    monkeypatch.setattr(SheetLinks, "_affords_tight_form", lambda *_: False)
+    assert [clear_round(round, threads=1) for round in rounds] == tight
 
 
 def test_ruinous_prices_do_not_overflow_the_solver():

@@ -1,5 +1,6 @@
 """A round in the solver's terms: numbered items with floors in their values, and quotas as constraints."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from auctionhouse.market.awards import checked_outcome, has_reserves, quotas_of
 from auctionhouse.market.bids import Candidate, Round, enablers, floor_of, load_of
-from auctionhouse.market.links import implications
+from auctionhouse.market.links import MOST_TIGHT_ENTRIES, SheetLinks
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.ties import rows_in_tie_order
 
@@ -61,15 +62,17 @@ class Model:
         self.items_of: list[list[int]] = [[] for _ in self.bidders]
         for item, owner in enumerate(self.owners):
             self.items_of[owner].append(item)
-        self._linked = [owner for owner, bidder in enumerate(self.bidders) if named[bidder]]
+        linked = [items for bidder, items in zip(self.bidders, self.items_of, strict=True) if named[bidder]]
+        self._links = [
+            SheetLinks(self.candidates, items, MOST_TIGHT_ENTRIES // len(linked)) for items in linked
+        ]
 
         self.capacities = list(terms.capacities)
         self.demands = [load_of(row, start, terms) for _, row, start in self.candidates]
         self.hires = list(self._hires())
-        ceilings = [ceiling for resource in terms.resources for ceiling in resource.ceilings]
         for bidder, items in zip(self.bidders, self.items_of, strict=True):
-            quotas = quotas_of(bidder, terms).items()
-            self._add_quotas(items, {place: quota for place, quota in quotas if quota < ceilings[place]})
+            self._add_quotas(items, quotas_of(bidder, terms))
+        self._add_orderings(len(terms.periods))
 
     def _hires(self) -> Iterator[Hire]:
         ruinous = sum(self._ruinous.values())
@@ -84,7 +87,8 @@ class Model:
         """Each quota that can bind becomes one more constraint."""
         constraint_of = {}
         for place, quota in quotas.items():
-            if quota < sum(self.demands[item].get(place, 0) for item in items):
+            asked = sum(self.demands[item].get(place, 0) for item in items)
+            if quota < min(asked, self.round.terms.ceilings[place]):
                 constraint_of[place] = len(self.capacities)
                 self.capacities.append(quota)
         for item in items if constraint_of else ():
@@ -92,12 +96,22 @@ class Model:
             limited = {constraint_of[place]: demand[place] for place in demand.keys() & constraint_of}
             self.demands[item] = {**demand, **limited}
 
+    def _add_orderings(self, periods: int) -> None:
+        taken: dict[int, dict[int, int]] = defaultdict(dict)
+        for links in self._links:
+            for ordering in links.orderings(periods):
+                constraint = len(self.capacities)
+                self.capacities.append(periods)
+                for item, amount in ordering.items():
+                    taken[item][constraint] = amount
+        for item, amounts in taken.items():
+            amounts.update(self.demands[item])
+            self.demands[item] = amounts
+
     @cached_property
     def implications(self) -> list[tuple[Allocation, Allocation]]:
         """Pairs (items, needs): if one of `items` is accepted, one of `needs` must be."""
-        return [
-            pair for owner in self._linked for pair in implications(self.candidates, self.items_of[owner])
-        ]
+        return [pair for links in self._links for pair in links.implications()]
 
     @cached_property
     def problem(self) -> "Problem":

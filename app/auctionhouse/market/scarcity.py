@@ -18,11 +18,10 @@ def turned_away(round: Round, outcome: Outcome) -> tuple[Quantities, ...]:
     """
     terms = round.terms
     left = _left_over(outcome, terms)
-    ceilings = [most for resource in terms.resources for most in resource.ceilings]
     totals = [0] * len(left)
     for award in outcome.awards:
         quotas = quotas_of(award.bidder, terms)
-        limits = [min(most, quotas.get(place, most)) for place, most in enumerate(ceilings)]
+        limits = [min(most, quotas.get(place, most)) for place, most in enumerate(terms.ceilings)]
         won = {row.job for row in award.accepted}
         lost: dict[str, list[Row]] = defaultdict(list)
         for row in round.sheets[award.bidder]:

@@ -86,6 +86,11 @@ class Terms:
         return tuple(capacity for each in self.resources for capacity in each_period(each.capacity))
 
     @cached_property
+    def ceilings(self) -> tuple[int, ...]:
+        """The same, each with all that can be hired."""
+        return tuple(most for each in self.resources for most in each.ceilings)
+
+    @cached_property
     def spans(self) -> tuple[range, ...]:
         """For each resource, its places in `capacities`."""
         ends = accumulate((len(each_period(each.capacity)) for each in self.resources), initial=0)
