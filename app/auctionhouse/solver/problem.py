@@ -1,5 +1,6 @@
 """What is asked and what is answered. No repr and no error shows a value."""
 
+from array import array
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from operator import index
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.solver.program import LARGEST, Ints, Mask, Program
@@ -152,13 +154,14 @@ def _knapsack(
 
 def _with_implications(program: Program, implications: Sequence[Implication]) -> Program:
     """Each says that its items number no more than its needs."""
-    entries, jobs = [], program.jobs.tolist()
+    entries, jobs = array("q"), program.jobs.tolist()  # millions of tuples would take ten times the memory
     _item_numbers(chain.from_iterable(chain.from_iterable(implications)), program.size)
     for row, (items, needs) in enumerate(implications, len(program.capacities)):
         if len({jobs[item] for item in items}) > 1:
             raise InvalidInput("the items of an implication must be of one group")
-        entries += [(item, row, 1) for item in set(items).difference(needs)]
-        entries += [(item, row, -1) for item in set(needs).difference(items)]
+        for members, others, amount in ((items, needs, 1), (needs, items, -1)):
+            for item in set(members).difference(others):
+                entries.extend((item, row, amount))
     capacities = np.concatenate([program.capacities, np.zeros(len(implications), np.int64)])
     return _with_more_entries(replace(program, capacities=capacities), entries)
 
@@ -200,10 +203,12 @@ def _with_lots(program: Program, extras: Sequence[Extra], lots: Sequence[tuple[i
     return _with_more_entries(larger, entries)
 
 
-def _with_more_entries(program: Program, entries: list[tuple[int, int, int]]) -> Program:
-    old = np.stack([program.items, program.rows, program.amounts])
-    table = np.concatenate([old, np.array(entries, np.int64).reshape(-1, 3).T], axis=1)
-    items, rows, amounts = np.ascontiguousarray(table[:, np.argsort(table[0], kind="stable")])
+def _with_more_entries(program: Program, entries: ArrayLike) -> Program:
+    """Each is an item, a constraint and an amount."""
+    new = np.asarray(entries, np.int64).reshape(-1, 3).T
+    order = np.argsort(np.concatenate([program.items, new[0]]), kind="stable")
+    old = (program.items, program.rows, program.amounts)
+    items, rows, amounts = (np.concatenate(pair)[order] for pair in zip(old, new, strict=True))
     return replace(program, items=items, rows=rows, amounts=amounts)
 
 
@@ -216,9 +221,9 @@ def _item_numbers(items: Iterable[int], size: int) -> Ints:
 
 def _integers(numbers: Iterable[int], what: str, least: int = 0) -> Ints:
     try:
-        array = np.fromiter(map(index, numbers), np.int64)
-        if least <= array.min(initial=0) and array.max(initial=0) <= LARGEST:
-            return array
+        checked = np.fromiter(map(index, numbers), np.int64)
+        if least <= checked.min(initial=0) and checked.max(initial=0) <= LARGEST:
+            return checked
     except (TypeError, OverflowError):
         pass
     raise InvalidInput(f"{what} must be whole numbers from {'-2^62' if least else 0} to 2^62")
@@ -227,7 +232,7 @@ def _integers(numbers: Iterable[int], what: str, least: int = 0) -> Ints:
 def _values(values: Sequence[int], size: int) -> Ints:
     if len(values) != size:
         raise InvalidInput("every item needs exactly one value")
-    array = _integers(values, "values", -LARGEST)
-    if sum(np.abs(array).tolist()) > LARGEST:
+    checked = _integers(values, "values", -LARGEST)
+    if sum(np.abs(checked).tolist()) > LARGEST:
         raise InvalidInput("the values sum to more than 2^62, which cannot be solved exactly")
-    return array
+    return checked
