@@ -27,9 +27,9 @@ class Neighbourhood(NamedTuple):
 class Neighbourhoods:
     """Each kind grows while its searches finish, and shrinks when they do not."""
 
-    def __init__(self, program: Program, allowed: Mask, seed: int) -> None:
+    def __init__(self, program: Program, allowed: Mask, dice: np.random.Generator) -> None:
         self._program, self._allowed = program, allowed
-        self._dice = np.random.default_rng(seed)
+        self._dice = dice
         self._jobs = int(program.jobs.max()) + 1
         # Hired capacity and prerequisites earn nothing, and have to follow whatever else changes.
         self._supports = np.bincount(program.jobs, program.values > 0, self._jobs) == 0

@@ -40,6 +40,7 @@ def method_for(program: Program, engine: Engine) -> Method:
 
 
 def load_compiled_code() -> None:
+    from auctionhouse.solver.heuristics.annealing import anneal
     from auctionhouse.solver.search.dense.count_branching import CountRoots
     from auctionhouse.solver.search.dense.layout import Layout
     from auctionhouse.solver.search.sparse.formulation import Formulation
@@ -48,6 +49,7 @@ def load_compiled_code() -> None:
     program = Problem.build([3, 4], [{0: 2}, {0: 3}], [4]).program
     CountRoots(Layout(program), program.everything, program.nothing, 0)
     Workspace(Formulation(program))
+    anneal(program, program.everything, np.random.default_rng(0))
 
 
 def _cpsat(program: Program) -> Method:

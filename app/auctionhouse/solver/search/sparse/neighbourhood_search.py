@@ -1,5 +1,8 @@
 """Large neighbourhood search: short searches among a few jobs, while the others keep their choice."""
 
+import numpy as np
+
+from auctionhouse.solver.heuristics import annealing
 from auctionhouse.solver.heuristics.greedy import greedy_in_order
 from auctionhouse.solver.heuristics.neighbourhoods import Kind, Neighbourhoods
 from auctionhouse.solver.program import Floats, Mask, Program
@@ -11,6 +14,7 @@ from auctionhouse.solver.search.sparse.workspace import Workspaces
 # A search may take longer, and so cover more jobs, the longer the best value has stood.
 _LEAST_WORK, _MOST_WORK, _WIDENING = 1_000_000, 20_000_000, 0.01
 _PYTHON_WORK = 100_000
+_WORK_BETWEEN_ANNEALINGS = 400_000_000
 _PATIENCE = 30  # failed steps before it takes a worse solution from elsewhere
 _CONCESSION = 1e-4  # of the best value, for each further one
 
@@ -22,7 +26,9 @@ class NeighbourhoodSearch:
         self, program: Program, workspaces: Workspaces, allowed: Mask, levels: Floats, best: Incumbent
     ) -> None:
         self._program, self._workspaces, self._best = program, workspaces, best
-        self._neighbourhoods = Neighbourhoods(program, allowed, seed=next(workspaces.seeds))
+        self._allowed, self._dice = allowed, np.random.default_rng(next(workspaces.seeds))
+        self._neighbourhoods = Neighbourhoods(program, allowed, self._dice)
+        self._anneal_at = _WORK_BETWEEN_ANNEALINGS
         best.offer(greedy_in_order(program, allowed, -levels.round(6), -program.values))
         self._current, self._record = best.chosen, best.value
         self.work = self._work_at_record = self._failures = 0
@@ -34,6 +40,8 @@ class NeighbourhoodSearch:
         if best.value > self._record:
             self._current, self._record = best.chosen, best.value
             self._work_at_record, self._failures = self.work, 0
+        if self.work > self._anneal_at and self._failures > _PATIENCE:
+            self._anneal()
         neighbourhood = self._neighbourhoods.around(self._current, levels)
         threshold = program.value_of(self._current) + 1
         if neighbourhood.kind is Kind.ROUNDED and self._failures > _PATIENCE:
@@ -50,3 +58,12 @@ class NeighbourhoodSearch:
                     best.offer(found)
             self.work += space.work - start + _PYTHON_WORK
         self._neighbourhoods.report(neighbourhood, finished=event == EXHAUSTED)
+
+    def _anneal(self) -> None:
+        """A new start for a long solve that is stuck."""
+        self.work += annealing.WORK
+        self._anneal_at = self.work + _WORK_BETWEEN_ANNEALINGS
+        found = annealing.anneal(self._program, self._allowed, self._dice)
+        if self._program.fits(found):
+            self._current, self._failures = found, 0
+            self._best.offer(found)
