@@ -17,7 +17,7 @@ from auctionhouse.solver.search.sparse.state import NODE, PROGRESS, State
 from auctionhouse.solver.search.sparse.tree import CLOSE, OPEN, PAUSED, RELAX, RESET, SEARCH, run
 
 ARENA_WORDS = 2**22
-HIGHEST_RANK = 3000
+HIGHEST_RANK = 4500
 _MOST_CUTS = 4000
 _SPARE_CHANGES = 2**15
 WORK_PER_CALL = 1_000_000
