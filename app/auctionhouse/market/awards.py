@@ -74,11 +74,11 @@ def _check_schedule(scheduled: Scheduled, terms: Terms) -> None:
     if len(ends) < len(scheduled):
         raise ClearingFault("the allocation accepts two options of one job")
     for row, start in scheduled:
-        if start not in row.starts(terms):
+        if (start or terms.periods) and start not in row.starts(terms):
             raise ClearingFault("the allocation runs a job outside its window")
-        if any(job not in ends for job in row.links):
+        if (row.requires or row.after) and any(job not in ends for job in row.links):
             raise ClearingFault("the allocation accepts a job without one that it needs")
-        if any(ends[job] > start for job in row.after):
+        if row.after and any(ends[job] > start for job in row.after):
             raise ClearingFault("the allocation starts a job before one that it follows has ended")
 
 

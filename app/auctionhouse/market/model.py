@@ -109,6 +109,11 @@ class Model:
             self.demands[item] = amounts
 
     @cached_property
+    def most_value(self) -> int:
+        """What no allocation can exceed."""
+        return sum(value for value in self.values if value > 0)
+
+    @cached_property
     def implications(self) -> list[tuple[Allocation, Allocation]]:
         """Pairs (items, needs): if one of `items` is accepted, one of `needs` must be."""
         return [pair for links in self._links for pair in links.implications()]

@@ -28,8 +28,7 @@ class Pool:
         self.allocation, self.welfare = best.allocation, best.total
         self.winners = best.shares  # each with the value of its accepted items
         whole = [self.solves[name] for name in (TIES, ALLOCATE) if name in self.solves]
-        most = sum(value for value in model.values if value > 0)
-        self.bound = min([most, *(solved.bound for solved in whole)])
+        self.bound = min([model.most_value, *(solved.bound for solved in whole)])
         self.proven = self.gap() == 0
         self.ties_broken = self.proven and any(
             solved.ties_broken and solved.accepted == self.allocation for solved in whole

@@ -25,6 +25,7 @@ _SHARED_FOLDERS = (_SOLVER / "compiled", _SOLVER / "cuts")
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = {"no_cpython_wrapper": True, "pipeline_class": INNER_COMPILER, **_OPTIONS}
 _njit: Any = numba.njit
+_unchecked: dict[Callable[..., int], Callable[..., int]] = {}
 
 
 def compiled(function: Function) -> Function:
@@ -43,6 +44,13 @@ def entry_point(function: Function) -> Function:
     if not CHECK_BOUNDS:
         dispatcher._cache = _Caches(function)
     return cast(Function, dispatcher)
+
+
+def unchecked(entry: Callable[..., int]) -> Callable[..., int]:
+    """The entry point without Numba's slow check of the argument types, once it has been compiled."""
+    if entry not in _unchecked and (versions := getattr(entry, "overloads", None)):
+        _unchecked[entry] = next(iter(versions.values())).entry_point
+    return _unchecked.get(entry, entry)
 
 
 class _Caches:

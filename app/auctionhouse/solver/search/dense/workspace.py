@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from auctionhouse.solver.compiled.compiling import unchecked
 from auctionhouse.solver.compiled.intrinsics import LANES, aligned
 from auctionhouse.solver.program import LARGEST, Mask
 from auctionhouse.solver.search.dense.layout import Layout
@@ -79,7 +80,6 @@ class Workspace:
             spare=aligned(2 * height),
             place=np.zeros(options, np.int32),
         )
-        self._explore: Any = explore
 
     @property
     def work(self) -> int:
@@ -97,10 +97,7 @@ class Workspace:
         return bool(self._search["guessed"])
 
     def explore(self, threshold: int, work: int) -> int:
-        event: int = self._explore(self._state, threshold, work // self._layout.height)
-        if hasattr(self._explore, "overloads"):  # skip Numba's slow check of the argument types from now on
-            self._explore = next(iter(self._explore.overloads.values())).entry_point
-        return event
+        return unchecked(explore)(self._state, threshold, work // self._layout.height)
 
     def relax(self, threshold: int) -> int:
         """Solve the current node alone, and return a bound on its solutions that reach the threshold."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from auctionhouse.solver.compiled.compiling import unchecked
 from auctionhouse.solver.compiled.intrinsics import LANES, aligned
 from auctionhouse.solver.cuts.knapsack import new_knapsack
 from auctionhouse.solver.program import Floats, Ints, Mask
@@ -39,7 +40,6 @@ class Workspace:
         self._node["end"], self._node["bound"] = form.cuts_start, form.most_value
         self._state = _new_state(form, self._path, self._search)
         self._knapsack = new_knapsack(form.size)
-        self._run: Any = run
         self.work = 0
         self.empty_basis()
 
@@ -134,10 +134,7 @@ class Workspace:
         return Subtree(int(node["bound"]), lower, upper)
 
     def _call(self, command: int, amount: int = 0) -> int:
-        event: int = self._run(self._state, self._knapsack, command, amount)
-        if hasattr(self._run, "overloads"):  # skip Numba's slow check of the argument types from now on
-            self._run = next(iter(self._run.overloads.values())).entry_point
-        return event
+        return unchecked(run)(self._state, self._knapsack, command, amount)
 
 
 class Workspaces:
