@@ -154,7 +154,8 @@ def test_installations_in_one_database_keep_to_their_own_work(tmp_path, postgres
         Deployment(tmp_path / str(n), each, worker_cores=1) for n, each in enumerate(urls)
     )
     with first, second, third:
-        for served in [each.start("serve") for each in (first, second, third)]:
+        first.start("serve").wait_for("worker ready")  # its tables are on the third one's search path
+        for served in [each.start("serve") for each in (second, third)]:
             served.wait_for("worker ready")
         assert settles(first) and settles(second) and settles(third)
         assert all(len(each.processes[0].events("round taken up")) == 1 for each in (first, second, third))

@@ -6,7 +6,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection
+from sqlalchemy import Connection, text
 
 from auctionhouse.errors import SetupError
 
@@ -21,7 +21,15 @@ def _migrations_folder() -> Path:
     return in_wheel if in_wheel.is_dir() else here.parents[2] / "migrations"
 
 
+def _overlook_other_installations(tx: Connection) -> None:
+    """Another user's tables may lie further down the search path. Once ours exist, they hide those."""
+    if tx.execute(text("SELECT NOT has_table_privilege(to_regclass('alembic_version'), 'SELECT')")).scalar():
+        tx.execute(text("SELECT set_config('search_path', quote_ident(current_schema()), true)"))
+
+
 def migrate(tx: Connection) -> None:
+    if tx.dialect.name == "postgresql":
+        _overlook_other_installations(tx)
     config = Config()
     config.set_main_option("script_location", str(_migrations_folder()).replace("%", "%%"))
     config.attributes["connection"] = tx
