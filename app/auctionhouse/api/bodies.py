@@ -81,7 +81,9 @@ _TERMS = {
     "opens_at": _time("When the round opens by itself."),
     "closes_at": _time("When the round closes by itself."),
     "time_limit": _number("Seconds for the whole clearing; 3600 unless given."),
-    "max_gap": _number("With 0, the default, only proven optima are published."),
+    "max_gap": _number(
+        "With 0, the default, only proven optima are published. With 1 the round always settles."
+    ),
     "disclosure": _choice(Disclosure, "With `charges`, headquarters sees the payments."),
     "audit": _choice(Audit, "With `evidence`, auditors may open the bids after settlement."),
     "feedback": _choice(Feedback, "With `near_misses`, a bidder learns how close its lost jobs came."),
@@ -110,7 +112,9 @@ SCHEMAS = {
     "Terms": _object(_TERMS, "resources"),
     "TermsChange": _object(_TERMS),
     "Amendment": _object(_AMENDMENT, "reason"),
-    "NewStart": _object({"max_gap": _number("A fraction above 0: 0.03 for 3%.")}, "max_gap"),
+    "NewStart": _object(
+        {"max_gap": _number("A fraction above 0: 0.03 for 3%, or 1 to always settle.")}, "max_gap"
+    ),
     "BidSheet": _object({"jobs": _list(_object(_ROW, "job"), 1, limits.MAX_ROWS)}, "jobs"),
     "MoreTime": _object({"seconds": _number("Counted from when a worker takes the round up.")}, "seconds"),
 }

@@ -153,7 +153,10 @@ class Client:
         return self._round("POST", _round_path(round_id, "/extend"), {"seconds": seconds})
 
     def restart_round(self, round_id: str, max_gap: Decimal | float | str) -> Round:
-        """Cancels a stalled round, and returns a draft of its terms with this gap: 0.03 for 3%."""
+        """Cancels a stalled round, and returns a draft of its terms with this gap.
+
+        0.03 allows 3%, and with 1 the round always settles.
+        """
         return self._round("POST", _round_path(round_id, "/restart"), {"max_gap": max_gap})
 
     def summary(self, round_id: str) -> Summary:

@@ -36,6 +36,13 @@ def test_terms_are_read_and_written_exactly():
     assert read_terms(parse_json(canonical_json(document)), service=True) == terms
 
 
+@pytest.mark.parametrize("service", [True, False])
+@pytest.mark.parametrize("written", [1, "1", "1.0"])
+def test_a_gap_of_one_is_taken(written, service):
+    terms = read_terms({"resources": [{"name": "dev", "capacity": 1}], "max_gap": written}, service=service)
+    assert write_terms(terms)["max_gap"] == "1"
+
+
 def test_defaults():
     terms = read_terms({"resources": [{"name": "dev", "capacity": 0}], "opens_at": None}, service=True)
     assert terms == Terms((Resource("dev", 0),))
@@ -56,7 +63,7 @@ def resources(*names, **fields):
         ({"mechanism": "VCG"}, "mechanism", '"vcg"'),
         ({"mechanism": ["vcg"]}, "mechanism", "choices"),
         ({"time_limit": 0}, "time_limit", "more than 0"),
-        ({"max_gap": 1}, "max_gap", "0.01 for one percent"),
+        ({"max_gap": "1.000000001"}, "max_gap", "0.01 for one percent"),
         ({"max_gap": "5%"}, "max_gap", "0.01 for one percent"),
         ({"mechanism": "core", "max_gap": "0.01"}, "max_gap", "exact optima"),
         ({"mechanism": "priority", "max_gap": "0.01"}, "max_gap", "no optimum"),

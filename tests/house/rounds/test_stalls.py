@@ -82,7 +82,7 @@ def test_a_new_start_cancels_and_drafts_one_copy_of_the_amended_terms(firm):
     firm.steer(round_id, "amend", json={"time_limit": "0.000001", "reason": "Hurry."})
     firm.steer(round_id, "close")
     assert firm.cleared(round_id) == "stalled"
-    for gap in (0, 1, None, "3%"):
+    for gap in (0, 1.5, None, "3%"):
         refusal = firm.call("hq", "POST", f"/v1/rounds/{round_id}/restart", json={"max_gap": gap})
         assert (refusal.status_code, firm.state(round_id)) == (422, "stalled")
     request = {"json": {"max_gap": 0.03}, "headers": {"Idempotency-Key": "k"}}

@@ -26,9 +26,8 @@ def show_state(found: "Round") -> None:
 def show_terms(found: "Round") -> None:
     say(f"Mechanism: {found.mechanism}, in {found.currency}")
     say(f"Disclosure: {found.disclosure}; audit: {found.audit}; feedback: {found.feedback}")
-    say(
-        f"Time limit: {found.time_limit:,f} s; gap: {percent_of(found.max_gap)}%; notice: {found.notice:,f} s"
-    )
+    gap = "any, so it always settles" if found.max_gap == 1 else f"{percent_of(found.max_gap)}%"
+    say(f"Time limit: {found.time_limit:,f} s; gap: {gap}; notice: {found.notice:,f} s")
     say(f"Closes: {found.closes_at.astimezone() if found.closes_at else 'when headquarters closes it'}")
     if found.periods:
         say(f"Periods: {', '.join(found.periods)}")

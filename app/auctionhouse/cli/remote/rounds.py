@@ -163,7 +163,9 @@ def extend(
 @rounds.command()
 def restart(
     round_id: RoundId,
-    gap: Annotated[str, typer.Option(metavar="PERCENT", help="The gap to allow, such as 3%.")],
+    gap: Annotated[
+        str, typer.Option(metavar="PERCENT", help="The gap to allow, such as 3%. 100% always settles.")
+    ],
     as_json: AsJson = False,
     url: Url = None,
     token: Token = None,

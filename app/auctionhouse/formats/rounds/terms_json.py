@@ -141,8 +141,10 @@ def _seconds_json(seconds: float) -> int | str:
 
 def _max_gap(value: object) -> Decimal:
     is_percentage = isinstance(value, str) and "%" in value
-    if is_percentage or (gap := read_scaled(value, _FINE_PLACES, 10**30)) >= 10**_FINE_PLACES:
-        raise InvalidInput("The gap is a fraction below 1. Write 0.01 for one percent.")
+    if is_percentage or (gap := read_scaled(value, _FINE_PLACES, 10**30)) > 10**_FINE_PLACES:
+        raise InvalidInput(
+            "The gap is a fraction from 0 to 1. Write 0.01 for one percent, or 1 to always settle."
+        )
     return Decimal(plain_text(gap, _FINE_PLACES))
 
 
