@@ -2,8 +2,10 @@
 
 import pytest
 
+from auctionhouse.house.clearing import records as solves
 from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.house import House
+from auctionhouse.house.rounds import records
 from auctionhouse.market.steps import Solved
 from auctionhouse.worker import heartbeat
 from auctionhouse.worker.heartbeat import Heartbeat
@@ -67,3 +69,20 @@ def test_a_solve_that_ran_out_of_time_is_replaced_by_its_continuation(firm, atte
     clearing.save_result(firm.house, attempt, task, Solved(accepted=(), bound=10**6).stored())
     assert firm.cleared(attempt.round_id) == "settled"
     assert firm.get("motor", attempt.round_id, "/result").json()["payment"] == "22.00"
+
+
+def test_of_many_late_results_only_those_are_stored_that_replace_no_newer_one(firm, attempt):
+    [step_id] = clearing.next_steps(firm.house, attempt)
+    late = clearing.task_for(firm.house, attempt, step_id)
+    firm.take_step(attempt, step_id)
+    before = stored(firm, attempt)
+
+    weak = Solved(accepted=(), bound=10**6).stored()
+    clearing.save_results(firm.house, attempt, late, dict.fromkeys([*before, "rerun-1", "rerun-2"], weak))
+    assert stored(firm, attempt) == {"rerun-1": weak, "rerun-2": weak} | before
+
+
+def stored(firm, attempt):
+    with firm.house.database.read() as tx:
+        bids_key = records.bids_key(firm.house.keys, records.load(tx, attempt.round_id))
+        return solves.load(tx, bids_key, attempt.round_id)

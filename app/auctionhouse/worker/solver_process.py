@@ -13,7 +13,7 @@ from typing import Any
 
 from auctionhouse.errors import ClearingFault
 from auctionhouse.market.clearing import Clearing
-from auctionhouse.market.steps import FEEDBACK
+from auctionhouse.market.steps import FEEDBACK, Budget
 from auctionhouse.solver import Engine, Stop, warm_up
 from auctionhouse.worker.orders import Order
 
@@ -102,9 +102,8 @@ def _carry_out(order: Order, clearing: Clearing) -> object:
     left = order.seconds_left
     if order.step == FEEDBACK:
         return clearing.feedback(order.done, stop=Stop(left), threads=order.threads)
-    return clearing.run(
-        order.step, order.done, stop=Stop(left), threads=order.threads, seconds_left=left, lanes=order.lanes
-    )
+    budget = Budget(clearing.solver, Stop(left), order.threads, left, order.lanes)
+    return clearing.mechanism.run([order.step], order.done, budget)
 
 
 def _serve(pipe: "Connection[Any, Any]", engine: Engine) -> None:

@@ -119,8 +119,8 @@ class Workflows:
             place = {"round": attempt.round_id, "step": step_id, "stage": clearing.stage_of(task.step)}
             logger.info("solve started", extra=place)
             with telemetry.SOLVE_SECONDS.time():
-                result = self._pool.solve(task, lambda: self._is_wanted(attempt, task))
-            self._patiently(lambda: clearing.save_result(self._house, attempt, task, result))
+                results = self._pool.solve(task, lambda: self._is_wanted(attempt, task))
+            self._patiently(lambda: clearing.save_results(self._house, attempt, task, results))
             logger.info("solve stored", extra=place)
 
     def _is_wanted(self, attempt: Attempt, task: Task) -> bool:

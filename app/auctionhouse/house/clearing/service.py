@@ -122,12 +122,21 @@ def task_for(house: House, attempt: Attempt, step_id: str) -> Task | None:
     return None
 
 
-def save_result(house: House, attempt: Attempt, task: Task, result: object) -> None:
+def save_results(house: House, attempt: Attempt, task: Task, results: dict[str, Any]) -> None:
+    """Each replaces only the result that the task began with, so a worker that was paused undoes nothing."""
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
-        if record.state == "clearing" and not _is_overtaken(tx, house.keys, record, task):
-            bids_key = records.bids_key(house.keys, record)
-            solves.save(tx, bids_key, record.id, task.step, result, replacing=task.step in task.done)
+        if record.state != "clearing" or not results:
+            return
+        bids_key = records.bids_key(house.keys, record)
+        stored = solves.load(tx, bids_key, record.id, *(solves.step_id(bids_key, step) for step in results))
+        for step, result in results.items():
+            if stored.get(step) == task.done.get(step):
+                solves.save(tx, bids_key, record.id, step, result, replacing=step in stored)
+
+
+def save_result(house: House, attempt: Attempt, task: Task, result: object) -> None:
+    save_results(house, attempt, task, {task.step: result})
 
 
 def start_over(house: House, attempt: Attempt, failure: str | None = None) -> None:
