@@ -9,6 +9,7 @@ from auctionhouse.formats.faults import Faults, quoted
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.formats.names import clean_name
 from auctionhouse.formats.rounds.sheet_json import read_sheet, write_sheet
+from auctionhouse.formats.rounds.sheet_size import refuse_oversized_sheet
 from auctionhouse.formats.rounds.terms_json import gather_terms, refuse_stray_quotas, write_terms
 from auctionhouse.market.bids import Round, Sheet
 from auctionhouse.market.terms import Terms
@@ -69,6 +70,7 @@ def _sheets(bids: list[object] | tuple[object, ...], terms: Terms, faults: Fault
         sheet: Sheet = ()
         try:
             sheet = read_sheet({key: entry[key] for key in entry if key != "bidder"}, terms, allow_empty=True)
+            refuse_oversized_sheet(sheet, terms)
         except InvalidInput as error:
             faults.extend(error.faults, bidder=bidder or place)
         if bidder is not None:
