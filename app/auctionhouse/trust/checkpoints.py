@@ -1,6 +1,7 @@
 """Signed tree heads in the C2SP formats signed-note and tlog-checkpoint."""
 
 import base64
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import sha256
@@ -32,6 +33,8 @@ def open_checkpoint(note: str, keys: Iterable[PublicKey]) -> Checkpoint:
     text, _, signature_lines = note.rpartition("\n\n")
     try:
         origin, size, root = text.split("\n")[:3]
+        if not re.fullmatch(r"[0-9]{1,15}", size):
+            raise ValueError("int() would also take signs, spaces and other scripts' digits")
         checkpoint = Checkpoint(origin, int(size), base64.b64decode(root, validate=True))
         prefix = f"— {origin} "
         signatures = [

@@ -1,8 +1,10 @@
 """The signed formats, as docs/reference/formats.md specifies them. A new meaning needs a new version."""
 
+import re
+from datetime import datetime
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
 
 from auctionhouse.trust.signing import Envelope, SigningKey
 from auctionhouse.trust.versions import Version
@@ -29,6 +31,17 @@ Event = Literal[
 ]
 SHEET_EVENTS = ("sheet_submitted", "sheet_replaced", "sheet_withdrawn")
 
+# Narrower than what pydantic or Python reads, so that every verifier takes the same times.
+TIME = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d:\d\d(\.\d{1,6})?(Z|[+-]\d\d:[0-5]\d)", re.ASCII)
+
+
+def _read_time(value: object) -> datetime:
+    if isinstance(value, datetime):
+        return value
+    if not isinstance(value, str) or not TIME.fullmatch(value):
+        raise ValueError("this is not a time as RFC 3339 writes it")
+    return datetime.fromisoformat(value)
+
 
 def _is_unused(value: object) -> bool:
     """A field that came after version 1 is written only where it is used."""
@@ -49,7 +62,7 @@ class Entry(Private):
 
     version: Literal[1] = 1
     event: Event
-    time: AwareDatetime
+    time: Annotated[AwareDatetime, BeforeValidator(_read_time)]
     nonce: Hash  # without it, a neighbour's entry could be guessed from its hash in a proof
     round: str | None = None
     bidder: str | None = None

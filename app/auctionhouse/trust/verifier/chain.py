@@ -10,7 +10,7 @@ from auctionhouse.formats.rounds.terms_json import read_terms
 from auctionhouse.market.terms import Terms
 from auctionhouse.trust import commitments
 from auctionhouse.trust.amendments import forbidden_changes, needs_notice
-from auctionhouse.trust.documents import BidderTerms, Report, Statement
+from auctionhouse.trust.documents import TIME, BidderTerms, Report, Statement
 from auctionhouse.trust.history import History
 from auctionhouse.trust.merkle import Tree
 from auctionhouse.trust.verifier.checklist import Checklist, require
@@ -35,6 +35,9 @@ def read_chain(document: Report | Statement) -> list[Link]:
     """Oldest first. The round was cleared under the last."""
 
     def link(written: Mapping[str, Any], terms: Terms, invitations: bytes) -> Link:
+        for term in ("opens_at", "closes_at"):
+            time = written.get(term)
+            require(time is None or TIME.fullmatch(time), f"the document is malformed at terms.{term}")
         common = commitments.common_terms(written)
         digest = commitments.terms_digest(document.round, common, invitations, document.promised_seed_hash)
         return Link(written, terms, invitations, digest)
@@ -57,18 +60,20 @@ def read_chain(document: Report | Statement) -> list[Link]:
 
 def check_chain(checklist: Checklist, chain: Sequence[Link], history: History) -> None:
     if len(chain) == len(history.freezes) == 1:
-        with checklist.check("The terms are those frozen at the opening"):
+        with checklist.check("terms_logged", "The terms are those frozen at the opening"):
             _require_logged(chain, history)
         return
     is_logged = False
-    with checklist.check("The terms are those of the opening and of each logged amendment"):
+    with checklist.check("terms_logged", "The terms are those of the opening and of each logged amendment"):
         _require_logged(chain, history)
         is_logged = True
     if not is_logged:
         return
-    with checklist.check("The amendments changed only what may be changed, while the round was open"):
+    with checklist.check(
+        "amendments_allowed", "The amendments changed only what may be changed, while the round was open"
+    ):
         _require_allowed(chain, history)
-    with checklist.check("The round stayed open for the notice after each amendment"):
+    with checklist.check("notice_kept", "The round stayed open for the notice after each amendment"):
         _require_notice(chain, history)
 
 

@@ -12,6 +12,7 @@ from auctionhouse.errors import AuctionhouseError, Tampered
 
 @dataclass(frozen=True)
 class Check:
+    id: str  # lasts from release to release, and is the same in verifier.html
     name: str
     result: Literal["passed", "failed", "not checked"]
     detail: str = ""
@@ -35,20 +36,23 @@ class Checklist:
         self.checks: list[Check] = []
 
     @contextmanager
-    def check(self, name: str) -> Iterator[None]:
+    def check(self, check_id: str, name: str = "") -> Iterator[None]:
         """The check passes if its block raises nothing."""
+        name = name or check_id
         try:
             yield
         except AuctionhouseError as error:
-            self.checks.append(Check(name, "failed", str(error)))
+            self.checks.append(Check(check_id, name, "failed", str(error)))
         except ValidationError as error:
             place = ".".join(map(str, error.errors()[0]["loc"])) or "its JSON"
-            self.checks.append(Check(name, "failed", f"the document is malformed at {place}"))
+            self.checks.append(Check(check_id, name, "failed", f"the document is malformed at {place}"))
         else:
-            self.checks.append(Check(name, "passed"))
+            self.checks.append(Check(check_id, name, "passed"))
 
-    def skip(self, name: str, reason: str) -> None:
-        self.checks.append(Check(name, "not checked", reason))
+    def skip(self, check_id: str, name: str, reason: str = "") -> None:
+        if not reason:
+            name, reason = check_id, name
+        self.checks.append(Check(check_id, name, "not checked", reason))
 
 
 def require(holds: object, otherwise: str) -> None:

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.json_text import parse_json
-from auctionhouse.trust.documents import Document
+from auctionhouse.trust.documents import Document, Entry, ProvenEntry
 from auctionhouse.trust.signing import Envelope, PublicKey, open_envelope, read_public_keys
 from auctionhouse.trust.verifier.checklist import Checklist
 from auctionhouse.trust.versions import Version
@@ -18,7 +18,7 @@ D = TypeVar("D", bound=Document)
 def open_document(
     checklist: Checklist, label: str, data: bytes, keys: list[PublicKey], *kinds: type[D]
 ) -> D | None:
-    with checklist.check(f"The {label} is signed by the service's key"):
+    with checklist.check(f"{label}_signature", f"The {label} is signed by the service's key"):
         envelope = _envelope(data)
         kind = next((kind for kind in kinds if kind.payload_type() == envelope.payloadType), None)
         if kind is None:
@@ -33,6 +33,12 @@ def open_document(
             read_public_keys(pem)
         return document
     return None
+
+
+def read_entry(proven: ProvenEntry) -> Entry:
+    """Refuses a repeated key too, of which two verifiers could read different values."""
+    parse_json(proven.entry.encode())
+    return proven.read()
 
 
 def _envelope(data: bytes) -> Envelope:

@@ -25,7 +25,9 @@ def check_payments(
     paid = {bidder: Fraction(payment) * 10**terms.decimals for bidder, payment in told.items()}
     if any(amount.denominator != 1 for amount in paid.values()):
         return  # the report's own check has failed
-    with checklist.check("Each payment lies between the reserve prices and the accepted bids"):
+    with checklist.check(
+        "payments_bounded", "Each payment lies between the reserve prices and the accepted bids"
+    ):
         for award in published.awards:
             floors = sum(floor_of(row, terms) for row in award.accepted)
             span = " to ".join(money_text(amount, terms.decimals) for amount in (floors, award.value))
@@ -38,7 +40,9 @@ def check_payments(
     accepted = {sheet.bidder: sheet.accepted for sheet in evidence.sheets}
     plans, surplus = evidence.without or {}, surplus_of(published, terms)
     how = "is" if is_exact else "is at least"
-    with checklist.check(f"Each payment {how} what the others would gain without that profit center"):
+    with checklist.check(
+        "payments_add_up", f"Each payment {how} what the others would gain without that profit center"
+    ):
         for award in published.awards:
             if not award.accepted:
                 continue

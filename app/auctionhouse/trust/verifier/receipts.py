@@ -18,6 +18,7 @@ from auctionhouse.trust.merkle import is_consistent
 from auctionhouse.trust.signing import PublicKey
 from auctionhouse.trust.verifier.chain import invitations_above
 from auctionhouse.trust.verifier.checklist import Checklist, require
+from auctionhouse.trust.verifier.opening import read_entry
 from auctionhouse.trust.verifier.schedules import scheduled_rows
 from auctionhouse.trust.verifier.settlement import Settled, require_included
 
@@ -28,12 +29,12 @@ def check_receipt(
     checklist: Checklist, receipt: Receipt, keys: list[PublicKey], settled: Settled | None
 ) -> None:
     checkpoint = None
-    with checklist.check(f"The receipt of {receipt.bidder} matches its entry in the log"):
+    with checklist.check("receipt_logged", f"The receipt of {receipt.bidder} matches its entry in the log"):
         terms, invitations = receipt.terms, invitations_above(receipt.bidder, receipt.terms)
         digest = commitments.terms_digest(receipt.round, terms.common, invitations, terms.seed_hash)
         signed = open_checkpoint(receipt.checkpoint, keys)
         require_included(receipt.logged, signed)
-        entry = receipt.logged.read()
+        entry = read_entry(receipt.logged)
         logged = (entry.round, entry.bidder, entry.commitment, entry.terms_digest)
         told = (receipt.round, receipt.bidder, receipt.commitment, digest)
         require(entry.event in SHEET_EVENTS and logged == told, "the entry records something else")
@@ -41,13 +42,14 @@ def check_receipt(
     if settled is None or checkpoint is None:
         return
     if receipt.round != settled.document.round or receipt.bidder not in settled.awards:
-        with checklist.check("The receipt belongs to this outcome"):
+        with checklist.check("receipt_belongs", "The receipt belongs to this outcome"):
             require(False, "it is for another round or another bidder")
         return
     with checklist.check(
+        "receipt_terms",
         "The terms on the receipt are those in force when it was given"
         if len(settled.chain) > 1
-        else "The round ran under the terms on the receipt"
+        else "The round ran under the terms on the receipt",
     ):
         in_force = settled.digest_at(receipt.logged.index)
         require(digest == in_force, "the terms, or the seed's hash, were changed after the receipt")
@@ -65,7 +67,8 @@ def _later_entries(receipt: Receipt, settled: Settled) -> bool:
 def _check_counted(checklist: Checklist, receipt: Receipt, settled: Settled) -> None:
     counted = settled.awards[receipt.bidder].commitment
     with checklist.check(
-        "The receipt's sheet was counted" if receipt.commitment else "The withdrawal was honoured"
+        "receipt_counted",
+        "The receipt's sheet was counted" if receipt.commitment else "The withdrawal was honoured",
     ):
         require(
             not _later_entries(receipt, settled),
@@ -78,12 +81,15 @@ def _check_counted(checklist: Checklist, receipt: Receipt, settled: Settled) -> 
 
 
 def _check_growth(checklist: Checklist, receipt: Receipt, then: Checkpoint, settled: Settled) -> None:
+    check_id = "log_grew_from_receipt"
     name = "The log only grew from the receipt to the settlement"
     if _later_entries(receipt, settled):
-        checklist.skip(name, "the outcome carries this proof only for a profit center's last receipt")
+        checklist.skip(
+            check_id, name, "the outcome carries this proof only for a profit center's last receipt"
+        )
         return
     now = settled.checkpoint
-    with checklist.check(name):
+    with checklist.check(check_id, name):
         proof = commitments.from_hex(settled.consistency[receipt.bidder])
         require(
             then.origin == now.origin and is_consistent(then.size, then.root, now.size, now.root, proof),
@@ -96,12 +102,14 @@ def _check_growth(checklist: Checklist, receipt: Receipt, then: Checkpoint, sett
 def check_sheet(checklist: Checklist, data: bytes, document: Receipt | Statement) -> None:
     """Recompute the commitment from the bidder's own file."""
     rows = None
-    with checklist.check(f"The sheet is the one that the {document.kind} commits to"):
+    with checklist.check("sheet_committed", f"The sheet is the one that the {document.kind} commits to"):
         terms = read_terms(document.terms.common, service=True)
         rows = _committed_rows(checklist, data, document, terms)
     if rows is None or not isinstance(document, Statement):
         return
-    with checklist.check("The grant is what the accepted jobs need, and the payment is at most their bids"):
+    with checklist.check(
+        "grant_from_sheet", "The grant is what the accepted jobs need, and the payment is at most their bids"
+    ):
         won = scheduled_rows(rows, document.accepted, terms)
         needed = terms.by_resource(total_load(won, terms))
         require(figures.granted_text(needed, terms) == document.award.granted, "the grant is another")
@@ -129,6 +137,7 @@ def _committed_rows(checklist: Checklist, data: bytes, document: Receipt | State
         with suppress(AuctionhouseError):
             sheet = matching(read_literally(data, terms))
             checklist.skip(
+                "sheet_as_meant",
                 "Whether the sheet was read as it was meant",
                 "it matches only with its cells at face value, as the first release read them."
                 f" Read as an upload is now: {error}",
@@ -138,7 +147,7 @@ def _committed_rows(checklist: Checklist, data: bytes, document: Receipt | State
 
 
 def check_accepted(checklist: Checklist, statement: Statement) -> None:
-    with checklist.check("The accepted jobs are those logged at the settlement"):
+    with checklist.check("accepted_jobs_logged", "The accepted jobs are those logged at the settlement"):
         salt = statement.sheet_salt
         commitment = salt and commitments.accepted_commitment(salt, statement.accepted)
         is_logged = commitment == statement.award.accepted_commitment and (salt or not statement.accepted)

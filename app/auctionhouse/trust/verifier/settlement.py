@@ -14,6 +14,7 @@ from auctionhouse.trust.signing import PublicKey
 from auctionhouse.trust.verifier.chain import Link, check_chain, read_chain
 from auctionhouse.trust.verifier.checklist import Checklist, require
 from auctionhouse.trust.verifier.grants import require_feasible
+from auctionhouse.trust.verifier.opening import read_entry
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,34 +49,39 @@ def check_settlement(
     checklist: Checklist, document: Report | Statement, keys: list[PublicKey]
 ) -> Settled | None:
     settled = entries = None
-    with checklist.check("Its log entries are in a signed checkpoint"):
+    with checklist.check("history_signed", "Its log entries are in a signed checkpoint"):
         checkpoint = open_checkpoint(document.checkpoint, keys)
         for proven in document.history:
             require_included(proven, checkpoint)
-        entries = [(proven.index, proven.read()) for proven in document.history]
+        entries = [(proven.index, read_entry(proven)) for proven in document.history]
     if entries is None:
         return None
-    with checklist.check("Its terms are valid"):
+    with checklist.check("terms_valid", "Its terms are valid"):
         settled = _read(document, checkpoint)
     if settled is None:
         return None
     history = None
-    with checklist.check("The round opened, closed and settled once, and no sheet changed after the close"):
+    with checklist.check(
+        "history_in_order", "The round opened, closed and settled once, and no sheet changed after the close"
+    ):
         found = replay(document.round, entries, settled.terms.closes_at)
         require(found.state == "settled", f"the log leaves the round {found.state}")
         history = found
     if history is not None:
         _check_against_history(checklist, settled, history)
     with checklist.check(
+        "gap_allowed",
         "It claims a proven optimum, and gives no gap"
         if document.optimal
-        else "The gap is one that the terms allow"
+        else "The gap is one that the terms allow",
     ):
         require(not document.optimal or Decimal(document.gap) == 0, "it claims optimality, but gives a gap")
         require(document.optimal or settled.terms.max_gap, "the terms allow only proven optima")
         require(Decimal(document.gap) <= settled.terms.max_gap, "the gap is above the terms' max_gap")
     if isinstance(document, Report):
-        with checklist.check("The grants keep to capacities and quotas, and only winners pay"):
+        with checklist.check(
+            "grants_feasible", "The grants keep to capacities and quotas, and only winners pay"
+        ):
             require_feasible(document, settled.terms)
     return settled
 
@@ -94,16 +100,18 @@ def _read(document: Report | Statement, checkpoint: Checkpoint) -> Settled:
 def _check_against_history(checklist: Checklist, settled: Settled, history: History) -> None:
     document = settled.document
     check_chain(checklist, settled.chain, history)
-    with checklist.check("The seed is the one promised at the opening"):
+    with checklist.check("seed_promised", "The seed is the one promised at the opening"):
         is_promised = commitments.seed_hash(document.seed) == document.promised_seed_hash
         require(
             is_promised and history.milestones["round_closed"].seed == document.seed, "another seed was used"
         )
-    with checklist.check("The counted sheets are the last ones logged before the close"):
+    with checklist.check(
+        "last_sheets_counted", "The counted sheets are the last ones logged before the close"
+    ):
         for bidder in sorted({*settled.awards, *history.last_of}):
             require(bidder in settled.awards, f"the log has a sheet of {bidder}, who has no line")
             _require_counted(bidder, settled.awards[bidder].commitment, history, document.history)
-    with checklist.check("The grants and payments are those logged at the settlement"):
+    with checklist.check("outcome_logged", "The grants and payments are those logged at the settlement"):
         if isinstance(document, Report):
             root = Tree.of(map(commitments.award_leaf, document.bidders)).root()
         else:
