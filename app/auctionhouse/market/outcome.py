@@ -47,6 +47,8 @@ class Feedback:
 
     near_misses: tuple[NearMiss, ...] = ()
     undecided: tuple[str, ...] = ()
+    # The jobs that were asked about. None in what earlier releases stored: they asked about every lost job.
+    looked_at: tuple[str, ...] | None = ()
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,7 +10,7 @@ from auctionhouse.market.outcome import Feedback, NearMiss
 from auctionhouse.store.tables import feedback, feedback_queue
 from auctionhouse.trust.sealing import Place, seal, unseal
 
-VERSION = 1
+VERSION = 2  # the first had no `looked_at`
 
 
 def enqueue(tx: Connection, round_id: str) -> None:
@@ -24,7 +24,12 @@ def dequeue(tx: Connection, round_id: str) -> bool:
 
 def save(tx: Connection, bids_key: bytes, round_id: str, by_bidder: Mapping[str, Feedback]) -> None:
     for bidder, own in by_bidder.items():
-        stored = {"version": VERSION, "near_misses": own.near_misses, "undecided": own.undecided}
+        stored = {
+            "version": VERSION,
+            "near_misses": own.near_misses,
+            "undecided": own.undecided,
+            "looked_at": own.looked_at,
+        }
         sealed = seal(bids_key, json.dumps(stored).encode(), _place(round_id, bidder))
         tx.execute(insert(feedback).values(round_id=round_id, bidder=bidder, sealed=sealed))
 
@@ -35,9 +40,13 @@ def load(tx: Connection, bids_key: bytes, round_id: str, bidder: str) -> Feedbac
     if (sealed := tx.execute(query).scalar()) is None:
         return None
     stored = json.loads(unseal(bids_key, sealed, _place(round_id, bidder)))
-    if stored["version"] != VERSION:
+    if stored["version"] > VERSION:
         raise SetupError("The round's feedback was stored by a newer release. Upgrade Auctionhouse.")
-    return Feedback(tuple(NearMiss(*each) for each in stored["near_misses"]), tuple(stored["undecided"]))
+    return Feedback(
+        near_misses=tuple(NearMiss(*each) for each in stored["near_misses"]),
+        undecided=tuple(stored["undecided"]),
+        looked_at=tuple(stored["looked_at"]) if "looked_at" in stored else None,
+    )
 
 
 def _place(round_id: str, bidder: str) -> Place:

@@ -55,13 +55,19 @@ def result_of(frozen: Frozen, signed: Envelope, sheet: Sheet, feedback: Feedback
         granted=statement.award.granted,
         payment=statement.award.payment,
         floors=money_text(sum(floor_of(row, terms) for row, _ in won), terms.decimals),
-        near_misses=[NearMiss(job=job, within=band) for job, band in feedback.near_misses]
-        if feedback
-        else None,
-        undecided=list(feedback.undecided) if feedback else None,
-        feedback_pending=True if terms.feedback != "none" and not feedback else None,
+        **_advice(feedback, terms),
         statement=signed,
     )
+
+
+def _advice(feedback: Feedback | None, terms: Terms) -> dict[str, Any]:
+    if feedback is None:
+        return {} if terms.feedback == "none" else {"feedback_pending": True}
+    return {
+        "near_misses": [NearMiss(job=job, within=band) for job, band in feedback.near_misses],
+        "undecided": feedback.undecided,
+        "looked_at": feedback.looked_at,
+    }
 
 
 def summary_of(

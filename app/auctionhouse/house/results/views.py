@@ -59,7 +59,11 @@ class Result(Settled):
     floors: Money = Field(description="The part of the payment that comes from reserve prices.")
     near_misses: list[NearMiss] | None = _optional("Under `feedback: near_misses`. Advice, and not signed.")
     undecided: list[str] | None = _optional("Lost jobs for which the feedback found no sure answer.")
-    feedback_pending: bool | None = _optional("True in place of those two, until they are worked out.")
+    looked_at: list[str] | None = _optional(
+        "The lost jobs that the feedback is about: at most ten, those with the highest bids. "
+        "Feedback that an earlier release stored does not have it, and is about every lost job."
+    )
+    feedback_pending: bool | None = _optional("True in place of those three, until they are worked out.")
     statement: Envelope
 
 

@@ -1,14 +1,16 @@
 """A lost job's shortfall is the optimum less the optimum with that job. Its bidder learns only a band."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container
 from dataclasses import dataclass
 
+from auctionhouse.market.bids import Sheet
 from auctionhouse.market.outcome import Feedback, NearMiss
 from auctionhouse.market.reasons import obstacles
 from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.terms import Terms
 
 BANDS = (10, 25, 50, 100)  # percent of the job's highest bid
+MOST_JOBS = 10  # of one sheet
 
 SHORTEST_LIMIT_SECONDS = 10
 LONGEST_LIMIT_SECONDS = 300
@@ -65,38 +67,63 @@ class LostJob:
         return self.found is not None and self.found >= target
 
 
-def lost_jobs(pool: Pool) -> dict[int, LostJob]:
-    """By the model's number of the job: those that could run and have a bid above zero."""
-    model = pool.model
-    highest: dict[tuple[str, str], int] = {}
-    runnable: set[tuple[str, str]] = set()
-    for bidder, sheet in model.round.sheets.items():
-        for row, obstacle in zip(sheet, obstacles(sheet, model.round.terms, bidder), strict=True):
-            if obstacle is None:
-                runnable.add((bidder, row.job))
-            highest[bidder, row.job] = max(row.bid, highest.get((bidder, row.job), 0))
-    won = {model.jobs[item] for item in pool.allocation}
-    lost: dict[int, LostJob] = {}
-    for item, (job, (bidder, row, _)) in enumerate(zip(model.jobs, model.candidates, strict=True)):
-        if job not in won and (bidder, row.job) in runnable and (bid := highest[bidder, row.job]):
-            if job not in lost:
-                lost[job] = LostJob(bidder, row.job, bid, (pool.welfare, pool.bound), {})
-            lost[job].bounds[item] = pool.bound
-    return lost
+def bids_to_look_at(sheet: Sheet, terms: Terms, bidder: str, won: Container[str]) -> dict[str, int]:
+    """The lost jobs that get an answer, each with its highest bid, in the order of the sheet.
+
+    Every answer tells something of the rivals' bids. So there are few, and a row that can never run, which
+    would let a bidder choose the scale of its question, does not count.
+    """
+    highest_rows: dict[str, int] = {}
+    for number, (row, obstacle) in enumerate(zip(sheet, obstacles(sheet, terms, bidder), strict=True)):
+        if obstacle is not None or row.job in won or row.bid <= 0:
+            continue
+        if row.job not in highest_rows or row.bid > sheet[highest_rows[row.job]].bid:
+            highest_rows[row.job] = number
+    ranked = sorted(highest_rows.values(), key=lambda number: (-sheet[number].bid, number))
+    bids = {sheet[number].job: sheet[number].bid for number in ranked[:MOST_JOBS]}
+    return {row.job: bids[row.job] for row in sheet if row.job in bids}
 
 
-def feedback_by_bidder(pool: Pool, lost: Iterable[LostJob]) -> Mapping[str, Feedback]:
-    by_name = {(each.bidder, each.job): each for each in lost}
-    feedback = {}
-    for bidder, sheet in pool.model.round.sheets.items():
-        own = [
-            by_name[bidder, job]
-            for job in dict.fromkeys(row.job for row in sheet)
-            if (bidder, job) in by_name
-        ]
-        near = (each for each in own if not each.open_bands and each.is_within(BANDS[-1]))
-        feedback[bidder] = Feedback(
-            tuple(NearMiss(each.job, next(filter(each.is_within, BANDS))) for each in near),
-            tuple(each.job for each in own if each.open_bands),
-        )
-    return feedback
+def nothing_decided(sheet: Sheet, terms: Terms, bidder: str, won: Container[str]) -> Feedback:
+    """For a round whose near misses cannot be worked out. It takes no model."""
+    jobs = tuple(bids_to_look_at(sheet, terms, bidder, won))
+    return Feedback(undecided=jobs, looked_at=jobs)
+
+
+class LostJobs:
+    """The jobs of a round that get an answer."""
+
+    def __init__(self, pool: Pool) -> None:
+        model = pool.model
+        won: dict[str, set[str]] = {bidder: set() for bidder in model.round.sheets}
+        for item in pool.allocation:
+            bidder, row, _ = model.candidates[item]
+            won[bidder].add(row.job)
+        self._bids = {
+            bidder: bids_to_look_at(sheet, model.round.terms, bidder, won[bidder])
+            for bidder, sheet in model.round.sheets.items()
+        }
+        # By the model's number of the job. One whose loss is too ruinous to be in the model is no near miss.
+        self.by_number: dict[int, LostJob] = {}
+        for item, (number, (bidder, row, _)) in enumerate(zip(model.jobs, model.candidates, strict=True)):
+            if bid := self._bids[bidder].get(row.job):
+                if number not in self.by_number:
+                    self.by_number[number] = LostJob(bidder, row.job, bid, (pool.welfare, pool.bound), {})
+                self.by_number[number].bounds[item] = pool.bound
+
+    def feedback(self) -> dict[str, Feedback]:
+        """By bidder, on what is known so far."""
+        by_name = {(lost.bidder, lost.job): lost for lost in self.by_number.values()}
+        feedback = {}
+        for bidder, jobs in self._bids.items():
+            near_misses, undecided = [], []
+            for job in jobs:
+                lost = by_name.get((bidder, job))
+                if lost is None:
+                    continue
+                if lost.open_bands:
+                    undecided.append(job)
+                elif lost.is_within(BANDS[-1]):
+                    near_misses.append(NearMiss(job, min(filter(lost.is_within, BANDS))))
+            feedback[bidder] = Feedback(tuple(near_misses), tuple(undecided), tuple(jobs))
+        return feedback

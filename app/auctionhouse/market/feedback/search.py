@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from auctionhouse.market.feedback.bands import feedback_by_bidder, lost_jobs
+from auctionhouse.market.feedback.bands import LostJobs
 from auctionhouse.market.model import Allocation
 from auctionhouse.market.outcome import Feedback
 from auctionhouse.market.solves.pool import Pool
@@ -30,7 +30,8 @@ class _Question(NamedTuple):
 class NearMissSearch:
     def __init__(self, pool: Pool, budget: Budget) -> None:
         self._pool, self._budget = pool, budget
-        self.lost = lost_jobs(pool)
+        self._jobs = LostJobs(pool)
+        self.lost = self._jobs.by_number
         self.searched: set[int] = set()  # the jobs that needed a search of their own
         self._reached: Counter[int] = Counter()  # answers so far, by band
         self._refused: Counter[int] = Counter()
@@ -50,7 +51,7 @@ class NearMissSearch:
         while self._questions() and not self._budget.stop.reached:
             self._search_all(seconds)
             seconds *= GROWTH
-        return feedback_by_bidder(self._pool, self.lost.values())
+        return self._jobs.feedback()
 
     def _questions(self) -> list[_Question]:
         return [question for job in self.lost if (question := self._next_question(job))]
