@@ -17,8 +17,8 @@ def fraction_of(percent: str) -> str:
     if written.label.lower() not in ("", "%", "percent") or not written.values:
         raise InvalidInput(f"{quoted(trimmed(percent))} is not a percentage. Write it like 3 or 0.5%.")
     value = min(written.values.values())  # no gap has thousands, so 1.125 can mean only one thing
-    if value >= 100 or places_of(value) > _PLACES:
-        raise InvalidInput(f"The gap must be below 100%, with at most {_PLACES} decimal places.")
+    if value > 100 or places_of(value) > _PLACES:
+        raise InvalidInput(f"The gap must be at most 100%, with at most {_PLACES} decimal places.")
     return f"{(value / 100).normalize():f}"
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.grid_sheet import read_grid_sheet
 from auctionhouse.formats.sheets.uploads import read_upload
 from auctionhouse.formats.workbooks.grid import grid_of
@@ -7,7 +8,7 @@ from tests.formats.samples import TERMS, faults_of, terms_with
 
 
 def read(*lines, terms=TERMS, mark=None):
-    return read_grid_sheet(grid_of(line.split("|") for line in lines), terms, mark)
+    return read_grid_sheet(grid_of(line.split("|") for line in lines), terms, Answers(decimal_mark=mark))
 
 
 def places(*lines, **options):

@@ -1,7 +1,7 @@
 """A row's fields that say when it may run and which jobs it needs, as JSON."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from auctionhouse.errors import InvalidInput
@@ -10,7 +10,7 @@ from auctionhouse.formats.names import clean_name
 from auctionhouse.formats.numbers import read_money, read_scaled
 from auctionhouse.market.amounts import money_text
 from auctionhouse.market.bids import Row
-from auctionhouse.market.limits import MAX_LINKS, MAX_PERIODS
+from auctionhouse.market.limits import MAX_LINKS, MAX_PERIODS, MAX_ROWS
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
 
@@ -44,6 +44,8 @@ class PlanReader:
         self.periods = terms.periods
         self.positions = {name: position for position, name in enumerate(terms.periods)}
         self.link_refusal = mechanism_of(terms).refusals.get("links")
+        # A job is named by many links, and its name is cleaned and held once.
+        self.clean_text = lru_cache(2 * MAX_ROWS)(clean_name)
         self.readers: dict[str, Callable[[object], object]] = {
             "duration": _duration,
             "earliest": self._period,
@@ -54,22 +56,20 @@ class PlanReader:
         }
 
     def read(self, number: int, entry: Mapping[str, object]) -> dict[str, Any]:
-        """The fields that could be read and are not at their default, as arguments for `Row`."""
+        """The fields that are given and could be read, as arguments for `Row`."""
         plan: dict[str, Any] = {}
         for field, reader in self.readers.items():
             if entry.get(field) is None:
                 continue
             value = self.faults.read(reader, entry[field], field, number)
-            if value is None or value == _DEFAULTS.get(field):
+            if value is None:
                 continue
             plan[field] = value
-            if not self.periods and field != "requires":
+            if not self.periods and field != "requires" and value != _DEFAULTS.get(field):
                 advice = " List the jobs under requires instead." if field == "after" else ""
                 self.faults.add(_NO_PERIODS + advice, field, number)
         if (links := len(plan.get("requires", ())) + len(plan.get("after", ()))) > MAX_LINKS:
             self.faults.add(_too_many_links(links), "after", number)
-        if self.periods:
-            self._refuse_short_window(number, plan)
         return plan
 
     def _period(self, value: object) -> int:
@@ -85,19 +85,26 @@ class PlanReader:
             raise InvalidInput('A list of job names like ["platform"] is needed here.')
         if value and self.link_refusal:
             raise InvalidInput(self.link_refusal)
-        names = tuple(dict.fromkeys(map(clean_name, value)))
+        cleaned = [self.clean_text(name) if type(name) is str else clean_name(name) for name in value]
+        names = tuple(dict.fromkeys(cleaned))
         if len(names) > MAX_LINKS:
             raise InvalidInput(_too_many_links(len(names)))
         return names
 
-    def _refuse_short_window(self, number: int, plan: Mapping[str, Any]) -> None:
-        first, last = plan.get("earliest", 0), plan.get("due", len(self.periods) - 1)
+    def refuse_short_window(self, number: int, row: Row) -> None:
+        if not self.periods:
+            return
+        first = row.earliest or 0
+        last = len(self.periods) - 1 if row.due is None else row.due
+        window = last - first + 1
+        if row.duration <= window:
+            return
         earliest, due = quoted(self.periods[first]), quoted(self.periods[last])
         if last < first:
             self.faults.add(f"The job is due in {due}, before its earliest period {earliest}.", "due", number)
-        elif (duration := plan.get("duration", 1)) > (window := last - first + 1):
+        else:
             self.faults.add(
-                f"The duration is {duration} periods, but the window from {earliest} to {due} has only"
+                f"The duration is {row.duration} periods, but the window from {earliest} to {due} has only"
                 f" {window}. Shorten the job, or let it start earlier or end later.",
                 "duration",
                 number,

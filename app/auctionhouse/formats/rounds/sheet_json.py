@@ -1,18 +1,20 @@
 """A bid sheet as JSON. Spreadsheets pass through the same rules."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.formats.faults import Faults, choices, quoted, shown
+from auctionhouse.formats.faults import Faults, listed, quoted
 from auctionhouse.formats.names import FIXED_COLUMNS, clean_name, optional_name
-from auctionhouse.formats.numbers import MAX_MONEY, read_money, read_quantity, read_signed_money
+from auctionhouse.formats.numbers import MAX_MONEY, read_money, read_signed_money
+from auctionhouse.formats.rounds.row_demand import DemandReader, DemandWriter
 from auctionhouse.formats.rounds.row_plans import PLAN_FIELDS, PlanReader, write_plan
 from auctionhouse.formats.rounds.sheet_rules import NumberedRow, check_sheet
-from auctionhouse.market.amounts import QUANTITY_SCALE, money_text, quantity_text
-from auctionhouse.market.bids import Row, Sheet
+from auctionhouse.market.amounts import money_text
+from auctionhouse.market.bids import Effort, Row, Sheet, enablers
 from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
@@ -23,7 +25,9 @@ _PLAIN_FIELDS = dict.fromkeys((*FIXED_COLUMNS, "demand")).keys()
 _ROW_FIELDS = (*_PLAIN_FIELDS, *PLAN_FIELDS, "reference")
 
 
-def read_sheet(document: object, terms: Terms, *, allow_empty: bool = False) -> Sheet:
+def read_sheet(
+    document: object, terms: Terms, *, allow_empty: bool = False, effort: Effort = "per_period"
+) -> Sheet:
     """Read `{"jobs": [...]}`."""
     if not isinstance(document, Mapping):
         raise InvalidInput('A bid sheet must be an object like {"jobs": [...]}.')
@@ -38,14 +42,14 @@ def read_sheet(document: object, terms: Terms, *, allow_empty: bool = False) -> 
     elif not jobs and not allow_empty:
         faults.add(NO_ROWS, "jobs")
     else:
-        sheet = read_rows(enumerate(jobs, 1), terms, faults)
+        sheet = read_rows(enumerate(jobs, 1), terms, faults, effort)
     faults.raise_any()
     return sheet
 
 
 def write_sheet(sheet: Sheet, terms: Terms) -> dict[str, Any]:
     """The canonical document of a sheet."""
-    names = [resource.name for resource in terms.resources]
+    demands = DemandWriter(terms)
     jobs = []
     for row in sheet:
         job: dict[str, Any] = {
@@ -55,9 +59,7 @@ def write_sheet(sheet: Sheet, terms: Terms) -> dict[str, Any]:
         }
         if row.cost is not None:
             job["cost"] = money_text(row.cost, terms.decimals)
-        job["demand"] = {
-            names[at]: quantity_text(amount) for at, amount in sorted(row.demand.items()) if amount
-        }
+        job["demand"] = demands.write(row)
         job |= write_plan(row, terms)
         if row.reference:
             job["reference"] = row.reference
@@ -65,14 +67,47 @@ def write_sheet(sheet: Sheet, terms: Terms) -> dict[str, Any]:
     return {"jobs": jobs}
 
 
-def read_rows(entries: Iterable[tuple[int, object]], terms: Terms, faults: Faults) -> Sheet:
+def read_rows(
+    entries: Iterable[tuple[int, object]], terms: Terms, faults: Faults, effort: Effort = "per_period"
+) -> Sheet:
     """Read numbered rows. The result means nothing if a fault was noted."""
-    reader = _RowReader(terms, faults)
+    reader = _RowReader(terms, faults, effort)
     before = len(faults.found)
     numbered = [row for number, entry in entries if (row := reader.read(number, entry))]
+    numbered = _with_references_resolved(numbered, faults)
     check_sheet(numbered, terms, faults)
     faults.found[before:] = sorted(faults.found[before:], key=_reading_order)
     return tuple(each.row for each in numbered if each.is_whole)
+
+
+def _with_references_resolved(numbered: list[NumberedRow], faults: Faults) -> list[NumberedRow]:
+    """A link may name a row's reference, and then means its job. The name of a job goes first."""
+    rows = [each.row for each in numbered]
+    unknown = enablers(rows) - {row.job for row in rows}
+    jobs_by_reference: dict[str, dict[str, None]] = {}
+    for row in rows:
+        if row.reference in unknown:
+            jobs_by_reference.setdefault(row.reference, {})[row.job] = None
+    if not jobs_by_reference:
+        return numbered
+
+    def resolved(names: tuple[str, ...], field: str, number: int) -> tuple[str, ...]:
+        jobs: list[str] = []
+        for name in names:
+            meant = jobs_by_reference.get(name, (name,))
+            if len(meant) == 1:
+                jobs.extend(meant)
+            else:
+                message = f"{quoted(name)} is the reference of several jobs: {listed(meant)}. Name the job."
+                faults.add(message, field, number)
+        return tuple(dict.fromkeys(jobs))
+
+    result = []
+    for each in numbered:
+        requires = resolved(each.row.requires, "requires", each.number)
+        after = resolved(each.row.after, "after", each.number)
+        result.append(each._replace(row=replace(each.row, requires=requires, after=after)))
+    return result
 
 
 def _reading_order(fault: Fault) -> tuple[bool, int, bool]:
@@ -81,10 +116,10 @@ def _reading_order(fault: Fault) -> tuple[bool, int, bool]:
 
 
 class _RowReader:
-    def __init__(self, terms: Terms, faults: Faults) -> None:
+    def __init__(self, terms: Terms, faults: Faults, effort: Effort) -> None:
         self.faults = faults
         self.needs_cost = mechanism_of(terms).needs_cost
-        self.positions = {resource.name: at for at, resource in enumerate(terms.resources)}
+        self.demands = DemandReader(terms, faults, effort)
         self.plans = PlanReader(terms, faults)
         self.read_bid = partial(read_signed_money, decimals=terms.decimals)
         self.read_money = partial(read_money, decimals=terms.decimals, most=MAX_MONEY)
@@ -103,13 +138,25 @@ class _RowReader:
         if job is not None and option is not None:
             self._refuse_repeat(number, job, option)
         bid, cost = self._bid_and_cost(number, entry)
-        is_linked = not is_plain and bool(entry.get("requires") or entry.get("after"))
-        demand = self._demand(number, entry.get("demand"), may_be_empty=is_linked)
-        more: dict[str, Any] = {}
+        plan: dict[str, Any] = {}
+        reference = ""
         if not is_plain:
-            more = self.plans.read(number, entry)
-            more["reference"] = faults.read(_reference, entry.get("reference"), "reference", number) or ""
-        row = Row(job or "", option or None, bid or 0, cost, demand, **more)
+            plan = self.plans.read(number, entry)
+            reference = faults.read(_reference, entry.get("reference"), "reference", number) or ""
+        is_linked = bool(entry.get("requires") or entry.get("after"))
+        needs = self.demands.read(number, entry.get("demand"), plan.get("duration"), may_be_empty=is_linked)
+        plan["duration"] = needs.duration
+        row = Row(
+            job or "",
+            option or None,
+            bid or 0,
+            cost,
+            needs.demand,
+            varying=needs.varying,
+            reference=reference,
+            **plan,
+        )
+        self.plans.refuse_short_window(number, row)
         return NumberedRow(number, row, entry.get("bid") is None, job is not None and bid is not None)
 
     def _refuse_repeat(self, number: int, job: str, option: str) -> None:
@@ -148,42 +195,6 @@ class _RowReader:
                 "The bid is not revenue less cost. Correct one, or leave out the revenue.", "bid", number
             )
         return bid, cost
-
-    def _demand(self, number: int, given: object, *, may_be_empty: bool) -> dict[int, int]:
-        if given is not None and not isinstance(given, dict | Mapping):
-            self.faults.add("Demand must be an object of resource names and quantities.", "demand", number)
-            return {}
-        demand: dict[int, int] = {}
-        faulty = False
-        positions = self.positions
-        for name, value in (given or {}).items():
-            try:
-                position = positions.get(name)
-                if position is None:
-                    position = self._position_once_cleaned(name)
-                if position in demand:
-                    raise InvalidInput("This resource appears twice in the row.")
-                # Short whole numbers are most of a sheet, and need none of the checks.
-                if type(value) is str and len(value) < 10 and value.isdigit() and value.isascii():
-                    demand[position] = int(value) * QUANTITY_SCALE
-                else:
-                    demand[position] = read_quantity(value)
-            except InvalidInput as error:
-                faulty = True
-                self.faults.extend(error.faults, field=f"demand.{shown(name)}", row=number)
-        if 0 in demand.values():
-            demand = {position: amount for position, amount in demand.items() if amount}
-        if not (demand or faulty or may_be_empty):
-            self.faults.add(
-                "This job needs nothing. Give a quantity of at least one resource.", "demand", number
-            )
-        return demand
-
-    def _position_once_cleaned(self, name: object) -> int:
-        position = self.positions.get(clean_name(name))
-        if position is None:
-            raise InvalidInput(f"The round has no such resource. {choices(name, self.positions)}")
-        return position
 
 
 def _reference(value: object) -> str:

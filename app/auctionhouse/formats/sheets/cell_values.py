@@ -109,6 +109,15 @@ class NumberReader:
             self._values[key] = self._read(cell, column)
         return self._values[key]
 
+    def read_demand(self, cell: Cell, column: Column) -> str | list[str] | None:
+        """A resource's cell, which may list a quantity for each period that the job runs."""
+        parts = _listed(cell)
+        if len(parts) == 1:
+            return self.read(cell, column)
+        if not all(trimmed(part.text) for part in parts):
+            raise InvalidInput(f"{quoted(cell.text)} has a gap. Write 0 for a period that needs nothing.")
+        return [self.read(part, column) or "0" for part in parts]
+
     def _read(self, cell: Cell, column: Column) -> str | None:
         if cell.kind in _NOT_A_NUMBER:
             raise InvalidInput(_NOT_A_NUMBER[cell.kind].format(shown(cell.text)))
@@ -197,7 +206,14 @@ def typed_numbers(layout: Layout) -> Iterator[tuple[str, Cell, Column]]:
                 seen.add((at, cell))
                 column = layout.columns.get(at)
                 if column and not column.is_name:
-                    yield cell_name(row, at), cell, column
+                    yield from ((cell_name(row, at), part, column) for part in _listed(cell))
+
+
+def _listed(cell: Cell) -> list[Cell]:
+    """The figures of `8; 3`, each as a cell of its own."""
+    if cell.kind != "text" or ";" not in cell.text:
+        return [cell]
+    return [Cell(part.strip()) for part in cell.text.split(";", MAX_PERIODS)]
 
 
 def _two_readings(text: str, written: Written) -> str:

@@ -3,18 +3,34 @@
 Titles, formats and formulas are not heeded, so this is for matching a commitment and never for taking a bid.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
 from typing import Any
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.names import FIXED_COLUMNS
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.formats.sheets.cell_values import NumberReader, name_in, typed_numbers
+from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES
 from auctionhouse.formats.sheets.structure.headings import Headings, is_remark
 from auctionhouse.formats.sheets.structure.layout import Layout, choose_table, numbers_rows
-from auctionhouse.formats.sheets.uploads import read_grid
+from auctionhouse.formats.sheets.uploads import read_grid, read_upload
 from auctionhouse.formats.workbooks.grid import PLAIN
-from auctionhouse.market.bids import Sheet
+from auctionhouse.market.bids import Effort, Sheet
 from auctionhouse.market.terms import Terms
+
+
+def other_readings(data: bytes, terms: Terms) -> Iterator[tuple[Sheet, str]]:
+    """What else a receipt for this file may commit to, each with words for how it was read."""
+    efforts: dict[Effort, str] = {"per_period": "", "total": "with its efforts as totals"}
+    marks = {None: "", **{mark: f"with a decimal {name}" for mark, name in MARK_NAMES.items()}}
+    for effort, mark in product(efforts, marks):
+        if how := " and ".join(filter(None, (efforts[effort], marks[mark]))):
+            with suppress(InvalidInput):
+                yield read_upload(data, terms, decimal_mark=mark, effort=effort).sheet, how
+    with suppress(InvalidInput):
+        yield read_literally(data, terms), "with its cells at face value, as an earlier release read them"
 
 
 def read_literally(data: bytes, terms: Terms) -> Sheet:

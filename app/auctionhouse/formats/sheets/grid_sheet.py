@@ -8,13 +8,14 @@ from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import MAX_FAULTS, TOO_MANY, Faults, quoted, shown
 from auctionhouse.formats.names import FIXED_COLUMNS, trimmed
 from auctionhouse.formats.rounds.sheet_json import NO_ROWS, read_rows
+from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers
 from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in, typed_numbers
 from auctionhouse.formats.sheets.checks.split_numbers import split_number_faults
 from auctionhouse.formats.sheets.checks.titles import title_faults
 from auctionhouse.formats.sheets.checks.totals import is_total_name, summing_cells, total_rows
 from auctionhouse.formats.sheets.checks.warnings import SheetWarning, file_warnings, name_warnings
 from auctionhouse.formats.sheets.notation.link_cells import cell_of, names_in
-from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES, DecimalMark
+from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES
 from auctionhouse.formats.sheets.structure.headings import LINK_COLUMNS, PERIOD_COLUMNS, Column, Headings
 from auctionhouse.formats.sheets.structure.layout import find_layout
 from auctionhouse.formats.workbooks.grid import Cell, Grid, cell_name
@@ -45,8 +46,8 @@ class Reading:
     warnings: tuple[SheetWarning, ...] = ()
 
 
-def read_grid_sheet(grid: Grid, terms: Terms, decimal_mark: DecimalMark | None = None) -> Reading:
-    attempt = Attempt(grid, terms, decimal_mark)
+def read_grid_sheet(grid: Grid, terms: Terms, answers: Answers = NO_ANSWERS) -> Reading:
+    attempt = Attempt(grid, terms, answers)
     if attempt.faults:
         raise InvalidInput(attempt.faults) from None
     return attempt.reading
@@ -55,7 +56,9 @@ def read_grid_sheet(grid: Grid, terms: Terms, decimal_mark: DecimalMark | None =
 class Attempt:
     """All that can be made of a grid. `reading` means nothing unless `faults` is empty."""
 
-    def __init__(self, grid: Grid, terms: Terms, decimal_mark: DecimalMark | None) -> None:
+    def __init__(self, grid: Grid, terms: Terms, answers: Answers) -> None:
+        decimal_mark = answers.decimal_mark
+        self.effort = answers.effort
         if decimal_mark is not None and decimal_mark not in MARK_NAMES:
             raise InvalidInput(Fault('The decimal mark is "." or ",".', field="decimal_mark"))
         self.terms = terms
@@ -122,7 +125,7 @@ class Attempt:
 
         rules = Faults()
         try:
-            sheet = read_rows(entries, self.terms, rules)
+            sheet = read_rows(entries, self.terms, rules, self.effort)
         except InvalidInput:
             sheet = ()
         # What a missing or refused column lacks is said once, not again in every row.
@@ -158,12 +161,15 @@ class Attempt:
                 continue
             value: object
             try:
-                value = values[at] = self._value(row, at, cell, column)
+                value = self._value(row, at, cell, column)
+                values[at] = value if isinstance(value, str) else None
             except InvalidInput as error:
                 self._refuse(str(error), row, column.field)
                 if isinstance(error, Ambiguous):
                     self.ambiguous.add((row, at))
                 value = "1" if column.resource else _UNREADABLE if column.name in FIXED_COLUMNS else None
+            if isinstance(value, list):
+                values[at] = "; ".join(value)
             if isinstance(value, str) and column.field in LINK_COLUMNS:
                 value = names_in(value, self._jobs)
                 values[at] = cell_of(value, self._jobs)
@@ -173,7 +179,9 @@ class Attempt:
             self._refuse(_NO_JOB, row, "job")
         return entry
 
-    def _value(self, row: int, at: int, cell: Cell, column: Column) -> str | None:
+    def _value(self, row: int, at: int, cell: Cell, column: Column) -> str | list[str] | None:
+        if column.resource and ";" in cell.text:
+            return self.numbers.read_demand(cell, column)
         if column.resource or not column.is_name:
             value = self.numbers.read(cell, column)
             if (last := self.layout.table.merged_across.get((row, at))) and value and value.strip("0."):

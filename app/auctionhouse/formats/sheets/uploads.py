@@ -7,6 +7,7 @@ from auctionhouse.errors import InvalidInput, TooLarge
 from auctionhouse.formats.encodings import GUESSED, decode_text
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.formats.rounds.sheet_json import read_sheet
+from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.checks.warnings import name_warnings
 from auctionhouse.formats.sheets.grid_sheet import Reading, read_grid_sheet
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
@@ -18,6 +19,7 @@ from auctionhouse.formats.workbooks.grid import Grid, Watch
 from auctionhouse.formats.workbooks.ods import read_ods
 from auctionhouse.formats.workbooks.xls import LABELLED, read_xls
 from auctionhouse.formats.workbooks.xlsx import read_xlsx
+from auctionhouse.market.bids import Effort
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 from auctionhouse.market.terms import Terms
 
@@ -54,16 +56,18 @@ _WRAPPED_JSON = re.compile(r'\{\s*"jobs"\s*:')
 _BINARY = re.compile("[\x00-\x08]")
 
 
-def read_upload(data: bytes, terms: Terms, *, decimal_mark: DecimalMark | None = None) -> Reading:
+def read_upload(
+    data: bytes, terms: Terms, *, decimal_mark: DecimalMark | None = None, effort: Effort = "per_period"
+) -> Reading:
     """Read JSON, XLSX, XLS, ODS, CSV, TSV or pasted text."""
     _refuse_oversized(data)
     if is_json(data):
-        return read_json_sheet(data, terms)
-    return read_grid_sheet(read_bid_grid(data), terms, decimal_mark)
+        return read_json_sheet(data, terms, effort=effort)
+    return read_grid_sheet(read_bid_grid(data), terms, Answers(effort=effort, decimal_mark=decimal_mark))
 
 
-def read_json_sheet(data: bytes, terms: Terms) -> Reading:
-    sheet = read_sheet(parse_json(data), terms)
+def read_json_sheet(data: bytes, terms: Terms, *, effort: Effort = "per_period") -> Reading:
+    sheet = read_sheet(parse_json(data), terms, effort=effort)
     numbers = tuple(range(1, len(sheet) + 1))
     return Reading(sheet, numbers, ("Read as JSON.",), tuple(name_warnings(sheet, numbers)))
 

@@ -16,6 +16,8 @@ from auctionhouse.formats.workbooks.formula_guard import guarded
 Value = str | Decimal | date | None
 
 _EXCEL_DIGITS = 15
+_WIDEST = 60  # characters of a column
+_MARGIN = 3
 HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "valign": "vcenter"}
 TEXT = {"num_format": "@"}
 # XlsxWriter garbles overlapping escapes like _x0041_x0042_, and may take <r> for its own XML.
@@ -50,6 +52,12 @@ def _csv_text(value: Value) -> str:
     if isinstance(value, date):
         return value.isoformat()
     return guarded(_UNWRITABLE.sub("\ufffd", value or ""))
+
+
+def _body_style(value: Value) -> dict[str, object]:
+    if isinstance(value, str) and len(value) + _MARGIN > _WIDEST:
+        return {"valign": "top", "text_wrap": True}
+    return {"valign": "top"}
 
 
 def number_format(places: int, *, grouped: bool = True) -> str:
@@ -87,9 +95,9 @@ class Book:
                     style = HEADING | TEXT | {"align": "right" if at in numeric else "left"}
                     self.write(worksheet, row, at, value, **style)
                 elif value is not None:
-                    self.write(worksheet, row, at, value, **(styles[at] if styles else {}))
+                    self.write(worksheet, row, at, value, **(styles[at] if styles else _body_style(value)))
                 length = len(f"{value:,f}" if isinstance(value, Decimal) else str(value or ""))
-                widths[at] = max(widths.get(at, 14 if at else 30), min(length + 3, 60))
+                widths[at] = max(widths.get(at, 14 if at else 30), min(length + _MARGIN, _WIDEST))
         for at, width in widths.items():
             worksheet.set_column(at, at, width, self.format(**styles[at]) if styles else None)
         worksheet.set_row(0, 22)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from auctionhouse.errors import Fault
+from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.checks.totals import total_rows
 from auctionhouse.formats.sheets.checks.warnings import SheetWarning, damaged_name, drifting_names
 from auctionhouse.formats.sheets.grid_sheet import AS_MEANT, Attempt, Reading
@@ -13,7 +14,8 @@ from auctionhouse.formats.sheets.structure.headings import Column, Headings
 from auctionhouse.formats.workbooks.grid import Cell, Grid, cell_name
 from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.amounts import money_text, quantity_text
-from auctionhouse.market.bids import Row, Sheet
+from auctionhouse.market.bids import Effort, Row, Sheet, spread
+from auctionhouse.market.limits import MAX_QUANTITY
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
 
@@ -34,12 +36,14 @@ class Editable:
     warnings: tuple[SheetWarning, ...] = ()
 
 
-def read_editable(grid: Grid, terms: Terms, decimal_mark: DecimalMark | None = None) -> Editable:
+def read_editable(grid: Grid, terms: Terms, answers: Answers | DecimalMark | None = None) -> Editable:
     """Cells that could be read are given as they were understood, and the others as they were written.
 
     Raises InvalidInput only when the grid holds no single table of bids, or too many rows.
     """
-    attempt = Attempt(grid, terms, decimal_mark)
+    if not isinstance(answers, Answers):
+        answers = Answers(decimal_mark=answers)
+    attempt = Attempt(grid, terms, answers)
     layout = attempt.layout
     columns = sheet_columns(attempt.headings, terms, (column.field for column in layout.columns.values()))
     sources = [*(attempt.places.get(column.field) for column in columns), *layout.refused]
@@ -71,16 +75,18 @@ def read_editable(grid: Grid, terms: Terms, decimal_mark: DecimalMark | None = N
     )
 
 
-def editable_sheet(sheet: Sheet, terms: Terms) -> Editable:
+def editable_sheet(sheet: Sheet, terms: Terms, effort: Effort = "per_period") -> Editable:
     """A sheet that was already accepted, or with no rows the columns of a new one."""
-    columns, rows = sheet_cells(sheet, terms)
+    columns, rows = sheet_cells(sheet, terms, effort)
     numbers = tuple(range(2, len(sheet) + 2))
     return Editable([column.title for column in columns], rows, numbers, reading=Reading(sheet, numbers, ()))
 
 
-def sheet_cells(sheet: Sheet, terms: Terms) -> tuple[list[Column], list[list[str]]]:
+def sheet_cells(
+    sheet: Sheet, terms: Terms, effort: Effort = "per_period"
+) -> tuple[list[Column], list[list[str]]]:
     jobs = {row.job for row in sheet}
-    fields = [_fields(row, terms, jobs) for row in sheet]
+    fields = [_fields(row, terms, jobs, effort) for row in sheet]
     # A stored sheet is not judged again.
     doubted = total_rows(sheet, terms.decimals).union(*drifting_names(sheet))
     for place, row in enumerate(sheet):
@@ -117,7 +123,7 @@ def round_columns(titles: Sequence[str], terms: Terms) -> list[Column]:
     return columns
 
 
-def _fields(row: Row, terms: Terms, jobs: set[str]) -> dict[str, str]:
+def _fields(row: Row, terms: Terms, jobs: set[str], effort: Effort) -> dict[str, str]:
     def money(amount: int) -> str:
         return unambiguous(money_text(amount, terms.decimals))
 
@@ -133,10 +139,17 @@ def _fields(row: Row, terms: Terms, jobs: set[str]) -> dict[str, str]:
         "requires": cell_of(row.requires, jobs),
         "after": cell_of(row.after, jobs),
         "reference": row.reference,
-    } | {
-        f"demand.{terms.resources[at].name}": unambiguous(quantity_text(amount))
-        for at, amount in row.demand.items()
-    }
+    } | {f"demand.{terms.resources[at].name}": _demand_text(row, at, terms, effort) for at in row.demand}
+
+
+def _demand_text(row: Row, position: int, terms: Terms, effort: Effort) -> str:
+    """One figure where that reads back as this demand, and otherwise one for each period."""
+    figures = row.varying.get(position) or (row.demand[position],)
+    if effort == "total" and terms.resources[position].per_period:
+        figures = row.by_period(position)
+        if sum(figures) <= MAX_QUANTITY and spread(sum(figures), row.duration) == figures:
+            figures = (sum(figures),)
+    return "; ".join(unambiguous(quantity_text(figure)) for figure in figures)
 
 
 def _text(attempt: Attempt, row: int, at: int | None, mark: DecimalMark, doubt: str) -> str:
@@ -148,6 +161,8 @@ def _text(attempt: Attempt, row: int, at: int | None, mark: DecimalMark, doubt: 
         return values.get(at, cell.text) or ""
     if at in values:
         value = values[at] or ""
+        if ";" in value:
+            return "; ".join(unambiguous(figure, mark) for figure in value.split("; "))
         # Without its cents, a whole amount says nothing about the decimal mark.
         whole, _, fraction = value.partition(".")
         return whole if attempt.ambiguous and not fraction.strip("0") else unambiguous(value, mark)

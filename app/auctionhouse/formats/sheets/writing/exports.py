@@ -62,6 +62,9 @@ def _rule(column: Column, terms: Terms, periods: str, *, has_enablers: bool) -> 
     if column.field == "bid" and has_enablers:
         message = "A bid is a number. It may be below 0 only if another job needs this one."
         return rule | {"error_type": "warning", "error_message": message}
+    if column.resource and column.period:
+        # Excel has no rule for a list such as 8; 3.
+        return {"validate": "any"}
     return rule
 
 
@@ -70,10 +73,14 @@ def _sheet_table(sheet: Sheet, terms: Terms) -> tuple[list[Column], list[Sequenc
     table: list[Sequence[Value]] = [list(map(Headings(terms).heading, columns))]
     for row in rows:
         cells = zip(columns, row, strict=True)
-        table.append(
-            [None if not text else text if column.is_name else Decimal(text) for column, text in cells]
-        )
+        table.append([_value(column, text) for column, text in cells])
     return columns, table
+
+
+def _value(column: Column, text: str) -> Value:
+    if not text:
+        return None
+    return text if column.is_name or ";" in text else Decimal(text)
 
 
 def _write_instructions(book: Book, terms: Terms, columns: Sequence[Column]) -> str:

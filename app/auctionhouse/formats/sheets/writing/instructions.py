@@ -21,7 +21,9 @@ _FURTHER = {
     " Separate their names with ;",
     "reference": "Your own label, such as a project number. It comes back in your result.",
 }
-_EACH_PERIOD = "How much the job needs in each period that it runs, not in all."
+_EACH_PERIOD = (
+    "How much the job needs in each period that it runs, not in all. If that varies, list it: 8; 3."
+)
 
 
 def hint(column: Column) -> str:
