@@ -29,6 +29,7 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     solver: Literal["auto", "cpsat"] = "auto"
+    solver_memory_mb: int | None = Field(None, ge=256)
     worker_cores: int | None = Field(None, ge=1)
     worker_timeout: float = Field(15, ge=1)
     retention_days: float = Field(365, ge=0, le=36_500)
