@@ -39,6 +39,7 @@ def write_terms(hq):
     hq.get_by_label("Name of the round").fill(ROUND)
     hq.get_by_label("Deadline").fill("2099-03-31T17:00")
     hq.get_by_label("Currency").fill("<blink>")
+    hq.locator("summary", has_text="Who sees what").click()
     hq.get_by_role("radio", name="Grants and payments For").check()
     hq.get_by_label("The outcome and the bids").check()
     # The third row is the last, so typing in it must bring a fourth.

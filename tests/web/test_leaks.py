@@ -178,7 +178,6 @@ def test_every_page_for_every_role(firm, state, caplog):
             form = {
                 "csrf": tokens[who],
                 "seconds": 60,
-                "max_gap": "3%",
                 "repeated": "other",
             } | scene.forms.get(who, {})
             page = visitor.send(method, path, data=form if method == "POST" else None)

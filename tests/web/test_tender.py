@@ -26,8 +26,14 @@ def write_terms_with_a_typo(hq, folder):
     press(hq, "New round")
     hq.get_by_label("Name of the round").fill("Plan 2027")
     hq.get_by_label("Deadline").fill("2099-03-31T17:00")
-    hq.get_by_label("Notice").fill("0")
-    hq.get_by_label("Time limit").fill("0.000001")
+    hq.get_by_text("Or set a percentage").click()
+    hq.get_by_label("Allowed gap").fill("3")
+    expect(hq.get_by_label("Settle only if")).to_be_checked()
+    hq.get_by_role("radio", name="Publish nothing").check()
+    hq.get_by_text("Times and decimals").click()
+    hq.get_by_label("Time to react to an amendment, hours").fill("0")
+    hq.get_by_label("Time limit, hours").fill("0")
+    hq.get_by_label("Time limit, minutes").fill("0.0000001")
     hq.get_by_text("Upload or paste a sheet").click()
     (folder / "capacities.xlsx").write_bytes(xlsx(Tab(CAPACITIES)))
     with hq.expect_navigation():
@@ -83,16 +89,15 @@ def test_a_typo_amended_a_reminder_a_stall_and_a_new_start(chromium, tmp_path, m
             press(hq, "Yes, close it")
             look(hq, "The clearing has stalled", "Not known yet")
             assert told("planner") == "Round stalled: Plan 2027"
-            press(hq, "Start again with a gap")
-            hq.get_by_label("Allowed gap").fill("5 %")
+            press(hq, "Start again")
             look(hq, "cannot be undone")
             press(hq, "Yes, cancel it")
             assert told("anna", "ben") == "Round cancelled: Plan 2027"
             press(hq, "Edit the terms")
-            hq.get_by_label("Time limit").fill("600")
+            hq.get_by_label("Time limit, minutes").fill("10")
             for button in ("Save the draft", "Open the round", "Yes, open it"):
                 press(hq, button)
-            look(hq, "Plan 2027 (2)", "within 5% of the best")
+            look(hq, "Plan 2027 (2)", "Settle with the best plan found")
             told("anna", "ben")
 
             path = hq.url

@@ -19,6 +19,12 @@ function suggestResources() {
   document.getElementById("resource-names").replaceChildren(...names.filter(Boolean).map((name) => new Option(name)));
 }
 
+// A percentage belongs to one answer, so typing it chooses that answer, and another answer empties it.
+function keepPercentageWithItsAnswer({ target }) {
+  if (target.name === "max_gap") form.elements.time_out.value = "within";
+  else if (target.value !== "within") form.elements.max_gap.value = "";
+}
+
 // The periods' names are the grid's row 0.
 const grid = form.querySelector("table.sheet");
 const placeOf = (input) => {
@@ -57,3 +63,4 @@ form.addEventListener("change", ({ target }) => target.files?.length && send("lo
 
 if ("untouched" in form.dataset && form.elements.zone) useLocalZone();
 document.getElementById("resources").addEventListener("change", suggestResources);
+document.getElementById("time-out")?.addEventListener("input", keepPercentageWithItsAnswer);

@@ -37,7 +37,8 @@ def test_the_preview_warns_of_a_quota_in_the_reason(form):
 
 
 def test_a_colleagues_amendment_is_never_undone_unseen(firm, round_id, form):
-    preview = form.press(PREVIEW, reason="Mine.", max_gap="2%")
+    preview = form.press(PREVIEW, reason="Mine.", time_out="settle")
+    assert "If time runs out Publish nothing Settle with the best plan found" in preview.text
     firm.steer(round_id, "amend", json={"time_limit": 60, "reason": "Theirs."})
     again = preview.press("Yes")
     assert "may undo a colleague's change" in again.text and "Time limit 1 minute 1 hour" in again.text

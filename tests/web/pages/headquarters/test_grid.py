@@ -1,5 +1,7 @@
 """The grid of capacities, and the terms that came with planning."""
 
+import re
+
 import pytest
 
 from tests.formats.workbooks.writers import Tab, xlsx
@@ -91,8 +93,12 @@ def test_a_refused_sheet_changes_nothing_and_comes_back(firm, hq):
             "A number is needed",
         ),
         ({"Name of period 2": "spring"}, {}, "Name of period 2", "told apart"),
-        ({}, {"max_gap": "100%"}, "max_gap", "below 100%"),
-        ({}, {"max_gap": "5 EUR"}, "max_gap", "not a percentage"),
+        ({}, {"time_out": "within", "max_gap": "101%"}, "max_gap", "100%"),
+        ({}, {"time_out": "within", "max_gap": "5 EUR"}, "max_gap", "not a percentage"),
+        ({}, {"time_out": "within"}, "max_gap", "Give a percentage"),
+        ({}, {"time_out": "settle", "max_gap": "3"}, "max_gap", "an answer that is not chosen"),
+        ({}, {"notice_minutes": "soon"}, "Time to react to an amendment, hours", "not a number"),
+        ({}, {"time_limit_hours": "99999"}, "Time limit, hours", "hours."),
     ],
 )
 def test_a_fault_is_shown_at_its_cell(firm, hq, labelled, named, field, message):
@@ -102,12 +108,45 @@ def test_a_fault_is_shown_at_its_cell(firm, hq, labelled, named, field, message)
     assert (page.status, page.invalid) == (422, [field]) and message in page.text
 
 
-def test_the_gap_is_in_percent_and_feedback_comes_with_its_warning(firm, hq):
+def test_one_question_says_what_happens_if_time_runs_out(firm, hq):
     form = hq.get(f"/rounds/{firm.draft()}/terms")
-    assert "ladder of bids" in form.text and "The price of a gap" in form.text
-    for typed, gap in {"5%": "0.05", "5": "0.05", "0,5 %": "0.005", "": "0"}.items():
-        stored = saved(firm, form, max_gap=typed, feedback="near_misses")
-        assert (stored["max_gap"], stored["feedback"]) == (gap, "near_misses")
+    assert form.values("time_out") == ["stall"] and hq.get("/rounds/new").values("time_out") == ["settle"]
+    for answer, typed, gap, shown in [
+        ("settle", "", "1", "Settle with the best plan found"),
+        ("stall", "", "0", "Publish nothing"),
+        ("within", "5", "0.05", "Settle if the plan is proven to be within 5% of the best"),
+        ("within", "0,5 %", "0.005", "Settle if the plan is proven to be within 0.5% of the best"),
+    ]:
+        stored = saved(firm, form, time_out=answer, max_gap=typed)
+        assert stored["max_gap"] == gap
+        assert f"If time runs out {shown}" in hq.get(f"/rounds/{stored['id']}").text
+        assert hq.get(form.path).values("time_out") == [answer]
+
+
+def test_times_are_given_in_hours_and_minutes(firm, hq):
+    form = hq.get(f"/rounds/{firm.draft()}/terms")
+    assert form.values("time_limit_seconds") == []
+    stored = saved(
+        firm, form, time_limit_hours="1,5", time_limit_minutes="5", notice_hours="", notice_minutes="20"
+    )
+    assert (stored["time_limit"], stored["notice"]) == (5700, 1200)
+    assert hq.get(form.path).values("time_limit_minutes") == ["35"]
+
+
+def test_near_misses_come_with_the_truth_about_them(firm, hq):
+    form = hq.get(f"/rounds/{firm.draft()}/terms")
+    assert "at no risk to itself, to work out roughly what a rival bid" in form.text
+    assert saved(firm, form, feedback="near_misses")["feedback"] == "near_misses"
+
+
+def test_rare_terms_are_folded_until_one_is_changed_or_faulty(firm, hq):
+    def unfolded(page):
+        return re.findall(r'<details class="card" open>\s*<summary>([\w ]+?) *<', page.response.text)
+
+    assert unfolded(hq.get("/rounds/new")) == []
+    assert unfolded(hq.get(f"/rounds/{firm.draft(audit='evidence')}/terms")) == ["Who sees what"]
+    faulty = hq.get(f"/rounds/{firm.draft()}/terms").press("Save the draft", notice_hours="x")
+    assert unfolded(faulty) == ["Times and decimals"]
 
 
 def test_copies_never_look_alike(firm, hq):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from auctionhouse.house.rounds import records
 from tests.web.visitor import Visitor
 
 DEV = {"Name, resource 1": "dev", "Capacity, resource 1": "1 200,5", "Unit, resource 1": "days"}
@@ -91,7 +92,7 @@ def test_editing_changes_nothing_by_itself_and_a_copy_has_no_dates_and_another_n
             "Reserve price per unit, resource 1",
             "has no payments",
         ),
-        ({}, {"mechanism": "core", "max_gap": "0.01"}, "max_gap", "need exact optima"),
+        ({}, {"mechanism": "core", "time_out": "within", "max_gap": "0.01"}, "max_gap", "need exact optima"),
         (quota(bidder="marine"), {}, "Profit center, quota 1", "not among the invited"),
         (quota(resource="ops"), {}, "Resource, quota 1", "no such resource"),
         (quota(quantity=""), {}, "At most, quota 1", "A quota needs"),
@@ -137,3 +138,17 @@ def test_a_stalled_round_gets_more_time(firm, hq):
     assert firm.cleared(round_id) == "stalled"
     hq.get(f"/rounds/{round_id}").press("Grant more time")
     assert firm.cleared(round_id) == "settled"
+
+
+@pytest.mark.parametrize(("reached", "is_explained"), [("0.004", True), ("0.03", True), ("0.031", False)])
+def test_a_stall_within_the_allowed_gap_says_why_it_stalled(firm, hq, reached, is_explained):
+    round_id = firm.open(time_limit="0.000001", max_gap="0.03")
+    firm.bid(round_id)
+    firm.steer(round_id, "close")
+    assert firm.cleared(round_id) == "stalled"
+    with firm.house.database.write() as tx:
+        records.change(tx, records.load(tx, round_id, lock=True), gap_reached=reached)
+    for reader in (hq, Visitor(firm, "audit")):
+        assert ("The round stalled all the same" in reader.get(f"/rounds/{round_id}").text) == is_explained
+    draft = hq.get(f"/rounds/{round_id}/restart").press("Yes, cancel it")
+    assert terms_of(firm, draft)["max_gap"] == "1" and firm.state(round_id) == "cancelled"

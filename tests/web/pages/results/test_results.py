@@ -74,10 +74,14 @@ def test_a_result_within_a_gap_is_not_called_best(firm):
     firm.bid(round_id)
     assert firm.settle_unproven(round_id, bound=2537) == "settled"
     motor, hq = (text_for(firm, who, round_id) for who in ("motor", "hq"))
-    assert "it is within 1.5% of the best" in motor and "certain only if the result is proven" in motor
+    assert "Your payment rests on the best plans found" in motor and "1.5%" not in motor
+    assert "certain only if the result is proven" in motor
     assert "by the best plans found in time" in motor and "This result is final" in motor
     assert "exactly" not in motor and "may differ" not in motor
-    assert "Within 1.5%" in hq and "Proven best" not in hq
+    assert (
+        "Within 1.5% Of the best plan. Payments rest on the best plans found" in hq
+        and "Proven best" not in hq
+    )
 
 
 def test_a_priority_round_speaks_of_no_optimum_and_no_payment(firm):

@@ -10,6 +10,7 @@ from starlette.responses import Response
 from auctionhouse.errors import InvalidInput, Outdated
 from auctionhouse.house.rounds import amendments
 from auctionhouse.house.views import RoundView
+from auctionhouse.web.pages.headquarters import gap_question, time_spans
 from auctionhouse.web.pages.headquarters.terms_editing import Editing, edited, show_form
 from auctionhouse.web.pages.headquarters.terms_form import TermsForm
 from auctionhouse.web.plumbing.routing import HEADQUARTERS, Pages
@@ -18,6 +19,7 @@ from auctionhouse.web.plumbing.visit import Visit
 pages = Pages()
 
 _SETTINGS = ("closes_at", "time_limit", "max_gap")
+_FIELDS = ("closes_at", "zone", *time_spans.field_names("time_limit"), *gap_question.FIELDS)
 
 
 @pages.get("/rounds/{id}/amend", HEADQUARTERS)
@@ -59,7 +61,7 @@ def _facts(visit: Visit, view: RoundView) -> dict[str, Any]:
 def _posted(visit: Visit, view: RoundView) -> TermsForm:
     """The form has only the fields that can be amended. The round gives the others."""
     posted, settings = TermsForm.posted(visit.form), TermsForm.of_round(view).settings
-    settings |= {name: posted.settings[name] for name in (*_SETTINGS, "zone")} | {"opens_at": ""}
+    settings |= {name: posted.settings[name] for name in _FIELDS} | {"opens_at": ""}
     return replace(posted, settings=settings, bidders=list(dict.fromkeys([*view.bidders, *posted.bidders])))
 
 

@@ -1,12 +1,9 @@
 """Opening, closing and cancelling a round, each after a confirmation, and what a stalled one needs."""
 
 from collections.abc import Callable
-from decimal import Decimal
 
 from starlette.responses import Response
 
-from auctionhouse.errors import InvalidInput
-from auctionhouse.formats.percentages import fraction_of
 from auctionhouse.formats.rounds.terms_json import read_time_limit
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
@@ -16,14 +13,11 @@ from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.lifecycle import CANCELLABLE
 from auctionhouse.house.rounds.records import State
 from auctionhouse.house.views import RoundOverview
+from auctionhouse.web.pages.headquarters import gap_question
 from auctionhouse.web.plumbing.routing import HEADQUARTERS, Pages
 from auctionhouse.web.plumbing.visit import Visit
 
 pages = Pages()
-
-_GAPS_IN_PERCENT = (1, 2, 3, 5, 10, 15, 20, 30, 50)
-_USUAL_GAP = Decimal("0.02")  # where none is known: with room above it, 3% is suggested
-_ROOM = Decimal("1.5")
 
 
 def _confirmed(action: str, act: Callable[[House, Caller, str], object], *states: State) -> None:
@@ -59,21 +53,14 @@ def remind(visit: Visit) -> Response:
 
 
 @pages.get("/rounds/{id}/restart", HEADQUARTERS)
-def ask_for_gap(visit: Visit) -> Response:
+def ask_to_start_again(visit: Visit) -> Response:
     view = visit.round()
-    if view.state != "stalled" or not isinstance(view, RoundOverview):
+    if view.state != "stalled":
         return visit.back_to_round()
-    needed = 100 * _ROOM * max(Decimal(view.gap_reached or _USUAL_GAP), Decimal(view.max_gap))
-    suggested = next((f"{gap}%" for gap in _GAPS_IN_PERCENT if gap >= needed), "")
-    return visit.show("headquarters/restart", round=view, gap=suggested, fault="")
+    return visit.show("headquarters/restart", round=view)
 
 
 @pages.post("/rounds/{id}/restart", HEADQUARTERS)
 def start_again(visit: Visit) -> Response:
-    gap = visit.form["max_gap"]
-    try:
-        draft = copies.restart_round(*visit.of_round, fraction_of(gap))
-    except InvalidInput as error:
-        fault = error.faults[0].message
-        return visit.show("headquarters/restart", 422, round=visit.round(), gap=gap, fault=fault)
+    draft = copies.restart_round(*visit.of_round, gap_question.ALWAYS_SETTLE)
     return visit.go(f"/rounds/{draft.id}?done=restarted")

@@ -11,16 +11,17 @@ from zoneinfo import ZoneInfo, available_timezones
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import Faults, shown
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.percentages import fraction_of, percent_of
 from auctionhouse.formats.rounds.terms_json import gather_terms
 from auctionhouse.formats.sheets.notation.written_numbers import unambiguous
 from auctionhouse.house.views import RoundView
+from auctionhouse.market.mechanisms import MECHANISMS
 from auctionhouse.market.terms import Terms
+from auctionhouse.web.pages.headquarters import gap_question, time_spans
 from auctionhouse.web.pages.headquarters.resource_grid import ResourceGrid, typed_number
 from auctionhouse.web.plumbing.forms import Form
 
 _TEXTS = ("name", "currency", "mechanism", "disclosure", "audit", "feedback")
-_NUMBERS = ("decimals", "time_limit", "notice")
+_SPANS = ("time_limit", "notice")
 _TIMES = ("opens_at", "closes_at")
 _QUOTA = ("bidder", "resource", "quantity")
 _LABELS = {
@@ -28,13 +29,21 @@ _LABELS = {
     "closes_at": "Deadline",
     "bidders": "Who may bid",
     "mechanism": "Rule",
-    "max_gap": "Allowed gap",
+    "max_gap": "If time runs out",
+    "notice": "Time to react to an amendment",
+    "decimals": "Decimal places of money",
 }
 
 
 @cache
 def zones() -> list[str]:
     return ["UTC", *sorted(zone for zone in available_timezones() if "/" in zone)]
+
+
+@cache
+def presets() -> dict[str, str]:
+    """Every setting of the form, as a new round has it."""
+    return _settings_of(Terms(())) | gap_question.fields_of(gap_question.ALWAYS_SETTLE)
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ class TermsForm:
 
     @classmethod
     def blank(cls, bidders: list[str]) -> "TermsForm":
-        return cls(_settings_of(Terms(())), ResourceGrid([], []), bidders, [])
+        return cls(dict(presets()), ResourceGrid([], []), bidders, [])
 
     @classmethod
     def of_round(cls, view: RoundView) -> "TermsForm":
@@ -61,7 +70,7 @@ class TermsForm:
     def posted(cls, form: Form) -> "TermsForm":
         named = map(trimmed, [*form.all("bidder"), *form["other_bidders"].splitlines()])
         return cls(
-            {name: trimmed(form[name]) for name in (*_TEXTS, *_NUMBERS, *_TIMES, "max_gap", "zone")},
+            {name: trimmed(form[name]) for name in presets()},
             ResourceGrid.posted(form),
             list(dict.fromkeys(filter(None, named))),
             _quota_rows(form),
@@ -71,9 +80,11 @@ class TermsForm:
         """The terms as JSON would give them. A fault's `field` is the id of the form's field."""
         faults = Faults()
         document: dict[str, Any] = {name: self.settings[name] or None for name in _TEXTS}
-        document |= {name: faults.read(typed_number, self.settings[name], name) for name in _NUMBERS}
+        document["decimals"] = faults.read(typed_number, self.settings["decimals"], "decimals")
+        for name in _SPANS:
+            document[name] = faults.read(self._seconds, name, name)
         document |= {name: faults.read(self._moment, self.settings[name], name) for name in _TIMES}
-        document["max_gap"] = faults.read(typed_gap, self.settings["max_gap"], "max_gap")
+        document["max_gap"] = faults.read(self._max_gap, self.settings["mechanism"], "max_gap")
         document |= {"periods": self.grid.periods, "resources": self.grid.resources(faults)}
         document["bidders"] = self.bidders
         document["quotas"] = self._quotas(faults)
@@ -81,6 +92,11 @@ class TermsForm:
         if faults.found:
             raise InvalidInput(self.placed(faults.found))
         return document
+
+    def departs_from_presets(self, *terms: str) -> bool:
+        """Whether a field of these terms holds anything but its preset. The form then unfolds them."""
+        names = (name for name in self.settings if name.startswith(terms))
+        return any(self.settings[name] != presets()[name] for name in names)
 
     def placed(self, faults: Iterable[Fault]) -> list[Fault]:
         """The first fault of each of the form's fields, with that field's id."""
@@ -143,17 +159,23 @@ class TermsForm:
             raise InvalidInput("The clocks change at this time. Choose another, or give it in UTC.")
         return moment.isoformat()
 
+    def _seconds(self, term: object) -> str | None:
+        return time_spans.seconds_of(str(term), self.settings)
 
-def typed_gap(percent: object) -> str | None:
-    return fraction_of(str(percent)) if percent else None
+    def _max_gap(self, mechanism: object) -> str:
+        rule = MECHANISMS.get(str(mechanism))
+        if rule and "max_gap" in rule.refusals and not self.settings["max_gap"]:
+            # The question is not put under such a rule, so its preset answer does not count.
+            return "0"
+        return gap_question.gap_of(self.settings)
 
 
 def _settings_of(terms: Terms | RoundView) -> dict[str, str]:
-    settings = {name: getattr(terms, name) for name in _TEXTS} | {
-        "zone": "UTC",
-        "max_gap": f"{percent_of(terms.max_gap)}%",
-    }
-    settings |= {name: unambiguous(str(getattr(terms, name))) for name in _NUMBERS}
+    settings = {name: getattr(terms, name) for name in _TEXTS}
+    settings |= {"zone": "UTC", "decimals": str(terms.decimals)}
+    settings |= gap_question.fields_of(terms.max_gap)
+    for name in _SPANS:
+        settings |= time_spans.fields_of(name, getattr(terms, name))
     for name in _TIMES:
         moment: datetime | None = getattr(terms, name)
         settings[name] = f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}".removesuffix(":00") if moment else ""
