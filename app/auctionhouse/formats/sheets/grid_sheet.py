@@ -8,6 +8,7 @@ from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import MAX_FAULTS, TOO_MANY, Faults, quoted, shown
 from auctionhouse.formats.names import FIXED_COLUMNS, trimmed
 from auctionhouse.formats.rounds.sheet_json import NO_ROWS, read_rows
+from auctionhouse.formats.rounds.sheet_size import refuse_oversized_sheet
 from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers
 from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in, typed_numbers
 from auctionhouse.formats.sheets.checks.split_numbers import split_number_faults
@@ -133,6 +134,11 @@ class Attempt:
         for fault in rules.found:
             if fault.field not in explained and (fault.row, fault.field) not in self._faulty:
                 self._refuse(fault.message, fault.row, fault.field or "")
+        if not self.faults:
+            try:
+                refuse_oversized_sheet(sheet, self.terms)
+            except InvalidInput as error:
+                self.faults += error.faults
         if len(sheet) == len(entries):
             self._refuse_sums(sheet)
         return sheet

@@ -7,6 +7,7 @@ from auctionhouse.errors import InvalidInput, TooLarge
 from auctionhouse.formats.encodings import GUESSED, decode_text
 from auctionhouse.formats.json_text import parse_json
 from auctionhouse.formats.rounds.sheet_json import read_sheet
+from auctionhouse.formats.rounds.sheet_size import refuse_oversized_sheet
 from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.checks.warnings import name_warnings
 from auctionhouse.formats.sheets.grid_sheet import Reading, read_grid_sheet
@@ -68,6 +69,7 @@ def read_upload(
 
 def read_json_sheet(data: bytes, terms: Terms, *, effort: Effort = "per_period") -> Reading:
     sheet = read_sheet(parse_json(data), terms, effort=effort)
+    refuse_oversized_sheet(sheet, terms)
     numbers = tuple(range(1, len(sheet) + 1))
     return Reading(sheet, numbers, ("Read as JSON.",), tuple(name_warnings(sheet, numbers)))
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
 from auctionhouse.errors import InvalidInput, TooLarge
+from auctionhouse.formats import allowance
 from auctionhouse.formats.workbooks.grid import SHRINK_ADVICE
 
 MAX_UNPACKED_BYTES = 64 * 1024 * 1024
@@ -60,6 +61,7 @@ class Archive:
             _SMALL_PART, _MAX_RATIO * part.compress_size
         ):
             raise _too_large()
+        allowance.spend(part.file_size // 2)
 
     def _pieces(self, name: str) -> Iterator[bytes]:
         # zipfile stops at the size that the part states, and then checks its checksum.

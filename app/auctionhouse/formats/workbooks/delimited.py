@@ -16,6 +16,7 @@ from auctionhouse.formats.workbooks.grid import (
     Grid,
     GridBuilder,
     Watch,
+    text_cell,
 )
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "vertical bars"}
@@ -103,10 +104,10 @@ class _BadQuotes(Exception):
         self.row = row
 
 
-def _cell(text: str) -> Cell:
+def _cell(text: str) -> Cell | None:
     """Programs write ="007" to make a spreadsheet show 007."""
     constant = _TEXT_CONSTANT.fullmatch(text)
-    return Cell(constant[1] if constant else unguarded(text))
+    return text_cell(constant[1] if constant else unguarded(text))
 
 
 def _fill(records: Iterator[list[str]], delimiter: str, watch: Watch | None) -> GridBuilder:
@@ -120,9 +121,7 @@ def _fill(records: Iterator[list[str]], delimiter: str, watch: Watch | None) -> 
             builder.reserve(0, row)
             if delimiter == ",":
                 table.comma_fields[row] = len(record)
-            for column, text in enumerate(record):
-                if text:
-                    builder.put(row, column, cell_of(text))
+            builder.put_texts(row, record, cell_of)
             builder.end_row(row)
             if table.is_cut_short:
                 break

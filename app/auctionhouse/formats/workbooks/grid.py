@@ -1,12 +1,14 @@
 """The cells of a spreadsheet or text file, before anyone knows what they mean."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import compress, count
 from typing import Literal, NamedTuple
 
 from auctionhouse.errors import TooLarge
+from auctionhouse.formats import allowance
 from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.names import trimmed
 from auctionhouse.market.limits import MAX_RESOURCES, MAX_ROWS
@@ -17,6 +19,8 @@ MAX_TEXT_CELLS = (MAX_ROWS + 100) * (MAX_RESOURCES + 10)
 MAX_WORKBOOK_CELLS = 1_000_000
 MAX_WORKSHEETS = 100
 MAX_CELL_LENGTH = 32_767
+_WIDE = 32  # filled cells in a row
+_CELL_OF_TEXT = 64  # characters
 
 ERROR_TEXT = re.compile(r"#[A-Z][A-Z/0]{1,10}[!?]?|Err:\d+")  # in any language
 SHRINK_ADVICE = "Copy the bids into a new workbook, or save their worksheet as CSV."
@@ -47,10 +51,35 @@ class Cell(NamedTuple):
     @property
     def weight(self) -> int:
         """Long text counts as many cells, since a workbook can store it once and use it everywhere."""
-        return 1 + len(self.text) // 64
+        return 1 + len(self.text) // _CELL_OF_TEXT
 
     def __repr__(self) -> str:
         return f"<{self.kind} cell>"
+
+
+class _WideRow(Mapping[int, Cell]):
+    """A row with many filled cells, in a fifth of the memory that a dict takes."""
+
+    __slots__ = ("_cells", "_filled")
+
+    def __init__(self, cells: list[Cell | None], filled: int) -> None:
+        self._cells = cells
+        self._filled = filled
+
+    def __getitem__(self, column: int) -> Cell:
+        cell = self._cells[column] if 0 <= column < len(self._cells) else None
+        if cell is None:
+            raise KeyError(column)
+        return cell
+
+    def __iter__(self) -> Iterator[int]:
+        return compress(count(), self._cells)
+
+    def __len__(self) -> int:
+        return self._filled
+
+    def items(self) -> ItemsView[int, Cell]:
+        return dict(zip(self, filter(None, self._cells), strict=True)).items()
 
 
 Place = tuple[int, int]  # row and column
@@ -67,7 +96,7 @@ class Table:
 
     name: str = ""
     hidden: bool = False  # such a worksheet is left unread
-    rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    rows: dict[int, Mapping[int, Cell]] = field(default_factory=dict)
     is_cut_short: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
@@ -80,6 +109,13 @@ class Table:
         cell = self.rows.get(row, {}).get(column)
         return cell.text if cell else ""
 
+    def fill(self, row: int) -> dict[int, Cell]:
+        """The row's cells, to add to."""
+        cells = self.rows.get(row)
+        if not isinstance(cells, dict):
+            cells = self.rows[row] = dict(cells or {})
+        return cells
+
 
 # Sees each filled row as soon as it is read, and says whether the rest of its table is wanted.
 Watch = Callable[[Table, int], bool]
@@ -90,6 +126,7 @@ class Grid:
     tables: tuple[Table, ...]
     notes: tuple[str, ...] = ()
     encoding_guessed: bool = False
+    is_typed: bool = False  # into a form, where every row is meant and none is a title
 
 
 class GridBuilder:
@@ -112,7 +149,20 @@ class GridBuilder:
             raise TooLarge(f"Cell {cell_name(row, column)} holds more than {MAX_CELL_LENGTH:,} characters.")
         self.reserve(cell.weight, row, column)
         if cell.kind != "text" or trimmed(cell.text):
-            self.tables[-1].rows.setdefault(row, {})[column] = cell
+            self.tables[-1].fill(row)[column] = cell
+
+    def put_texts(self, row: int, texts: Sequence[str], cell_of: Callable[[str], Cell | None]) -> None:
+        """A whole row at once. `cell_of` gives None for a text that is blank."""
+        filled = len(texts) - texts.count("")
+        is_short = max(map(len, texts), default=0) < _CELL_OF_TEXT and len(texts) <= MAX_GRID_COLUMNS
+        if is_short and filled > max(_WIDE, len(texts) // 4):
+            self.reserve(filled, row)
+            cells = list(map(cell_of, texts))
+            if kept := sum(map(bool, cells)):
+                self.tables[-1].rows[row] = _WideRow(cells, kept)
+            return
+        for column in compress(count(), texts):
+            self.put(row, column, cell_of(texts[column]) or Cell(""))
 
     def end_row(self, row: int) -> None:
         table = self.tables[-1]
@@ -136,6 +186,7 @@ class GridBuilder:
         self._cells += cells
         if self._cells > self._most_cells:
             raise TooLarge(f"The file holds more than {self._most_cells:,} cells' worth. {SHRINK_ADVICE}")
+        allowance.spend(allowance.CELL * cells)
 
     def merge(self, first: Place, last: Place) -> None:
         """Mark the cells under a merged one, which look filled but hold nothing."""
@@ -147,7 +198,7 @@ class GridBuilder:
         self.reserve(max(0, last_row - row) * top.weight, last_row, column)
         for below in range(row, last_row + 1):
             if below in table.rows and below > row:
-                table.rows[below][column] = top._replace(kind="merged")
+                table.fill(below)[column] = top._replace(kind="merged")
             if below in table.rows and last_column > column:
                 table.merged_across[below, column] = last_column
 
@@ -159,11 +210,14 @@ def grid_of(rows: Iterable[Sequence[str]]) -> Grid:
     """A grid of plain text, such as the cells of a form. Its first row is row 1."""
     builder = GridBuilder(MAX_TEXT_CELLS)
     builder.start_table()
+    cell_of = lru_cache(maxsize=4096)(text_cell)
     for number, row in enumerate(rows, 1):
-        for column, text in enumerate(row):
-            if text:
-                builder.put(number, column, Cell(text))
-    return builder.grid()
+        builder.put_texts(number, row, cell_of)
+    return Grid(tuple(builder.tables), is_typed=True)
+
+
+def text_cell(text: str) -> Cell | None:
+    return Cell(text) if trimmed(text) else None
 
 
 def column_name(column: int) -> str:

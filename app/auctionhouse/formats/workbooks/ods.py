@@ -167,7 +167,7 @@ class _Content:
         self.builder.reserve(len(rows) * (self.column - first) * cell.weight, rows[-1], self.column - 1)
         table = self.builder.tables[-1]
         columns = range(first, self.column)
-        table.rows.setdefault(self.row, {}).update(dict.fromkeys(columns, cell))
+        table.fill(self.row).update(dict.fromkeys(columns, cell))
         if formula := attributes.get("table:formula"):
             places = ((row, column) for row in rows for column in columns)
             table.formulas.update((place, Formula(formula, place)) for place in places)

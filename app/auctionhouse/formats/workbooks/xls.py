@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from auctionhouse.errors import InvalidInput, TooLarge
+from auctionhouse.formats import allowance
 from auctionhouse.formats.workbooks.grid import (
     MAX_GRID_ROWS,
     MAX_WORKBOOK_CELLS,
@@ -93,6 +94,7 @@ def _dumped(data: bytes, most_rows: int) -> dict[str, Any]:
             timeout=_SECONDS,
             check=True,
         )
+        allowance.spend(len(done.stdout) // 2)
         book: dict[str, Any] = json.loads(done.stdout)
     except subprocess.TimeoutExpired:
         book = {"refused": "large"}
