@@ -53,6 +53,7 @@ class RoundRecord:
     step: int | None  # of the clearing, from 1; a stalled round keeps it
     seconds_used: float | None  # by the clearing, up to its last stall
     gap_reached: str | None  # at the stall, rounded
+    zone: str | None = None  # in which headquarters set the deadline; see `formats/rounds/zones.py`
 
     def key_place(self, key: Literal["bids_key", "record_key"]) -> Place:
         # With the terms in it, the keys of a round whose terms were changed do not unwrap.
