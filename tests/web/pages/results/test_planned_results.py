@@ -10,6 +10,8 @@ import pytest
 
 from auctionhouse.house.accounts.contacts import set_cost_center
 from auctionhouse.house.operations import key_management
+from auctionhouse.house.results import service as results
+from auctionhouse.web.pages.results.heat_map import shade_steps
 from tests.support.planned_year import SHEETS, TERMS
 from tests.web.visitor import Visitor
 
@@ -57,8 +59,10 @@ def test_a_manager_reads_the_answer_first(firm):
         "What you won",
         "base Spring dev 6 -500 enables other jobs",
         "tariff 007 Summer to Autumn dev 7 · test 2 After base 20,000 -1,000 for delay",
-        "cheap =M3 test 2 The bid is below its floor of 200 EUR",
-        "giant dev 13 It needs more dev than",
+        "The bid is too low to count 1 row The bid is below its floor of 200 EUR",
+        "cheap =M3 test 2",
+        "Too large for the capacity 1 row It needs more dev than",
+        "giant dev 13",
         'It needs "giant", which can never run.',
         "dev days 6 7 7 20 test days – 2 2 4",
         "The resources that were on offer",
@@ -75,12 +79,68 @@ def test_near_misses_appear_once_they_are_worked_out(firm):
     assert "Near misses are still being worked out" in text_for(firm, "life", round_id)
     firm.work_out_feedback()
     life = text_for(firm, "life", round_id)
-    assert in_order(life, "migration", "would have won with up to 25% more", "lean", "Another option")
-    assert "No near misses" in text_for(firm, "motor", round_id)
+    assert in_order(life, "migration", "would have won with up to 25% more", "Another option", "lean")
+    assert "no near misses to look for" in text_for(firm, "motor", round_id)
     assert (
         workbook(firm, "life", round_id, "result")["Jobs"][3][-1] == "It would have won with up to 25% more."
     )
     assert "ear miss" not in text_for(firm, "life", play(firm, feedback="none")).partition("Terms, who")[0]
+
+
+def crowded_out(firm):
+    """Twelve jobs of life's lose to one of motor's, which bids 100."""
+    lost = [{"job": f"j{bid}.", "bid": bid, "demand": {"dev": 1}} for bid in (95, 60, *range(30, 40))]
+    sheets = {"motor": [{"job": "big", "bid": 100, "demand": {"dev": 1}}], "life": lost}
+    round_id = firm.play(sheets, feedback="near_misses", decimals=0)
+    firm.work_out_feedback()
+    return round_id
+
+
+def test_lost_jobs_share_one_reason_and_only_those_looked_at_get_an_answer(firm):
+    text = text_for(firm, "life", crowded_out(firm))
+    assert "Other jobs got the capacity 12 rows" in text and text.count("better use of it") == 1
+    assert "j95. dev 1 Near miss. It would have won with up to 10% more." in text
+    assert text.count("It would not have won at twice its bid.") == 8
+    assert (
+        "j31. dev 1 31 j30. dev 1 30" in text and "Nothing is known of how close any other job came" in text
+    )
+
+
+def test_near_misses_without_a_proof_say_only_what_is_known(firm, monkeypatch):
+    round_id, real = crowded_out(firm), results.result
+    unproven = {"optimal": False, "gap": "0.02", "undecided": ["j39."]}
+    monkeypatch.setattr(results, "result", lambda *asked: real(*asked).model_copy(update=unproven))
+    text = text_for(firm, "life", round_id)
+    assert "have won" not in text and "no promise of a win" in text
+    assert "j39. dev 1 Looked at, but not decided. 39 j38. dev 1 Even at twice its bid" in text
+    answers = {row[0]: row[-1] for row in workbook(firm, "life", round_id, "result")["Jobs"]}
+    assert (answers["j39."], answers["j30."]) == ("Looked at, but not decided.", None)
+
+
+@pytest.mark.parametrize(
+    ("shortages", "steps"),
+    [
+        ([346, 328, 268, 263, 227, 223, *range(30, 160, 5)], (50, 100, 200)),
+        ([9_000, *range(10, 110, 5)], (20, 50, 100)),
+        ([60] * 8, (10, 20, 50)),
+        ([0, 3], (5, 10, 20)),
+    ],
+)
+def test_the_darkest_shade_is_kept_for_the_few_worst(shortages, steps):
+    assert shade_steps(shortages) == steps
+
+
+def test_the_map_shades_by_what_was_turned_away_and_the_workbook_rounds_it(firm):
+    resources = [{"name": "dev", "capacity": [100, 100, 100]}, {"name": "ops", "capacity": [100, 100, 100]}]
+    jobs = [
+        {"job": "all year", "bid": 999, "demand": {"dev": 100, "ops": 100}, "duration": 3},
+        {"job": "any time", "bid": 5, "demand": {"dev": 100, "ops": 1}},
+        {"job": "early", "bid": 5, "demand": {"dev": 90}, "due": "A"},
+    ]
+    round_id = firm.play({"motor": jobs}, periods=list("ABC"), resources=resources)
+    page = Visitor(firm, "hq").get(f"/rounds/{round_id}").response.text
+    assert re.findall(r'<td class="heat-(\d)', page) == list("322000")
+    assert [row[5] for row in workbook(firm, "hq", round_id, "usage")["Usage"][1:5]] == [123, 33, 33, 0.33]
 
 
 def test_a_reason_does_not_change_with_a_rivals_bid(firm):
@@ -129,12 +189,12 @@ def test_headquarters_reads_what_is_scarce_and_what_to_do_also_after_the_bids_ar
     key_management.erase_round(firm.house, round_id)
     assert in_order(
         text_for(firm, "hq", round_id),
-        "Scarcest resource dev 1 of 3 scarce",
+        "Scarcest resource dev Turned away 61% of its capacity",
         "dev in Summer, Autumn 88% to 100% used, with 2 days hired, and 16 days turned away",
         "Less than half used: test (27%), licence (33%)",
         "dev 2 days in Summer 600",
         "Have an auditor download the payments",
-        "75% 6 of 8 100% 10 of 8 +2 hired 8 turned away Scarce 88% 7 of 8 8 turned away Scarce",
+        "75% used 6 of 8 8 turned away 100% used, 10 of 10 with 2 hired 8 turned away 88% used, 7 of 8",
         "motor 20 4 – life 3 – 1",
     )
     assert workbook(firm, "hq", round_id, "usage")["Usage"][2][:8] == [
@@ -178,8 +238,8 @@ def test_an_idle_team_does_not_pass_for_scarce(firm):
     round_id = firm.play({"motor": jobs}, periods=["H1", "H2"], resources=resources)
     assert firm.get("hq", round_id, "/summary").json()["usage"][0]["demand"] == ["24", "24"]
     text = text_for(firm, "hq", round_id)
-    assert "Scarcest resource full 1 of 2 scarce" in text and "Less than half used: idle (30%)" in text
-    assert "idle 30% 3 of 10 30% 3 of 10 30% 6 of 20 full 100% 10 of 10 30 turned away" in text
+    assert "Scarcest resource full Turned away 300%" in text and "Less than half used: idle (30%)" in text
+    assert "idle 30% used 3 of 10 30% used 3 of 10 30% used 6 of 20 full 30 turned away 100% used" in text
 
 
 @pytest.mark.parametrize(("who", "disclosure"), [("audit", "allocation"), ("hq", "charges")])
@@ -211,7 +271,10 @@ def test_the_pages_use_one_word_for_a_payment_and_no_jargon(firm, mechanism):
     )
     for who in ("motor", "hq", "audit"):
         for round_id in (before, after):
-            assert not re.findall(r"(?i)\bcharge|\bsolve|worker|strategy", text_for(firm, who, round_id))
+            assert not re.findall(
+                r"(?i)\bcharge|\bsolve|worker|strategy|ladder|\bpool|taken over",
+                text_for(firm, who, round_id),
+            )
 
 
 def test_a_long_result_is_cut_until_all_of_it_is_asked_for(firm):

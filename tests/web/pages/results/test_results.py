@@ -28,7 +28,7 @@ def test_vcg_is_explained_to_the_winner_the_loser_and_the_absent(firm):
         "would earn 22.00 EUR more. You pay that, and keep 3.00 EUR" in motor
         and "true profit is best" in motor
     )
-    assert motor.count("Another option of this job won") == 2 and "Granted dev teams 1 test 1" in motor
+    assert "2 rows Another option of this job won" in motor and "Granted dev teams 1 test 1" in motor
     assert "Why you pay nothing None of your jobs won" in text_for(firm, "life", round_id)
     assert "You did not take part" in text_for(firm, "outsider", round_id)
 
@@ -123,7 +123,7 @@ def test_a_wide_round_with_an_empty_resource_shows_every_grant(firm):
     assert (
         "Resource motor life r0 – –" in text
         and "r11 7 –" in text
-        and "r11 64% 7 of 11" in text
+        and "r11 64% used 7 of 11" in text
         and "r0 – 0 of 0" in text
     )
 

@@ -1,5 +1,6 @@
-"""How full each resource is in each period, which are scarce, and what is hired."""
+"""How much each resource turned away in each period, how full it is, and what is hired."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from itertools import groupby
@@ -9,9 +10,11 @@ from auctionhouse.house.views import ResourceView, RoundView
 from auctionhouse.trust.documents import Usage
 from auctionhouse.web.plumbing.rendering import each_period, total_of
 
-_LEVELS = (50, 75, 90)  # percent used, at which the shade gets darker
-# A capacity that stays largely free is no bottleneck, even if one large job did not fit it.
-_LEAST_SCARCE = _LEVELS[1]
+# In percent used. A capacity that stays largely free is no bottleneck, even if one large job did not fit it.
+_IDLE_BELOW, _BUSY, _NEARLY_FULL = 50, 75, 90
+# In percent turned away. The shade gets darker at three neighbours among these.
+_ROUND_FIGURES = (5, 10, 20, 50, 100, 200, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
+_DARKEST_SHARE = 0.2  # of the cells, at most
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,15 +38,18 @@ class Cell:
         return int(exact.to_integral_value(ROUND_DOWN if exact > 99 else ROUND_HALF_UP))
 
     @property
-    def level(self) -> int:
-        return sum((self.percent or 0) >= start for start in _LEVELS)
+    def shortage(self) -> int:
+        """What it turned away, in percent of its size."""
+        if not (self.turned_away and self.available):
+            return 0
+        return int(100 * self.turned_away / self.available)
 
     @property
     def is_scarce(self) -> bool:
         if self.turned_away is None:
-            return self.level == len(_LEVELS)
+            return (self.percent or 0) >= _NEARLY_FULL
         is_short = self.turned_away > self.available - self.used
-        return self.hired > 0 or (is_short and (self.percent or 0) >= _LEAST_SCARCE)
+        return self.hired > 0 or (is_short and (self.percent or 0) >= _BUSY)
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,6 +92,10 @@ class Line:
         return short / (self.total.capacity or self.total.available), self.total.percent or 0
 
     @property
+    def is_idle(self) -> bool:
+        return self.total.percent is not None and self.total.percent < _IDLE_BELOW and not self.scarce
+
+    @property
     def wants_more_extra(self) -> bool:
         """Whether it turned work away where nothing more could be hired."""
         most = Decimal(self.resource.extra.quantity) if self.resource.extra else 0
@@ -103,8 +113,28 @@ class HeatMap:
             (line for line in self.lines if line.scarce), key=lambda line: line.pressure, reverse=True
         )
         self.hired = [line for line in self.lines if line.total.hired]
-        idle = (line for line in self.lines if line.total.available and not (line.total.level or line.scarce))
+        idle = (line for line in self.lines if line.is_idle)
         self.idle = sorted(idle, key=lambda line: line.total.percent or 0)
+        self.shades_from: tuple[int, ...] = (_IDLE_BELOW, _BUSY, _NEARLY_FULL)
+        if self.has_turned_away:
+            self.shades_from = shade_steps([cell.shortage for line in self.lines for cell in line.cells])
+
+    def shade(self, cell: Cell) -> int:
+        """From 0 to 3. A round that does not know what was turned away is shaded by its use."""
+        measure = cell.shortage if self.has_turned_away else cell.percent or 0
+        return bisect_right(self.shades_from, measure)
+
+
+def shade_steps(shortages: list[int]) -> tuple[int, ...]:
+    """Three round figures, of which the highest is reached by the few worst cells alone."""
+    few = max(1, int(len(shortages) * _DARKEST_SHARE))
+    top = 2
+    while top + 1 < len(_ROUND_FIGURES):
+        darkest = [each for each in shortages if each >= _ROUND_FIGURES[top]]
+        if len(darkest) <= few or max(darkest) < _ROUND_FIGURES[top + 1]:
+            break
+        top += 1
+    return _ROUND_FIGURES[top - 2 : top + 1]
 
 
 def _line(resource: ResourceView, usage: Usage, summary: Summary, periods: list[str]) -> Line:

@@ -1,18 +1,21 @@
 """A bidder's result beside its own sheet: what won and when, what lost and why, and what it costs."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.results import service as results
-from auctionhouse.house.results.views import Result
+from auctionhouse.house.results.views import LostRow, Result
 from auctionhouse.market.bids import Row, Sheet, floor_of
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.pages.bidder.own_jobs import needs_of, stored_sheet
 from auctionhouse.web.plumbing.visit import Visit
 
 _LABEL_ROOM = 40  # letters that fit above a timeline on a phone
+_COULD_RUN = ("better_use", "unneeded")
+_REASONS_IN_ORDER = (*_COULD_RUN, "floor", "capacity", "quota", "window", "needs", "other_option")
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +47,20 @@ class Lost(Line):
     reason: str
     explanation: str
     within: int | None  # percent, for a near miss
-    is_undecided: bool
+    closeness: str  # what the feedback knows of the job, or empty where it did not look at it
+
+
+@dataclass(frozen=True, repr=False)
+class Losses:
+    """The rows that lost for one reason."""
+
+    reason: str
+    lines: list[Lost]
+
+    @property
+    def shared_explanation(self) -> str | None:
+        explanations = {line.explanation for line in self.lines}
+        return explanations.pop() if len(explanations) == 1 else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,20 +78,9 @@ class OwnResult:
         self.result, self._terms = result, terms
         lines = {(row.job, row.option): self._line(row) for row in sheet}
         self.won = [self._won(lines[each.job, each.option], each.start) for each in result.accepted]
-        within = {each.job: each.within for each in result.near_misses or ()}
-        undecided = set(result.undecided or ())
-        self.lost = []
-        for each in result.lost:
-            could_run = each.reason in ("better_use", "unneeded")
-            self.lost.append(
-                Lost(
-                    **vars(lines[each.job, each.option]),
-                    reason=each.reason,
-                    explanation=each.explanation,
-                    within=within.get(each.job) if could_run else None,
-                    is_undecided=could_run and each.job in undecided,
-                )
-            )
+        self._within = {each.job: each.within for each in result.near_misses or ()}
+        self._undecided = set(result.undecided or ())
+        self.lost = [self._lost(lines[each.job, each.option], each) for each in result.lost]
         self.sheet = sheet
         self.jobs = len({row.job for row in sheet})
         self.payment, self.floors = Decimal(result.payment), Decimal(result.floors)
@@ -92,9 +97,14 @@ class OwnResult:
     def by_start(self) -> list[Won]:
         return sorted(self.won, key=lambda each: (each.start, each.row.duration))
 
-    def closest_first(self) -> list[Lost]:
-        """Near misses lead, and the options of jobs that won come last."""
-        return sorted(self.lost, key=lambda each: (each.reason == "other_option", each.within or 101))
+    def by_reason(self, most_rows: int | None) -> list[Losses]:
+        """Near misses lead, then the largest bids. The options of jobs that won come last."""
+
+        def rank(line: Lost) -> tuple[int, float, Decimal]:
+            return _REASONS_IN_ORDER.index(line.reason), line.within or math.inf, -line.bid
+
+        shown = sorted(self.lost, key=rank)[:most_rows]
+        return [Losses(reason, list(lines)) for reason, lines in groupby(shown, lambda line: line.reason)]
 
     def parts(self) -> list[Part]:
         amounts = {"floors": self.floors, "displaced": self.displaced, "kept": self.kept}
@@ -117,6 +127,30 @@ class OwnResult:
         terms = self._terms
         cost = None if row.cost is None else terms.money(row.cost)
         return Line(row, terms.money(row.bid), cost, terms.money(floor_of(row, terms)), needs_of(row, terms))
+
+    def _lost(self, line: Line, lost: LostRow) -> Lost:
+        could_run = lost.reason in _COULD_RUN
+        return Lost(
+            **vars(line),
+            reason=lost.reason,
+            explanation=lost.explanation,
+            within=self._within.get(lost.job) if could_run else None,
+            closeness=self._closeness(lost.job) if could_run else "",
+        )
+
+    def _closeness(self, job: str) -> str:
+        """Without a proof, the feedback is about the best plan, which the clearing may not have found."""
+        if percent := self._within.get(job):
+            if self.result.optimal:
+                return f"It would have won with up to {percent}% more."
+            return f"With up to {percent}% more, it would be in the best plan."
+        if job in self._undecided:
+            return "Looked at, but not decided."
+        if job in (self.result.looked_at or ()):
+            if self.result.optimal:
+                return "It would not have won at twice its bid."
+            return "Even at twice its bid, it would not be in the best plan."
+        return ""
 
     def _won(self, line: Line, first: str | None) -> Won:
         row, periods = line.row, self._terms.periods

@@ -12,7 +12,7 @@ from auctionhouse.trust.documents import Amounts
 from auctionhouse.web.pages.results.heat_map import HeatMap
 from auctionhouse.web.pages.results.own_result import Lost, OwnResult, Won
 from auctionhouse.web.plumbing.files import Table, in_each_kind, tables_file
-from auctionhouse.web.plumbing.rendering import each_period, total_of
+from auctionhouse.web.plumbing.rendering import about, each_period, total_of
 from auctionhouse.web.plumbing.routing import AUDITOR, BIDDER, HEADQUARTERS, Pages
 from auctionhouse.web.plumbing.visit import Visit
 
@@ -66,7 +66,7 @@ def usage(visit: Visit, kind: str) -> Response:
             "period": cell.period or (_WHOLE_ROUND if view.periods else None),
             "capacity": cell.capacity,
             "used": cell.used,
-            "turned away": cell.turned_away,
+            "turned away": None if cell.turned_away is None else _estimate(cell.turned_away),
             "hired": cell.hired if line.resource.extra else None,
             f"hiring cost ({view.currency})": line.cost_of(cell),
             "demand, counted wherever a job could run": demand,
@@ -97,16 +97,10 @@ def _jobs(own: OwnResult, view: RoundView) -> Table:
                 f"delay cost ({view.currency})": won.delay_cost if won and row.delay_cost else None,
                 f"at reserve prices ({view.currency})": line.floor if won and own.floors else None,
                 "why it lost": lost.explanation if lost else "",
-                "near miss": _near_miss(lost) if lost else None,
+                "near miss": lost.closeness if lost and lost.closeness else None,
             }
         )
     return _table(records) if records else [["job", "option", f"bid ({view.currency})", "result"]]
-
-
-def _near_miss(line: Lost) -> str | None:
-    if line.within:
-        return f"It would have won with up to {line.within}% more."
-    return "Not known." if line.is_undecided else None
 
 
 def _own_payment(own: OwnResult, view: RoundView, cost_center: str | None) -> Table:
@@ -141,6 +135,11 @@ def _by_period(granted: dict[str, Amounts], view: RoundView) -> Iterator[list[Va
     if any(isinstance(each, str) for each in amounts):
         pools = [Decimal(each) if isinstance(each, str) else None for each in amounts]
         yield [*[_WHOLE_ROUND] * bool(view.periods), *pools]
+
+
+def _estimate(quantity: Decimal) -> Decimal:
+    """Rounded as on the page."""
+    return Decimal(about(quantity).replace(",", ""))
 
 
 def _heading(resource: ResourceView) -> str:
