@@ -1,9 +1,11 @@
-"""Small web servers that stand in for proxies and providers, and a firm's own certificate authority."""
+"""Small servers that stand in for proxies, providers and a host's name, and a firm's own certificate authority."""
 
 import ipaddress
+import socket
+import socketserver
 import ssl
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -39,6 +41,36 @@ def web_server(answer, tls=None):
             yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
+
+
+class _Forwarding(socketserver.BaseRequestHandler):
+    def handle(self):
+        with suppress(OSError), socket.create_connection(("127.0.0.1", self.server.target)) as far:
+            threading.Thread(target=_copy, args=(self.request, far), daemon=True).start()
+            _copy(far, self.request)
+
+
+def _copy(source, sink):
+    with suppress(OSError):
+        sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+        while data := source.recv(65536):
+            sink.sendall(data)
+    with suppress(OSError):
+        sink.shutdown(socket.SHUT_RDWR)
+
+
+@contextmanager
+def movable_name(target):
+    """Listens on `port`. As with a name in the DNS, only new connections follow a change of `target`."""
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Forwarding) as name:
+        name.daemon_threads = True
+        name.port = name.server_address[1]
+        name.target = target
+        threading.Thread(target=name.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield name
+        finally:
+            name.shutdown()
 
 
 def own_authority(folder, days_left=1):

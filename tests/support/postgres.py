@@ -19,7 +19,7 @@ def free_port():
 
 
 class Postgres:
-    def __init__(self, *, durable=False):
+    def __init__(self, *, durable=False, standby_of=None):
         self.folder = Path(tempfile.mkdtemp(prefix="auctionhouse-postgres-"))
         self.port = free_port()
         self._durable = durable
@@ -34,9 +34,13 @@ class Postgres:
             shutil.chown(self.folder, self._user)
         self.bin = package / "pginstall" / "bin"
         self.data = self.folder / "data"
-        self.run(
-            "initdb", "-D", self.data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"
-        )
+        if standby_of:
+            source = standby_of.url("postgres")
+            self.run("pg_basebackup", "-d", source, "-D", self.data, "-R", "-c", "fast", "--no-sync")
+        else:
+            self.run(
+                "initdb", "-D", self.data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"
+            )
         self.start()
 
     def __enter__(self):
@@ -54,6 +58,23 @@ class Postgres:
     def stop(self, mode="immediate"):
         self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop", check=False)
 
+    def fail_over_to(self, standby):
+        """Promotes the standby, and comes back as a standby of that."""
+        self.stop("fast")
+        standby.run("pg_ctl", "-D", standby.data, "-w", "promote")
+        (self.data / "standby.signal").touch()
+        with (self.data / "postgresql.auto.conf").open("a") as settings:
+            settings.write(f"primary_conninfo = '{standby.url('postgres')}'\n")
+        self.start()
+
+    def configure(self, setting, value):
+        """Also for the sessions that are open."""
+        self.execute(
+            "SET default_transaction_read_only = off",
+            f"ALTER SYSTEM SET {setting} = '{value}'",
+            "SELECT pg_reload_conf()",
+        )
+
     def execute(self, *statements, url=None):
         """Returns the rows of the last."""
         with psycopg.connect(url or self.url("postgres"), autocommit=True) as connection:
@@ -70,9 +91,9 @@ class Postgres:
     def url(self, name):
         return f"postgresql://postgres@127.0.0.1:{self.port}/{name}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"test_{secrets.token_hex(6)}"
-        self.execute(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def dump(self, url):

@@ -18,8 +18,9 @@ class Health(BaseModel):
 
 @router.get("/healthz")
 def check_readiness(house: TheHouse) -> Health:
-    """Succeeds while the database answers, the keys fit it, and a worker in this process is not failing."""
+    """Succeeds while the database takes writes, the keys fit it, and this process's worker is not failing."""
     house.check_ready()
+    house.database.require_writable()
     return Health(status="ok")
 
 

@@ -12,25 +12,38 @@ import psycopg
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc
 from sqlalchemy import text as sql
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.engine import ExceptionContext
 
-from auctionhouse.errors import Unavailable
-from auctionhouse.store.diagnosis import DatabaseAway, reason_of, refuse_shared_sessions
+from auctionhouse.errors import InvalidInput, Unavailable
+from auctionhouse.store.diagnosis import DatabaseAway, reason_of, refuse_unfit_server
+from auctionhouse.store.write_probe import WriteProbe
 
 logger = logging.getLogger(__name__)
 
 _WAIT_SECONDS = 20
 _IDLE_SECONDS = 15
-# A paused process must not keep its locks for ever, and a receipt must not outrun the disk.
-_POSTGRES_SESSION = (
-    f"SET idle_in_transaction_session_timeout = '{_IDLE_SECONDS}s'; SET lock_timeout = '30s'; "
-    "SET synchronous_commit = on; SET application_name = 'auctionhouse'"
-)
-# A host that vanishes closes no connection.
-_POSTGRES_NETWORK = {
+_POSTGRES_SESSION = {
+    "application_name": "auctionhouse",
+    # A paused process must not keep its locks for ever, and a receipt must not outrun the disk.
+    "idle_in_transaction_session_timeout": f"{_IDLE_SECONDS}s",
+    "lock_timeout": "30s",
+    "synchronous_commit": "on",
+    # The driver and our statements count on these, whatever the firm's server has as its defaults.
+    "DateStyle": "ISO",
+    "IntervalStyle": "postgres",
+    "TimeZone": "UTC",
+    "extra_float_digits": "3",
+    "standard_conforming_strings": "on",
+    "default_transaction_isolation": "read committed",
+}
+_POSTGRES_DEFAULTS = {
+    # A host that vanishes closes no connection.
     "connect_timeout": 5,
     "tcp_user_timeout": 20_000,
     "keepalives_idle": 10,
     "keepalives_interval": 5,
+    # After a failover, the name may still lead to the former primary, which now is a standby.
+    "target_session_attrs": "read-write",
 }
 _SETUP_LOCK = 0x41554354
 _END_STUCK_SESSIONS = sql(
@@ -57,18 +70,24 @@ def _sqlite_engine(url: URL) -> Engine:
     return engine
 
 
+def _connection_options(url: URL) -> dict[str, Any]:
+    """The URL may change any option but the encoding."""
+    return _POSTGRES_DEFAULTS | dict(url.query) | {"client_encoding": "UTF8"}
+
+
 def postgres_engine(url: URL, **pool: Any) -> Engine:
-    engine = create_engine(
-        url,
-        hide_parameters=True,
-        connect_args={name: value for name, value in _POSTGRES_NETWORK.items() if name not in url.query},
-        **pool,
-    )
+    engine = create_engine(url, hide_parameters=True, connect_args=_connection_options(url), **pool)
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        connection.execute(_POSTGRES_SESSION)
+        connection.execute("; ".join(f"SET {name} = '{value}'" for name, value in _POSTGRES_SESSION.items()))
         connection.commit()
+
+    @event.listens_for(engine, "handle_error")
+    def leave_a_read_only_server(context: ExceptionContext) -> None:
+        # This drops the pool's other connections too, and new ones look the name up again.
+        if isinstance(context.original_exception, psycopg.errors.ReadOnlySqlTransaction):
+            context.is_disconnect = True
 
     @event.listens_for(engine, "checkout")
     def replace_if_closed(connection: Any, *_: object) -> None:
@@ -96,6 +115,7 @@ class Database:
             )
         # SQLite's own waiting is a sleep-and-retry loop, which starves threads under load.
         self._turn = threading.Lock()
+        self._probe = WriteProbe(self._write_nothing_new)
 
     def read(self) -> AbstractContextManager[Connection]:
         """On PostgreSQL each statement has its own snapshot anyway, so BEGIN and COMMIT are saved."""
@@ -107,13 +127,19 @@ class Database:
             "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
         )
 
-    def require_own_sessions(self) -> None:
+    def require_fit(self) -> None:
+        """Refuses what a session cannot set right for itself."""
         if not self.is_sqlite:
             login = self.url.translate_connect_args(username="user", database="dbname")
             try:
-                refuse_shared_sessions(_POSTGRES_NETWORK | login | dict(self.url.query))
+                refuse_unfit_server(login | _connection_options(self.url))
             except psycopg.Error as error:
                 raise DatabaseAway(reason_of(error)) from None
+
+    require_own_sessions = require_fit
+
+    def require_writable(self) -> None:
+        self._probe.require_writable()
 
     def end_stuck_sessions(self, seconds: float = _WAIT_SECONDS) -> None:
         """PostgreSQL's idle time-out misses a process that froze amid sending or receiving a statement."""
@@ -123,6 +149,16 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+    def _write_nothing_new(self) -> None:
+        if self.is_sqlite:
+            with self.write() as tx:
+                # SQLite would skip an UPDATE that changes no byte.
+                tx.exec_driver_sql("PRAGMA user_version = 0")
+        else:
+            # With no BEGIN, so that a process that is paused here holds no lock.
+            with self._transaction(None) as tx:
+                tx.exec_driver_sql("UPDATE alembic_version SET version_num = version_num")
 
     @contextmanager
     def _transaction(self, begin: str | None) -> Iterator[Connection]:
@@ -134,6 +170,11 @@ class Database:
                     connection.exec_driver_sql(begin)
                 yield connection
         except (exc.DBAPIError, exc.TimeoutError, sqlite3.Error) as error:
+            if isinstance(getattr(error, "orig", None), psycopg.errors.UntranslatableCharacter):
+                raise InvalidInput(
+                    "This has a character that the database's encoding cannot hold. "
+                    "Write it in another way, or ask the operator to move to a database in UTF8."
+                ) from None
             if isinstance(error, exc.IntegrityError | exc.ProgrammingError | exc.DataError):
                 raise
             cause = reason_of(error)
@@ -165,6 +206,7 @@ def lock_setup(tx: Connection) -> None:
     if tx.dialect.name == "postgresql":
         allow_idling(tx, 300)
         tx.exec_driver_sql("SET LOCAL lock_timeout = 0")
+        tx.exec_driver_sql("SET LOCAL statement_timeout = 0")
         tx.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_SETUP_LOCK})")
 
 

@@ -1,11 +1,15 @@
 """What is wrong with a database, in the driver's words, and what the operator can do about it."""
 
+import logging
 import re
+from collections.abc import Callable
 from typing import Any
 
 import psycopg
 
 from auctionhouse.errors import SetupError, Unavailable
+
+logger = logging.getLogger(__name__)
 
 # libpq gives a failed connection no code, so only its text tells. The first that fits is taken.
 _REMEDIES = {
@@ -27,8 +31,9 @@ _REMEDIES = {
     ),
     "permission denied for|must be owner": "Connect as the user that owns the database and its tables.",
     "read-only transaction|hot standby|is read-only": (
-        "Connect to the primary. With several hosts, add target_session_attrs=read-write."
+        "Connect to the primary, and see that default_transaction_read_only is off."
     ),
+    "conversion between": "Use a database with the encoding UTF8.",
     "already exists": "Another program's tables are in the way. Use a database or a schema of its own.",
     "unsupported startup parameter": "Set it on the user instead, by ALTER ROLE.",
     "resolve host|translate host": "Check the host's name.",
@@ -62,23 +67,43 @@ def with_remedy(reason: str) -> str:
     return f"{reason.rstrip('.')}. {remedy}".rstrip()
 
 
-def refuse_shared_sessions(options: dict[str, Any]) -> None:
-    """A pooler that lends a session for one transaction drops our time-outs and synchronous commits."""
-
+def refuse_unfit_server(options: dict[str, Any]) -> None:
     def connect() -> psycopg.Connection:
         return psycopg.connect(**options, autocommit=True, prepare_threshold=None)
 
-    def session_of(connection: psycopg.Connection) -> object:
-        return connection.execute("SELECT pg_backend_pid()").fetchall()[0][0]
+    with connect() as connection:
+        _refuse_shared_sessions(connection, connect)
+        _refuse_other_encodings(connection)
 
-    with connect() as first:
-        own = session_of(first)
-        if own == first.info.backend_pid:  # a pooler makes this number up
-            return
-        with connect() as second:
-            others = {session_of(second) for _ in range(3)}
-            if own in others or len(others) > 1 or session_of(first) != own:
-                raise SetupError(
-                    "The database is behind a pooler in transaction mode, such as PgBouncer, which would "
-                    "drop the settings that keep bids safe. Connect directly, or set pool_mode = session."
-                )
+
+def _refuse_shared_sessions(first: psycopg.Connection, connect: Callable[[], psycopg.Connection]) -> None:
+    """A pooler that lends a session for one transaction drops our time-outs and synchronous commits."""
+    own = _answer(first, "SELECT pg_backend_pid()")
+    if own == first.info.backend_pid:  # a pooler makes this number up
+        return
+    with connect() as second:
+        others = {_answer(second, "SELECT pg_backend_pid()") for _ in range(3)}
+        if own in others or len(others) > 1 or _answer(first, "SELECT pg_backend_pid()") != own:
+            raise SetupError(
+                "The database is behind a pooler in transaction mode, such as PgBouncer, which would "
+                "drop the settings that keep bids safe. Connect directly, or set pool_mode = session."
+            )
+
+
+def _refuse_other_encodings(connection: psycopg.Connection) -> None:
+    encoding = _answer(connection, "SHOW server_encoding")
+    if encoding == "UTF8":
+        return
+    fault = (
+        f"The database's encoding is {encoding}, and names in every language need UTF8. "
+        "Make another: CREATE DATABASE name OWNER user ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0."
+    )
+    is_set_up = _answer(connection, "SELECT has_table_privilege(to_regclass('alembic_version'), 'SELECT')")
+    if not is_set_up:
+        raise SetupError(fault)
+    # An earlier release took any encoding, and what it stored must open.
+    logger.warning("%s Then restore a backup into it.", fault)
+
+
+def _answer(connection: psycopg.Connection, query: str) -> object:
+    return connection.execute(query).fetchall()[0][0]
