@@ -1,4 +1,4 @@
-"""Small servers that stand in for proxies, providers and a host's name, and a firm's own certificate authority."""
+"""Stand-ins on loopback: web servers, a host's name, and a firm's own certificate authority."""
 
 import ipaddress
 import socket

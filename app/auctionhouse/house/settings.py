@@ -36,6 +36,10 @@ class Settings(BaseSettings):
 
     smtp_url: SecretStr | None = None
     mail_from: str | None = None
+    smtp_oauth_token_url: str | None = None
+    smtp_oauth_client_id: str | None = None
+    smtp_oauth_client_secret: SecretStr | None = None
+    smtp_oauth_scope: str = "https://outlook.office365.com/.default"
 
     operator_contact: str | None = Field(None, max_length=200)
     oidc_issuer: str | None = None

@@ -9,7 +9,7 @@ from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.store.database import clock
-from auctionhouse.store.tables import feedback, feedback_queue, rounds, sheets, solves, statements
+from auctionhouse.store.tables import feedback, rounds, sheets, solves, statements
 
 
 def rotate_signing_key(house: House) -> None:
@@ -45,7 +45,7 @@ def erase_round(house: House, round_id: str) -> None:
             )
         audit_log.append(tx, house.keys, "round_erased", now, round=round_id)
         records.change(tx, record, bids_key=None, erased_at=now)
-        for table in (solves, statements, feedback, feedback_queue):
+        for table in (solves, statements, feedback):
             tx.execute(delete(table).where(table.c.round_id == round_id))
         # The rows stay, as the record of who submitted.
         tx.execute(
