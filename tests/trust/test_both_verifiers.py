@@ -140,7 +140,7 @@ SIGNED_AGAIN = [
     (PLAIN, lambda f: f.line("motor")["consistency"].reverse(), "rewritten after the receipt"),
     (PLAIN, lambda f: setitem(f.log[0], "nonce", "ab" * 32), "the log was rewritten"),
     (PLAIN, lambda f: f.evidence["sheets"].pop(0), "the sheet of life was dropped from the evidence"),
-    (PLAIN, lambda f: setitem(f.report, "version", 3), "format version"),
+    (PLAIN, lambda f: setitem(f.report, "version", 4), "format version"),
     (AMENDED, lambda f: delitem(f.report, "earlier_terms"), "left out of the terms"),
     (
         AMENDED,

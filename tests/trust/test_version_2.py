@@ -121,3 +121,10 @@ def test_one_download_holds_a_partys_files_and_a_command_that_checks_them(
 def test_a_command_writes_out_the_verifier(tmp_path):
     assert CliRunner().invoke(app, ["verifier", "--out", str(tmp_path)]).exit_code == 0
     assert (tmp_path / "verifier.html").read_bytes() == standalone_verifier()
+
+
+def test_terms_that_always_settle_ask_for_a_newer_verifier(sqlite_firm):
+    signed = documents(sqlite_firm, sqlite_firm.play(max_gap=1, audit="evidence"))
+    assert {payload(document)["version"] for document in signed.values()} == {3}
+    key = sqlite_firm.key()
+    assert verify(signed["report"], key, receipts=[signed["receipt"]], evidence=signed["evidence"]).ok

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from auctionhouse.market.amounts import Quantities, money_text, quantities_text
-from auctionhouse.market.bids import Round, Row
+from auctionhouse.market.bids import Round, Row, most_load_of
 from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.terms import Terms
 from auctionhouse.trust.documents import Amounts, JobName, Usage
@@ -62,12 +62,8 @@ def _demand(round_: Round) -> list[int]:
     for sheet in round_.sheets.values():
         largest: dict[tuple[str, int], int] = {}
         for row in sheet:
-            starts = row.starts(terms)
-            window = slice(starts.start, starts.stop + row.duration - 1)
-            for position, amount in row.demand.items():
-                span = terms.spans[position]
-                for place in span[window] if terms.resources[position].per_period else span:
-                    largest[row.job, place] = max(amount, largest.get((row.job, place), 0))
+            for place, amount in most_load_of(row, terms).items():
+                largest[row.job, place] = max(amount, largest.get((row.job, place), 0))
         for (_, place), amount in largest.items():
             demand[place] += amount
     return demand

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-Version = Literal[1, 2]
+Version = Literal[1, 2, 3]
 
 _FIRST_TERMS = {
     *("name", "currency", "decimals", "mechanism", "time_limit", "max_gap", "resources", "quotas"),
@@ -17,6 +17,12 @@ def version_for(
     terms: Mapping[str, Any], *, amended: bool = False, rows: Iterable[Mapping[str, Any]] = ()
 ) -> Version:
     """Give only the `rows` that the document shows: its version must tell nothing of other sheets."""
+    rows = list(rows)
+    has_varying_demand = any(isinstance(amount, list) for row in rows for amount in row["demand"].values())
+    # An earlier verifier would call such terms invalid, where it should ask to be upgraded.
+    always_settles = terms.get("max_gap") == "1"
+    if has_varying_demand or always_settles:
+        return 3
     is_first = (
         not amended
         and terms.keys() <= _FIRST_TERMS

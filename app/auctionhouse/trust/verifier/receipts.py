@@ -6,7 +6,7 @@ from decimal import Decimal
 from auctionhouse.errors import AuctionhouseError
 from auctionhouse.formats.rounds.sheet_json import write_sheet
 from auctionhouse.formats.rounds.terms_json import read_terms
-from auctionhouse.formats.sheets.face_value import read_literally
+from auctionhouse.formats.sheets.face_value import other_readings
 from auctionhouse.formats.sheets.uploads import read_upload
 from auctionhouse.market.awards import total_load
 from auctionhouse.market.bids import Sheet
@@ -134,15 +134,15 @@ def _committed_rows(checklist: Checklist, data: bytes, document: Receipt | State
     try:
         return matching(read_upload(data, terms).sheet)
     except AuctionhouseError as error:
-        with suppress(AuctionhouseError):
-            sheet = matching(read_literally(data, terms))
-            checklist.skip(
-                "sheet_as_meant",
-                "Whether the sheet was read as it was meant",
-                "it matches only with its cells at face value, as the first release read them."
-                f" Read as an upload is now: {error}",
-            )
-            return sheet
+        for sheet, how in other_readings(data, terms):
+            with suppress(AuctionhouseError):
+                matching(sheet)
+                checklist.skip(
+                    "sheet_as_meant",
+                    "Whether the sheet was read as it was meant",
+                    f"it matches only {how}. Read as a plain upload is now: {error}",
+                )
+                return sheet
         raise
 
 
