@@ -19,7 +19,7 @@ def test_a_shape_gives_a_valid_round_for_each_seed_and_size(shape):
     assert round == shaped_round(shape, 3) == read_round(write_round(round))
     assert round.sheets != shaped_round(shape, 4).sheets
     assert len({row.job for row in rows_of(round)}) == SHAPES[shape].jobs
-    assert bool(round.terms.periods) == (shape == "year")
+    assert bool(round.terms.periods) == (shape in ("year", "programmes", "group"))
     single = shaped_round(shape, jobs=1, periods=True)
     assert read_round(write_round(single)) == single and len(rows_of(single)) == 1
 

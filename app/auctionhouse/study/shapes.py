@@ -145,6 +145,37 @@ def _year(dice: Dice, count: int) -> Round:
     return replace(round, terms=replace(round.terms, resources=tuple(resources)))
 
 
+def _programmes(dice: Dice, count: int) -> Round:
+    """Programmes of three phases, each after the last. The first phase only costs, and the last earns most."""
+    jobs: Jobs = []
+    for number in range(count):
+        row = _it_job(dice, number, 1)
+        phase = number % 3
+        if phase == 0:
+            owner = dice.rank(10)
+            if number + 1 < count:  # only a job that another one needs may bid below zero
+                row = replace(row, bid=-1000 * dice.draw(5, 40))
+        else:
+            bid = phase * row.bid
+            row = replace(row, bid=bid, delay_cost=bid // 25, after=(f"project {number}",))
+        jobs.append((owner, replace(row, earliest=phase, due=phase + 3)))
+    return _round(jobs, [days * 2 // 3 for days in QUARTERLY_DAYS], MONTHS[:6])
+
+
+def _group(dice: Dice, count: int) -> Round:
+    """Many small jobs, 500 to a profit center, that can start in any quarter from their earliest."""
+    jobs = []
+    for number in range(count):
+        days = {team: dice.draw(3, 40) for team in dice.sample(range(len(QUARTERLY_DAYS)), 3)}
+        duration = dice.choice((1, 1, 2))
+        bid = _nearest(sum(days.values()) * duration * dice.uniform(500, 1500), 1000)
+        earliest = dice.draw(0, len(QUARTERS) - duration)
+        row = replace(_job(number, bid, days), duration=duration, earliest=earliest, delay_cost=bid // 20)
+        jobs.append((number // 500, row))
+    capacity = _even_capacity(jobs, len(QUARTERLY_DAYS) * len(QUARTERS))
+    return _round(jobs, [capacity] * len(QUARTERLY_DAYS), QUARTERS)
+
+
 def _job(number: int, bid: int, days: Mapping[int, int]) -> Row:
     demand = {team: days[team] * QUANTITY_SCALE for team in sorted(days)}
     return Row(f"project {number + 1}", None, bid, None, demand)
@@ -227,4 +258,6 @@ SHAPES = {
     "months-large": Shape(_months, 140),
     "it-capacity": Shape(_it_capacity, 275),
     "year": Shape(_year, 275, needs_periods=True),
+    "programmes": Shape(_programmes, 180, needs_periods=True),
+    "group": Shape(_group, 10_000, needs_periods=True),
 }
