@@ -11,7 +11,7 @@ from operator import mul
 def units(row, start, terms):
     """By resource and period; a pool has the period 0."""
     return {
-        (k, period): amount
+        (k, period): row.varying[k][period - start] if k in row.varying else amount
         for k, amount in row.demand.items()
         for period in (
             range(start, start + row.duration) if type(terms.resources[k].capacity) is tuple else [0]

@@ -23,31 +23,35 @@ def check_evidence(
     checklist: Checklist, evidence: Evidence, report: Report, terms: Terms, solver: Engine
 ) -> None:
     round_ = None
-    with checklist.check("The opened sheets are the ones that the report commits to"):
+    with checklist.check("sheets_committed", "The opened sheets are the ones that the report commits to"):
         round_ = _opened_round(evidence, report, terms)
     if round_ is None:
-        checklist.skip("The allocation and the payments", "the evidence does not fit the report")
+        checklist.skip(
+            "outcome_from_bids", "The allocation and the payments", "the evidence does not fit the report"
+        )
         return
     published = None
-    with checklist.check("The accepted jobs fit the terms and their sheets, and need what was granted"):
+    with checklist.check(
+        "accepted_jobs_fit", "The accepted jobs fit the terms and their sheets, and need what was granted"
+    ):
         fitting = outcome_of({sheet.bidder: sheet.accepted for sheet in evidence.sheets}, round_)
         _require_grants(fitting, report, terms)
         published = fitting
     if published is not None:
         check_payments(checklist, evidence, report, round_, published)
     outcome = None
-    with checklist.check(f"The round clears again with the {solver} solver"):
+    with checklist.check("clears_again", f"The round clears again with the {solver} solver"):
         outcome = (
             _exactly(round_, solver) if report.optimal else _within_gap(round_, evidence, report, solver)
         )
     if outcome is None:
         return
-    with checklist.check("The allocation is the one that the rules give, ties included"):
+    with checklist.check("allocation_exact", "The allocation is the one that the rules give, ties included"):
         _require_allocation(round_, outcome, published)
-    with checklist.check("The grants, usage and demand follow from the sheets"):
+    with checklist.check("usage_from_sheets", "The grants, usage and demand follow from the sheets"):
         _require_grants(outcome, report, terms)
         require(report.usage == figures.usage_of(round_, outcome), "the usage or the demand is wrong")
-    with checklist.check("Every payment is the one that the rules give"):
+    with checklist.check("payments_exact", "Every payment is the one that the rules give"):
         due = {award.bidder: award.payment for award in outcome.awards}
         wrong = [
             line.bidder

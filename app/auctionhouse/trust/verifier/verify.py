@@ -33,7 +33,11 @@ def verify(
     checklist = Checklist()
     main = open_document(checklist, "document", document, keys, *_KINDS)
     if main is None:
-        checklist.skip("Everything else", "nothing in a document can be trusted without its signature")
+        checklist.skip(
+            "unsigned_content",
+            "Everything else",
+            "nothing in a document can be trusted without its signature",
+        )
         return Verification(checklist.checks)
     _refuse_unusable(main, receipts, evidence, sheet, log, checkpoint)
     keys += [earlier for pem in main.earlier_keys for earlier in read_public_keys(pem)]
@@ -89,15 +93,27 @@ def _list_gaps(
 ) -> None:
     if isinstance(main, Receipt):
         checklist.skip(
-            "Whether the sheet was counted", "that needs the statement or the report, with --receipt"
+            "receipt_counted",
+            "Whether the sheet was counted",
+            "that needs the statement or the report, with --receipt",
         )
         return
     if not has_evidence:
         needs = "--evidence" if isinstance(main, Report) else "all the bids, which only an auditor can open"
-        checklist.skip("Whether the allocation and the payments follow from the bids", f"that needs {needs}")
+        checklist.skip(
+            "outcome_from_bids",
+            "Whether the allocation and the payments follow from the bids",
+            f"that needs {needs}",
+        )
     if not has_receipt:
         checklist.skip(
-            "Whether the log holds the sheets that bidders were given receipts for", "that needs --receipt"
+            "receipt_counted",
+            "Whether the log holds the sheets that bidders were given receipts for",
+            "that needs --receipt",
         )
     if not has_log and isinstance(main, Report):
-        checklist.skip("Whether the log has entries of this round that the report hides", "that needs --log")
+        checklist.skip(
+            "history_complete",
+            "Whether the log has entries of this round that the report hides",
+            "that needs --log",
+        )
