@@ -2,14 +2,29 @@
 
 import os
 import ssl
+import sys
 
 import truststore
 
 from auctionhouse.errors import SetupError
 
+# Where Debian, Red Hat, SUSE and Alpine keep their authorities, for a Python that was built elsewhere.
+_BUNDLES = (
+    "/etc/ssl/certs/ca-certificates.crt",
+    "/etc/pki/ca-trust/extracted/pem/tls-ca-bundle.pem",
+    "/etc/ssl/ca-bundle.pem",
+    "/etc/ssl/cert.pem",
+)
+
 
 def system_trust() -> ssl.SSLContext:
+    """The system's authorities, and besides them those in SSL_CERT_FILE and SSL_CERT_DIR."""
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    # OpenSSL takes either variable, even an empty one, in place of the system's authorities.
+    # macOS and Windows are asked by truststore in any case.
+    is_redirected = "SSL_CERT_FILE" in os.environ or "SSL_CERT_DIR" in os.environ
+    if is_redirected and sys.platform not in ("darwin", "win32"):
+        _add_system_authorities(context)
     # Only OpenSSL heeds these by itself, and it passes over a file that is missing.
     for variable, kind in (("SSL_CERT_FILE", "cafile"), ("SSL_CERT_DIR", "capath")):
         if path := os.environ.get(variable):
@@ -18,6 +33,18 @@ def system_trust() -> ssl.SSLContext:
             except OSError:
                 raise SetupError(f"{variable} names {path}, which holds no PEM certificates.") from None
     return context
+
+
+def _add_system_authorities(context: ssl.SSLContext) -> None:
+    built_in = ssl.get_default_verify_paths()
+    if os.path.isdir(built_in.openssl_capath):
+        context.load_verify_locations(capath=built_in.openssl_capath)
+    for bundle in (built_in.openssl_cafile, *_BUNDLES):
+        try:
+            context.load_verify_locations(cafile=bundle)
+        except OSError:
+            continue
+        return
 
 
 def certificate_fault(error: BaseException | None, place: str) -> str | None:

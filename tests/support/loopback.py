@@ -1,6 +1,7 @@
 """Stand-ins on loopback: web servers, a host's name, and a firm's own certificate authority."""
 
 import ipaddress
+import secrets
 import socket
 import socketserver
 import ssl
@@ -77,12 +78,13 @@ def own_authority(folder, days_left=1):
     """A server's TLS context for 127.0.0.1, and the PEM file of the authority that vouches for it."""
     root_key, key = (ec.generate_private_key(ec.SECP256R1()) for _ in range(2))
     now, pem = datetime.now(UTC), serialization.Encoding.PEM
+    firm = f"Firm {secrets.token_hex(4)}"  # OpenSSL finds an authority by its name
 
     def certificate(name, holder, days, extension):
         return (
             x509.CertificateBuilder()
             .subject_name(x509.Name.from_rfc4514_string(f"CN={name}"))
-            .issuer_name(x509.Name.from_rfc4514_string("CN=Firm"))
+            .issuer_name(x509.Name.from_rfc4514_string(f"CN={firm}"))
             .public_key(holder.public_key())
             .serial_number(x509.random_serial_number())
             .not_valid_before(now - timedelta(days=9))
@@ -93,7 +95,7 @@ def own_authority(folder, days_left=1):
         )
 
     root, own = folder / "authority.pem", folder / "server.pem"
-    root.write_bytes(certificate("Firm", root_key, 1, x509.BasicConstraints(ca=True, path_length=None)))
+    root.write_bytes(certificate(firm, root_key, 1, x509.BasicConstraints(ca=True, path_length=None)))
     address = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
     secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     own.write_bytes(certificate("server", key, days_left, address) + secret)

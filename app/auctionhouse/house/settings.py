@@ -1,9 +1,11 @@
 """Settings, from flags or AUCTIONHOUSE_* variables. docs/running/operations.md explains each."""
 
+import re
 from pathlib import Path
 from typing import Any, Literal
+from urllib.parse import urlsplit
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL
 
@@ -22,7 +24,7 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=1, le=65535)
-    public_url: str | None = Field(None, pattern=r"^https?://[^/\s]+/?$")
+    public_url: str | None = None
     trusted_proxies: str = "127.0.0.1"
     rate_limit: float = Field(100, gt=0)
     metrics_port: int | None = Field(None, ge=1, le=65535)
@@ -45,6 +47,26 @@ class Settings(BaseSettings):
     oidc_issuer: str | None = None
     oidc_client_id: str | None = None
     oidc_client_secret: SecretStr | None = None
+
+    @field_validator("public_url")
+    @classmethod
+    def _require_a_bare_address(cls, url: str | None) -> str | None:
+        if url is None:
+            return None
+        example = "such as https://auctions.example or https://auctions.example:8443"
+        try:
+            parts = urlsplit(url)
+            has_address = bool(parts.hostname) and parts.port != 0
+        except ValueError:
+            has_address = False
+        if not has_address or not re.fullmatch(r"https?://\S+", url):
+            raise ValueError(f"Write the address that users open, {example}.")
+        if parts.path not in ("", "/") or "?" in url or "#" in url:
+            raise ValueError(
+                "The service cannot run under a path prefix, so nothing may follow the host and port. "
+                f"Give it a host name or a port of its own, {example}."
+            )
+        return url
 
     @property
     def keys_folder(self) -> Path:
@@ -72,5 +94,9 @@ def load_settings(**flags: Any) -> Settings:
     try:
         return Settings(**{name: value for name, value in flags.items() if value is not None})
     except ValidationError as error:
-        faults = [f"AUCTIONHOUSE_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors()]
+        faults = []
+        for fault in error.errors():
+            name = str(fault["loc"][0]).upper()
+            reason = fault["msg"].removeprefix("Value error, ")
+            faults.append(f"AUCTIONHOUSE_{name}: {reason}")
         raise SetupError("\n".join(faults)) from None

@@ -1,8 +1,8 @@
 """The operator's secrets, in one file that is kept outside the database."""
 
 import os
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
@@ -62,6 +62,14 @@ class Keys:
         if master is None:
             raise SetupError("The key ring lacks the master key that this round was sealed with.")
         return unseal(master, wrapped[_MASTER_ID_BYTES:], place)
+
+
+def _write_privately(path: Path, text: str) -> None:
+    handle = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    with os.fdopen(handle, "w") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 class KeyRing:
@@ -128,12 +136,17 @@ class KeyRing:
         return stored
 
     def _write(self, stored: StoredKeys) -> None:
-        handle, draft = tempfile.mkstemp(dir=self.path.parent)  # readable by its owner alone
-        with os.fdopen(handle, "w") as file:
-            file.write(stored.model_dump_json(indent=2))
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, self.path)
+        """Under the lock. The draft has one name, so the next write removes what a killed process left."""
+        draft = self.path.with_suffix(".draft")
+        try:
+            draft.unlink(missing_ok=True)
+            _write_privately(draft, stored.model_dump_json(indent=2))
+            draft.replace(self.path)
+        except OSError as error:
+            raise SetupError(f"Cannot write {self.path}: {error.strerror}. No key was changed.") from None
+        finally:
+            with suppress(OSError):
+                draft.unlink()
         if os.name == "posix":
             folder = os.open(self.path.parent, os.O_RDONLY)
             os.fsync(folder)

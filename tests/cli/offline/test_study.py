@@ -136,12 +136,19 @@ def test_study_leaves_out_what_it_cannot_prove_and_fails(tmp_path):
     assert "1 of 1 instances ran out of time" in ran.err
 
 
+def heed_interrupts():
+    """A shell's background job ignores them, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.slow
 def test_an_interrupted_study_keeps_what_it_measured(tmp_path):
     options = ["study", "--out", tmp_path, *SMALL, "-P", 1, "--threads", 1, "--instances"]
     journal = tmp_path / "journal.jsonl"
     program = [Path(sys.executable).with_name("auctionhouse"), *map(str, options), "5000"]
-    with subprocess.Popen(program, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        program, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=heed_interrupts
+    ) as process:
         while process.poll() is None and not (journal.exists() and journal.read_text().count("\n") > 2):
             time.sleep(0.02)
         process.send_signal(signal.SIGINT)
