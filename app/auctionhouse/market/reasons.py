@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
+from operator import le
 from typing import Literal, NamedTuple
 
 from auctionhouse.market.amounts import grouped_quantity
@@ -85,7 +86,8 @@ class _OneRow:
                     "quota", f"It needs more {resource.name} than your quota of {grouped_quantity(quota)}."
                 )
             if needed > self.lowest[position]:
-                starts = [start for start in starts if needed <= min(ceilings[start : start + row.duration])]
+                amounts = row.by_period(position)
+                starts = [start for start in starts if all(map(le, amounts, ceilings[start:]))]
                 if not starts:
                     return Reason(
                         "window", f"It cannot fit its window: no start leaves it enough {resource.name}."
