@@ -15,8 +15,6 @@ from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.house import open_house
 from auctionhouse.house.operations import backup, key_management
 from auctionhouse.house.settings import Settings
-from auctionhouse.market.clearing import Clearing
-from auctionhouse.solver import Stop
 from tests.compatibility.views import PASSWORD, views
 from tests.support.deployment import Deployment
 from tests.support.firm import SHEETS, LocalFirm, eventually
@@ -84,9 +82,7 @@ def _allocate(firm, round_id):
     """Closes the round and takes its first step only."""
     firm.steer(round_id, "close")
     [attempt] = clearing.open_attempts(firm.house)
-    task = clearing.task_for(firm.house, attempt, clearing.next_steps(firm.house, attempt)[0])
-    solved = Clearing(task.round).run(task.step, task.done, stop=Stop())
-    clearing.save_result(firm.house, attempt, task, solved)
+    firm.take_step(attempt, firm.next_steps(attempt)[0])
 
 
 def save_documents(firm, rounds, receipts, folder):

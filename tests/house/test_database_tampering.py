@@ -30,7 +30,7 @@ def assert_refused(response):
 def assert_not_cleared(firm, message):
     [attempt] = clearing.open_attempts(firm.house)
     with pytest.raises(Tampered, match=message):
-        clearing.next_steps(firm.house, attempt)
+        firm.next_steps(attempt)
 
 
 def test_a_sheet_moved_to_a_rival_or_another_round(firm):

@@ -10,10 +10,10 @@ from auctionhouse.house.feedback import service as feedback
 from auctionhouse.house.house import open_house
 from auctionhouse.house.operations import key_management
 from auctionhouse.house.settings import Settings
+from auctionhouse.house.solving.process import OutOfMemory, SolverFailed
 from auctionhouse.store import tables
-from auctionhouse.store.database import clock
-from auctionhouse.worker.feedback import MAX_STARTS, FeedbackWork
-from auctionhouse.worker.solver_process import Abandoned, SolverFailed
+from auctionhouse.worker.near_misses import MAX_TRIES, NearMisses
+from auctionhouse.worker.running import Running
 from tests.support.deployment import Deployment
 from tests.support.firm import LocalFirm, eventually
 
@@ -24,9 +24,13 @@ SHEETS = {
     ],
     "life": [{"job": "archive", "bid": 100, "demand": {"dev": 1}}],
 }
-FIELDS = ("near_misses", "undecided", "feedback_pending")
+FIELDS = ("near_misses", "undecided", "looked_at", "feedback_pending")
 PENDING = {"feedback_pending": True}
-MOTORS = {"near_misses": [{"job": "secret plan", "within": 50}], "undecided": []}
+MOTORS = {
+    "near_misses": [{"job": "secret plan", "within": 50}],
+    "undecided": [],
+    "looked_at": ["secret plan"],
+}
 
 
 def advice(firm, who, round_id):
@@ -37,11 +41,6 @@ def advice(firm, who, round_id):
 def rows(firm, table):
     with firm.house.database.read() as tx:
         return tx.execute(select(table)).all()
-
-
-def expire_leases(firm):
-    with firm.house.database.write() as tx:
-        tx.execute(update(tables.feedback_queue).values(leased_until=clock(tx)))
 
 
 def test_each_profit_center_gets_its_own_after_the_settlement_until_the_bids_are_erased(firm):
@@ -55,29 +54,24 @@ def test_each_profit_center_gets_its_own_after_the_settlement_until_the_bids_are
     assert advice(firm, "life", round_id) == {
         "near_misses": [{"job": "archive", "within": 25}],
         "undecided": [],
+        "looked_at": ["archive"],
     }
-    assert advice(firm, "outsider", round_id) == {"near_misses": [], "undecided": []}
+    assert advice(firm, "outsider", round_id) == {"near_misses": [], "undecided": [], "looked_at": []}
     for who, part in (("hq", "/summary"), ("audit", "/report"), ("life", "/result")):
         assert "secret plan" not in firm.get(who, round_id, part).text
     assert [b"secret plan" in row.sealed for row in rows(firm, tables.feedback)] == [False] * 3
 
     waiting = firm.play(SHEETS, feedback="near_misses")
-    lease = feedback.lease_next(firm.house)
+    assert feedback.waiting_rounds(firm.house) == [waiting]
     for each in (round_id, waiting):
         key_management.erase_round(firm.house, each)
-    assert not feedback.renew(firm.house, lease)
-    feedback.finish(firm.house, lease, {})
-    assert rows(firm, tables.feedback) == rows(firm, tables.feedback_queue) == []
+    assert rows(firm, tables.feedback) == feedback.waiting_rounds(firm.house) == []
 
 
-def test_a_lease_keeps_others_off_until_it_runs_out(firm):
+def test_the_first_result_stands(firm):
     round_id = firm.play(SHEETS, feedback="near_misses")
-    paused = feedback.lease_next(firm.house)
-    assert feedback.lease_next(firm.house) is None
-    expire_leases(firm)
     firm.work_out_feedback()
-    assert not feedback.renew(firm.house, paused)
-    feedback.finish(firm.house, paused, {})
+    feedback.give_up(firm.house, round_id)
     assert advice(firm, "motor", round_id) == MOTORS
 
 
@@ -92,30 +86,31 @@ def test_a_row_moved_to_another_profit_center_does_not_open(sqlite_firm):
     assert response.status_code >= 500 and "secret plan" not in response.text
 
 
-@pytest.mark.parametrize("is_stopping", [False, True])
-def test_solvers_that_keep_dying_leave_jobs_undecided_but_a_stopping_worker_does_not(
-    sqlite_firm, is_stopping
-):
-    firm, stopping = sqlite_firm, threading.Event()
+@pytest.mark.parametrize(("failure", "tries"), [(SolverFailed, MAX_TRIES), (OutOfMemory, 1)])
+def test_solvers_that_fail_leave_the_jobs_undecided(sqlite_firm, monkeypatch, failure, tries):
+    firm, pool = sqlite_firm, Mock(**{"ask.side_effect": failure})
     round_id = firm.play(SHEETS, feedback="near_misses")
-    if is_stopping:
-        stopping.set()
-    work = FeedbackWork(
-        firm.house, Mock(**{"solve.side_effect": Abandoned if is_stopping else SolverFailed}), stopping
-    )
-    for _ in range(MAX_STARTS + 1):
-        assert advice(firm, "motor", round_id) == PENDING
-        work.take_next()
-        expire_leases(firm)
-    given_up = {"near_misses": [], "undecided": ["secret plan"]}
-    assert advice(firm, "motor", round_id) == (PENDING if is_stopping else given_up)
+    monkeypatch.setattr("auctionhouse.worker.near_misses.DBOS", Mock())
+    NearMisses(firm.house, pool, Running(threading.Event())).work_out(round_id)
+    assert pool.ask.call_count == tries
+    assert advice(firm, "motor", round_id) == MOTORS | {"near_misses": [], "undecided": ["secret plan"]}
 
 
+@pytest.mark.slow
 def test_a_real_worker_takes_over_from_one_that_died(tmp_path):
-    with Deployment(tmp_path, worker_timeout=1) as deployment:
+    with Deployment(tmp_path, worker_timeout=1, worker_cores=1) as deployment:
         firm = LocalFirm(open_house(Settings(**deployment.settings)))
         round_id = firm.play(SHEETS, feedback="near_misses")
-        assert feedback.lease_next(firm.house)
+        # The round waits only once the first worker's solver process is held.
+        with firm.house.database.write() as tx:
+            tx.execute(update(tables.reports).values(awaits_feedback=False))
+        doomed = deployment.worker()
+        doomed.solvers()[0].suspend()
+        with firm.house.database.write() as tx:
+            tx.execute(update(tables.reports).values(awaits_feedback=True))
+        doomed.wait_for("feedback started").kill()
+        assert advice(firm, "motor", round_id) == PENDING
+
         deployment.worker()
         eventually(lambda: advice(firm, "motor", round_id) != PENDING)
         assert advice(firm, "motor", round_id) == MOTORS

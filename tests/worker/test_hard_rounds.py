@@ -4,8 +4,8 @@ import signal
 
 import pytest
 
-from auctionhouse.house.clearing.service import OUT_OF_TIME
-from auctionhouse.worker.workflows import MAX_TAKEOVERS, WORKERS_DIED
+from auctionhouse.house.clearing.stall_reasons import OUT_OF_TIME, WORKERS_DIED
+from auctionhouse.worker.running import MAX_TAKEOVERS
 from tests.support import rounds
 from tests.support.deployment import Deployment
 from tests.support.firm import eventually

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     DateTime,
     Dialect,
@@ -16,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    false,
 )
 
 
@@ -57,6 +59,7 @@ log_entries = Table(
     Column("entry", Text, nullable=False),
     Column("subtrees", LargeBinary, nullable=False),
     Index("log_entries_by_round", "round_id", "position"),
+    Index("log_entries_by_bidder", "bidder", "round_id", "position"),
 )
 
 accounts = Table(
@@ -135,6 +138,7 @@ rounds = Table(
     Column("step", Integer),
     Column("seconds_used", Float),
     Column("gap_reached", Text),
+    Column("zone", Text),
 )
 
 invitations = Table(
@@ -169,6 +173,7 @@ reports = Table(
     Column("round_id", Text, ForeignKey("rounds.id"), primary_key=True),
     Column("sealed", LargeBinary, nullable=False),
     Column("sealed_scarcity", LargeBinary),
+    Column("awaits_feedback", Boolean, nullable=False, server_default=false(), index=True),
 )
 
 statements = Table(
@@ -185,14 +190,6 @@ feedback = Table(
     Column("round_id", Text, ForeignKey("rounds.id"), primary_key=True),
     Column("bidder", Text, primary_key=True),
     Column("sealed", LargeBinary, nullable=False),
-)
-
-feedback_queue = Table(
-    "feedback_queue",
-    metadata,
-    Column("round_id", Text, ForeignKey("rounds.id"), primary_key=True),
-    Column("starts", Integer, nullable=False),
-    Column("leased_until", UtcTime),
 )
 
 answered_requests = Table(

@@ -10,11 +10,11 @@ from auctionhouse.house.house import House
 from auctionhouse.store.database import clock, insert_or
 from auctionhouse.store.tables import workers
 
-_POLL_PAUSE_SECONDS = 2  # DBOS's slower poller rests for one
+_PROBE_PAUSE_SECONDS = 2  # between probes, with their trip through the queue
 
 
 class Heartbeat:
-    """A worker counts as alive for WORKER_TIMEOUT after it last looked for work, however long it beats."""
+    """A worker counts as alive for WORKER_TIMEOUT after it last proved its queue, however long it beats."""
 
     def __init__(self, house: House, worker_id: str, cores: int) -> None:
         self._database = house.database
@@ -25,19 +25,19 @@ class Heartbeat:
         self._back_at = -math.inf  # from an outage or a pause
         self._alive_until = -math.inf
         self.interval = min(self._timeout / 5, 2)
-        self.idle_seconds = 0.0  # for which no work was looked for, though the database answered
+        self.idle_seconds = 0.0  # for which no probe came back, though the database answered
 
     @property
     def is_alive(self) -> bool:
         return monotonic() < self._alive_until
 
-    def beat(self, polled_at: float | None) -> None:
-        """Before its first poll a worker offers no cores: its row only says that it is starting."""
+    def beat(self, proven_at: float | None) -> None:
+        """Before its first probe is back a worker offers no cores: its row only says that it is starting."""
         with self._database.write() as tx:
-            since = monotonic() if polled_at is None or self._is_late() else max(polled_at, self._back_at)
-            idle = max(0, monotonic() - since - _POLL_PAUSE_SECONDS)
+            since = monotonic() if proven_at is None or self._is_late() else max(proven_at, self._back_at)
+            idle = max(0, monotonic() - since - _PROBE_PAUSE_SECONDS)
             row = {
-                "cores": 0 if polled_at is None else self._cores,
+                "cores": 0 if proven_at is None else self._cores,
                 "expires_at": clock(tx) + timedelta(seconds=self._timeout - idle),
             }
             tx.execute(
@@ -48,7 +48,7 @@ class Heartbeat:
         if self._is_late():
             self._back_at = monotonic()
         self._last_beat, self.idle_seconds = monotonic(), idle
-        if polled_at is not None:
+        if proven_at is not None:
             self._alive_until = monotonic() + self._timeout - idle
 
     def sign_off(self) -> None:

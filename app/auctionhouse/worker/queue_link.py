@@ -1,9 +1,7 @@
-"""DBOS's connections. It reports no failure of its threads, but what they do here shows whether it works."""
+"""DBOS's connections. Their errors tell a damaged queue, which is made anew, from one that is only away."""
 
-import math
 import sqlite3
 import threading
-from time import monotonic
 from typing import Any
 
 import psycopg
@@ -14,13 +12,7 @@ from auctionhouse.store.database import Database, postgres_engine
 from auctionhouse.store.diagnosis import reason_of
 from auctionhouse.store.work_queue import QueuePlace, is_damage, is_refusal
 
-QUEUE = "solves"
-
 _CONNECTIONS = 6
-
-# DBOS names its threads so. The second takes up the workflows of workers that died.
-_SOLVES_POLLER = f"queue-worker-{QUEUE}"
-_POLLERS = (_SOLVES_POLLER, "queue-worker-_dbos_internal_queue")
 
 
 class QueueFailure(Exception):
@@ -34,37 +26,21 @@ class QueueFailure(Exception):
 class QueueLink:
     def __init__(self, database: Database, place: QueuePlace) -> None:
         self.place = place
-        self.polling = threading.Event()
+        self.is_launched = False
         self.failure: QueueFailure | None = None
         self._closed = threading.Event()
-        self._polled_at: dict[str, float] = {}
         self.engine = _sqlite_engine(place.name) if database.is_sqlite else self._patient_engine(database.url)
-        event.listen(self.engine, "commit", self._note_poll)
         event.listen(self.engine, "handle_error", self._note_error)
         event.listen(self.engine, "checkout", self._refuse_once_closed)
-
-    @property
-    def polled_at(self) -> float:
-        """When the tardier of the pollers last read the queue, on the monotonic clock."""
-        return min(self._polled_at.get(name, -math.inf) for name in _POLLERS)
 
     def close(self) -> None:
         self._closed.set()
         self.engine.dispose()
 
-    def _note_poll(self, _connection: object) -> None:
-        name = threading.current_thread().name
-        if name in _POLLERS:
-            self._polled_at[name] = monotonic()
-        if name == _SOLVES_POLLER and not self.polling.is_set():
-            self._polled_at = dict.fromkeys(_POLLERS, monotonic())
-            self.polling.set()
-
     def _note_error(self, context: ExceptionContext) -> None:
         error = context.original_exception
         # Earlier errors reach whoever launches DBOS, or are those that its migrations expect.
-        is_launched = self.polling.is_set() or threading.current_thread().name in _POLLERS
-        if is_launched and self.failure is None and (is_damage(error) or is_refusal(error)):
+        if self.is_launched and self.failure is None and (is_damage(error) or is_refusal(error)):
             self.failure = QueueFailure(reason_of(error), self.place if is_damage(error) else None)
 
     def _refuse_once_closed(self, *_: object) -> None:
@@ -83,7 +59,7 @@ class QueueLink:
                 try:
                     return psycopg.connect(*arguments, **options)
                 except psycopg.OperationalError:
-                    if not self.polling.is_set():
+                    if not self.is_launched:
                         raise
                     self._closed.wait(0.5)
 

@@ -7,12 +7,15 @@ from dbos import DBOS
 
 from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.clearing.service import Attempt
+from auctionhouse.house.clearing.stall_reasons import WORKERS_DIED
+from auctionhouse.house.feedback import service as feedback
 from auctionhouse.house.house import House
 from auctionhouse.house.operations import telemetry
+from auctionhouse.house.solving.pool import SolverPool
 from auctionhouse.worker import queue
 from auctionhouse.worker.heartbeat import Heartbeat
-from auctionhouse.worker.solver_pool import SolverPool
-from auctionhouse.worker.workflows import WORKERS_DIED, Workflows, workflow_id
+from auctionhouse.worker.running import Running
+from auctionhouse.worker.workflows import Workflows, workflow_id
 
 logger = logging.getLogger(__name__)
 
@@ -24,13 +27,14 @@ class Supervisor:
     """Every worker runs one. All that it does is safe when others do the same at the same time."""
 
     def __init__(
-        self, house: House, worker_id: str, heartbeat: Heartbeat, pool: SolverPool, workflows: Workflows
+        self, house: House, worker_id: str, heartbeat: Heartbeat, pool: SolverPool, running: Running
     ) -> None:
         self._house = house
         self._id = worker_id
         self._heartbeat = heartbeat
         self._pool = pool
-        self._workflows = workflows
+        self._running = running
+        self._workflows = Workflows(house, pool, running)
         self._started: set[Attempt] = set()
         self._led: set[Attempt] = set()
         self._threadless_since: dict[str, float] = {}
@@ -38,8 +42,6 @@ class Supervisor:
 
     def take_up_rounds(self) -> None:
         attempts = clearing.open_attempts(self._house)
-        if not attempts:
-            self._pool.rest()
         self._started &= set(attempts)
         self._led &= self._started
         for attempt in attempts:
@@ -62,16 +64,20 @@ class Supervisor:
             logger.warning("taking over from a silent worker", extra={"worker": silent})
             telemetry.TAKEOVERS.inc(len(DBOS.recover_workflows([silent])))
         self._cancel_lost({workflow.workflow_id for workflow in pending if workflow.executor_id == self._id})
-        attempts = clearing.open_attempts(self._house)
-        for attempt in attempts:
+        for attempt in clearing.open_attempts(self._house):
             self._restart_if_ended(attempt)
-        if not attempts and time.monotonic() >= self._next_tidying:
+
+    def tidy(self) -> None:
+        in_progress = [attempt.round_id for attempt in clearing.open_attempts(self._house)]
+        in_progress += feedback.waiting_rounds(self._house)
+        self._pool.rest(in_progress)
+        if not in_progress and time.monotonic() >= self._next_tidying:
             self._next_tidying = time.monotonic() + _TIDY_SECONDS
             queue.forget_history()
 
     def _cancel_lost(self, mine: set[str]) -> None:
         """A workflow that could not write its own ending stays PENDING, with no thread behind it."""
-        now, threadless = time.monotonic(), mine - set(self._workflows.running)
+        now, threadless = time.monotonic(), mine - set(self._running.workflow_ids)
         self._threadless_since = {lost: self._threadless_since.get(lost, now) for lost in threadless}
         for lost, since in self._threadless_since.items():
             if now - since > _LOST_AFTER_SECONDS:

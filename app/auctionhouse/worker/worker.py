@@ -12,16 +12,17 @@ from auctionhouse.errors import SetupError, Unavailable
 from auctionhouse.house.house import House
 from auctionhouse.house.operations import telemetry
 from auctionhouse.house.operations.scheduler import attempt, repeat
+from auctionhouse.house.solving.memory import memory_limit
+from auctionhouse.house.solving.pool import SolverPool
+from auctionhouse.house.solving.process import Abandoned, SolverFailed
 from auctionhouse.market.clearing import usable_cores
 from auctionhouse.store.diagnosis import with_remedy
 from auctionhouse.store.work_queue import QueuePlace, file_place
-from auctionhouse.worker import feedback, queue
+from auctionhouse.worker import near_misses, probe, queue
 from auctionhouse.worker.heartbeat import Heartbeat
 from auctionhouse.worker.queue_link import QueueFailure, QueueLink
-from auctionhouse.worker.solver_pool import SolverPool
-from auctionhouse.worker.solver_process import Abandoned, SolverFailed
+from auctionhouse.worker.running import Running
 from auctionhouse.worker.supervisor import Supervisor
-from auctionhouse.worker.workflows import Workflows
 
 logger = logging.getLogger(__name__)
 
@@ -55,11 +56,13 @@ class Worker:
         self._leaving = threading.Event()
         self._link: QueueLink | None = None
         cores = house.settings.worker_cores or usable_cores()
-        self._pool = SolverPool(house.settings.solver, cores)
+        self._pool = SolverPool(house.settings.solver, memory_limit(house.settings, cores), cores)
         self._heartbeat = Heartbeat(house, self.id, cores)
         self._beating = threading.Lock()
-        workflows = Workflows(house, self._pool, self._leaving)
-        self._supervisor = Supervisor(house, self.id, self._heartbeat, self._pool, workflows)
+        running = Running(self._leaving)
+        self._probe = probe.Probe(self._pool, running)
+        self._near_misses = near_misses.NearMisses(house, self._pool, running)
+        self._supervisor = Supervisor(house, self.id, self._heartbeat, self._pool, running)
 
     def run(self, damaged: QueuePlace | None) -> None:
         """Until `stopping` is set, or it raises QueueFailure. DBOS threads may outlive this call."""
@@ -68,8 +71,9 @@ class Worker:
         try:
             # Before any round is taken: compiling the solver must not use up a round's time.
             self._pool.warm_up(lambda: not self._stopping.is_set())
-            if link := self._launch(damaged):
-                self._take_work(link)
+            self._link = self._launch(damaged)
+            if self._link and self._await_first_probe(self._link):
+                self._take_work(self._link)
         except (Abandoned, SolverFailed):
             if not self._stopping.is_set():
                 raise
@@ -79,7 +83,7 @@ class Worker:
     def _beat(self) -> None:
         with self._beating:
             if not self._leaving.is_set():
-                self._heartbeat.beat(self._link.polled_at if self._link else None)
+                self._heartbeat.beat(self._probe.proven_at)
 
     def _launch(self, damaged: QueuePlace | None) -> QueueLink | None:
         """An outage of the database is waited out. Any other failure that lasts ends the process."""
@@ -98,14 +102,25 @@ class Worker:
             self._stopping.wait(0.5)
         return None
 
+    def _await_first_probe(self, link: QueueLink) -> bool:
+        """False if the worker is stopped first."""
+        repeat(self._probe.send_if_due, probe.POLL_SECONDS, self._leaving)
+        give_up_at = monotonic() + _GIVEN_UP_AFTER_SECONDS
+        while not self._probe.has_come_back.wait(0.25):
+            if self._stopping.is_set():
+                return False
+            if link.failure or monotonic() > give_up_at:
+                failure = link.failure or QueueFailure("DBOS does not look for work")
+                self._report(failure)
+                raise failure
+        return True
+
     def _take_work(self, link: QueueLink) -> None:
-        self._link = link
         attempt(self._beat)
         repeat(self._supervisor.take_up_rounds, 0.1, self._leaving)
-        for task in (self._supervisor.repair, self._supervisor.fit_queue):
+        for task in (self._supervisor.repair, self._supervisor.fit_queue, self._supervisor.tidy):
             repeat(task, min(self._heartbeat.interval, 1), self._leaving)
-        near_misses = feedback.FeedbackWork(self._house, self._pool, self._leaving)
-        repeat(near_misses.take_next, feedback.POLL_SECONDS, self._leaving)
+        repeat(self._near_misses.take_up_rounds, near_misses.POLL_SECONDS, self._leaving)
         self._house.worker_failing.clear()
         logger.info("worker ready", extra={"worker": self.id})
         while not self._stopping.wait(0.25):

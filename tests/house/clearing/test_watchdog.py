@@ -56,9 +56,9 @@ def test_a_round_that_no_worker_takes_stalls_and_can_go_on(firm, watch):
 def test_only_the_overdue_round_of_a_living_worker_stalls(firm, watch):
     add_worker(firm, cores=2)
     overdue, running, waiting = closed(firm, -1), closed(firm, 3600), closed(firm)
-    watch(100)
+    watch(140)  # the grace, and most of the time limit for building the model again
     assert firm.state(overdue) == "clearing"
-    watch(100)
+    watch(20)
     assert firm.get("hq", overdue).json()["stall_reason"] == watchdog.WORKER_STUCK
     assert firm.state(running) == firm.state(waiting) == "clearing"
 
@@ -68,5 +68,5 @@ def test_a_worker_that_is_starting_gets_time_to_compile(firm, watch):
     round_id = closed(firm, -86400)
     watch(300)
     assert firm.state(round_id) == "clearing"
-    watch(320)
+    watch(350)
     assert firm.state(round_id) == "stalled"

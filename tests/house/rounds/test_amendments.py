@@ -203,7 +203,7 @@ def test_an_amendment_cannot_be_undone_in_the_database(sqlite_firm):
         with firm.house.database.write() as tx:
             tx.execute(update(rounds).values({name: unamended[name] for name in kept}))
         with pytest.raises(Tampered):
-            clearing.next_steps(firm.house, *clearing.open_attempts(firm.house))
+            firm.next_steps(*clearing.open_attempts(firm.house))
 
 
 def test_a_client_that_knows_no_periods_can_still_list_the_rounds(sqlite_firm):

@@ -4,8 +4,6 @@ import pytest
 
 from auctionhouse.house.clearing import service as clearing
 from auctionhouse.house.rounds import records
-from auctionhouse.market.clearing import Clearing
-from auctionhouse.solver import Stop
 from auctionhouse.store.database import clock
 from tests.support import planned_year
 from tests.web.visitor import Visitor
@@ -21,10 +19,8 @@ def progress(firm, round_id):
 def allocate(firm, **found):
     """Takes the first step, as if it had ended with these findings."""
     [attempt] = clearing.open_attempts(firm.house)
-    [step_id] = clearing.next_steps(firm.house, attempt)
-    task = clearing.task_for(firm.house, attempt, step_id)
-    solved = Clearing(task.round).run(task.step, task.done, stop=Stop())
-    clearing.save_result(firm.house, attempt, task, solved | found)
+    [step_id] = firm.next_steps(attempt)
+    firm.take_step(attempt, step_id, **found)
 
 
 def leave(firm, round_id, seconds):
@@ -60,7 +56,7 @@ def test_the_time_adds_up_over_grants_and_a_gap_may_be_unknown(sqlite_firm):
     firm, hq = sqlite_firm, Visitor(sqlite_firm, "hq")
     round_id = closed(firm)
     [attempt] = clearing.open_attempts(firm.house)
-    while (step_ids := clearing.next_steps(firm.house, attempt)) and progress(firm, round_id)[1] == 1:
+    while (step_ids := firm.next_steps(attempt)) and progress(firm, round_id)[1] == 1:
         firm.take_step(attempt, step_ids[0])
     assert "Step 2 of 2: Working out the payments" in hq.get(f"/rounds/{round_id}").text
     leave(firm, round_id, 40)
@@ -71,7 +67,7 @@ def test_the_time_adds_up_over_grants_and_a_gap_may_be_unknown(sqlite_firm):
         assert progress(firm, round_id) == ("stalled", 2, 2, used, None)
         assert "Not known yet" in hq.get(f"/rounds/{round_id}").text
         firm.steer(round_id, "extend", json={"seconds": 50})
-        clearing.next_steps(firm.house, *clearing.open_attempts(firm.house))
+        firm.next_steps(*clearing.open_attempts(firm.house))
     firm.cleared(round_id)
     assert progress(firm, round_id) == ("settled", None, 2, None, None)
 

@@ -11,8 +11,7 @@ from auctionhouse.house.bidding.records import StoredSheet
 from auctionhouse.house.house import House
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import Frozen, State
-from auctionhouse.market.bids import Round
-from auctionhouse.market.clearing import Clearing
+from auctionhouse.house.solving.calculation import ClosedRound
 from auctionhouse.trust.history import replay
 from auctionhouse.trust.keyring import Keys
 
@@ -22,7 +21,7 @@ class Case:
     frozen: Frozen
     bids_key: bytes
     counted: dict[str, StoredSheet]
-    clearing: Clearing
+    round: ClosedRound  # what a solver process gets of it
 
 
 def open_case(house: House, round_id: str, state: State) -> Case:
@@ -32,8 +31,7 @@ def open_case(house: House, round_id: str, state: State) -> Case:
         frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
         counted = sheets.all_opened(tx, bids_key, record.id)
         check_against_log(tx, keys, frozen, counted, state)
-    opened = {bidder: sheet.rows(frozen.terms) for bidder, sheet in sorted(counted.items())}
-    return Case(frozen, bids_key, counted, Clearing(Round(frozen.terms, opened, frozen.seed)))
+    return Case(frozen, bids_key, counted, ClosedRound(frozen.id, frozen.terms, frozen.seed, counted))
 
 
 def check_against_log(

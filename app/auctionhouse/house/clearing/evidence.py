@@ -1,64 +1,79 @@
 """Builds the evidence: the opened sheets, and what it takes to check the outcome against them."""
 
+import threading
 from collections.abc import Mapping
-from typing import Any
+from functools import cache, partial
 
+from auctionhouse.errors import Unavailable
 from auctionhouse.house.bidding.records import StoredSheet
+from auctionhouse.house.clearing import records
+from auctionhouse.house.clearing.records import SolveTexts
+from auctionhouse.house.house import House
 from auctionhouse.house.rounds.records import Frozen
-from auctionhouse.market.bids import Round, Row
-from auctionhouse.market.clearing import Clearing
-from auctionhouse.trust import figures
+from auctionhouse.house.solving.calculation import Calculation, ClosedRound
+from auctionhouse.house.solving.memory import memory_limit
+from auctionhouse.house.solving.pool import SolverPool
+from auctionhouse.house.solving.process import OutOfMemory, SolverFailed
 from auctionhouse.trust.commitments import without_references
 from auctionhouse.trust.documents import Evidence, JobName, OpenedSheet, Statement
-from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.signing import Envelope
 from auctionhouse.trust.versions import version_for
 
+_LINGER_SECONDS = 30  # for which the solver process waits for a further request
+_one_at_a_time = threading.Lock()
+
 
 def signed_evidence(
-    keys: Keys,
+    house: House,
     frozen: Frozen,
     counted: Mapping[str, StoredSheet],
     statements: Mapping[str, Envelope],
-    steps: dict[str, Any],
+    solves: SolveTexts,
 ) -> Envelope:
     told = {bidder: Statement.model_validate_json(each.content()) for bidder, each in statements.items()}
+    accepted = {bidder: statement.accepted for bidder, statement in told.items()}
+    without = _plans_without(
+        house, ClosedRound(frozen.id, frozen.terms, frozen.seed, counted), solves, accepted
+    )
     opened = [
         OpenedSheet(
-            bidder=bidder,
-            salt=sheet.salt,
-            jobs=without_references(sheet.jobs()),
-            accepted=told[bidder].accepted,
+            bidder=bidder, salt=sheet.salt, jobs=without_references(sheet.jobs()), accepted=accepted[bidder]
         )
         for bidder, sheet in sorted(counted.items())
     ]
-    sheets = {bidder: sheet.rows(frozen.terms) for bidder, sheet in sorted(counted.items())}
     rows = [row for sheet in opened for row in sheet.jobs]
+    is_proven = all(statement.optimal for statement in told.values())
+    keys = house.keys
     return Evidence(
         version=version_for(frozen.document, amended=bool(frozen.earlier), rows=rows),
         round=frozen.id,
         earlier_keys=keys.earlier_pems,
         sheets=opened,
-        steps={} if all(statement.optimal for statement in told.values()) else steps,
-        without=_plans_without(Round(frozen.terms, sheets, frozen.seed), steps, opened),
+        steps={} if is_proven else dict(map(records.read, solves.values())),
+        without=without,
     ).signed_with(keys.signing)
 
 
 def _plans_without(
-    round_: Round, steps: dict[str, Any], opened: list[OpenedSheet]
+    house: House, round: ClosedRound, solves: SolveTexts, accepted: Mapping[str, list[JobName]]
 ) -> dict[str, dict[str, list[JobName]]]:
-    plans: dict[str, dict[str, list[JobName]]] = {}
-    for winner, candidates in sorted(Clearing(round_).plans_without(steps).items()):
-        scheduled: dict[str, list[tuple[Row, int]]] = {sheet.bidder: [] for sheet in opened}
-        for bidder, row, start in candidates:
-            scheduled[bidder].append((row, start))
-        plans[winner] = {}
-        for sheet in opened:
-            names = figures.job_names(scheduled[sheet.bidder], round_.terms)
-            if sheet.bidder != winner and _as_set(names) != _as_set(sheet.accepted):
-                plans[winner][sheet.bidder] = names
+    """Stored solves name jobs by the model's numbers, so reading them takes a solver process."""
+    pool = _pool(memory_limit(house.settings, processes=1))
+    try:
+        with _one_at_a_time:
+            plans = pool.ask(round, partial(Calculation.plans_without, solves=solves, accepted=accepted))
+    except OutOfMemory as limit:
+        raise Unavailable(
+            f"The evidence needs more memory than {limit}. Ask the operator to allow the solver more."
+        ) from None
+    except SolverFailed as failure:
+        raise Unavailable(f"The evidence could not be put together: {failure}.") from None
+    ending = threading.Timer(_LINGER_SECONDS, pool.rest)
+    ending.daemon = True
+    ending.start()
     return plans
 
 
-def _as_set(names: list[JobName]) -> set[tuple[str, str | None, str | None]]:
-    return {(name.job, name.option, name.start) for name in names}
+@cache
+def _pool(limit: int) -> SolverPool:
+    return SolverPool("auto", limit, cores=0)

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, insert
+from sqlalchemy import Connection, insert, select
 
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding.records import StoredSheet
-from auctionhouse.house.feedback import records as feedback_records
 from auctionhouse.house.mail import notices
 from auctionhouse.house.rounds import records
 from auctionhouse.house.rounds.records import Frozen, RoundRecord
@@ -27,7 +26,8 @@ from auctionhouse.trust.documents import (
 )
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.merkle import Tree
-from auctionhouse.trust.sealing import Place, seal
+from auctionhouse.trust.sealing import Place, seal, unseal
+from auctionhouse.trust.signing import Envelope
 from auctionhouse.trust.versions import version_for
 
 
@@ -37,6 +37,14 @@ def report_place(round_id: str) -> Place:
 
 def statement_place(round_id: str, bidder: str) -> Place:
     return ("statement", round_id, bidder)
+
+
+def stored_statement(tx: Connection, bids_key: bytes, round_id: str, bidder: str) -> Envelope:
+    query = select(statements.c.sealed).where(
+        statements.c.round_id == round_id, statements.c.bidder == bidder
+    )
+    sealed = tx.execute(query).scalar()
+    return Envelope.model_validate_json(unseal(bids_key, sealed or b"", statement_place(round_id, bidder)))
 
 
 class Publication:
@@ -96,10 +104,9 @@ class Publication:
             earlier_terms=[each.document for each in self._frozen.earlier],
         )
         sealed = _sealed(keys, report, self._frozen.record_key, report_place(record.id))
-        tx.execute(insert(reports).values(round_id=record.id, sealed=sealed))
+        awaits_feedback = self._frozen.terms.feedback != "none"
+        tx.execute(insert(reports).values(round_id=record.id, sealed=sealed, awaits_feedback=awaits_feedback))
         tx.execute(insert(statements), rows)
-        if self._frozen.terms.feedback != "none":
-            feedback_records.enqueue(tx, record.id)
         records.change(tx, record, state="settled", ended_at=now, stage=None, deadline=None)
         notices.round_settled(tx, keys, record, now)
 

@@ -1,18 +1,20 @@
-"""The finished steps of a clearing, sealed."""
+"""The finished steps of a clearing, sealed. They can be large, so only a solver process parses them."""
 
 import json
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, insert, select
 
 from auctionhouse.store.tables import solves
-from auctionhouse.trust.sealing import keyed_hash, seal, unseal
+from auctionhouse.trust.sealing import Place, keyed_hash, seal, unseal
+
+SolveTexts = Mapping[str, bytes]  # by the step's id
 
 _OF_ROUND = select(solves).where(solves.c.round_id == bindparam("of_round"))
-_SOME = _OF_ROUND.where(solves.c.step_id.in_(bindparam("only", expanding=True)))
-_DROP = delete(solves).where(
-    solves.c.round_id == bindparam("round_id"), solves.c.step_id == bindparam("step_id")
-)
+_IS_AMONG = solves.c.step_id.in_(bindparam("only", expanding=True))
+_SOME = _OF_ROUND.where(_IS_AMONG)
+_DROP = delete(solves).where(solves.c.round_id == bindparam("of_round"), _IS_AMONG)
 _ADD = insert(solves)
 
 
@@ -21,27 +23,42 @@ def step_id(bids_key: bytes, step: str) -> str:
     return keyed_hash(bids_key, "step", step)[:12].hex()
 
 
-def load(tx: Connection, bids_key: bytes, round_id: str, *only: str) -> dict[str, Any]:
-    """The results by step: all of them, or `only` those with these ids."""
-    rows = tx.execute(_SOME if only else _OF_ROUND, {"of_round": round_id, "only": only}).all()
-    opened = (json.loads(unseal(bids_key, row.sealed, ("solve", round_id, row.step_id))) for row in rows)
-    return {solve["step"]: solve["result"] for solve in opened}
+def text_of(step: str, result: object) -> bytes:
+    return json.dumps({"step": step, "result": result}, separators=(",", ":")).encode()
 
 
-def save(
-    tx: Connection, bids_key: bytes, round_id: str, step: str, result: object, *, replacing: bool = False
-) -> None:
-    """The round's row must be locked."""
-    name = step_id(bids_key, step)
-    sealed = seal(bids_key, json.dumps({"step": step, "result": result}).encode(), ("solve", round_id, name))
-    row = {"round_id": round_id, "step_id": name}
-    if replacing:
-        tx.execute(_DROP, row)
-    tx.execute(_ADD, row | {"sealed": sealed})
+def read(text: bytes, read_number: Callable[[str], int] = int) -> tuple[str, Any]:
+    """The step's name, and its result."""
+    solve = json.loads(text, parse_int=read_number)
+    return solve["step"], solve["result"]
 
 
-def keep_only(tx: Connection, bids_key: bytes, round_id: str, done: dict[str, Any]) -> None:
-    if load(tx, bids_key, round_id) != done:
+def load(tx: Connection, bids_key: bytes, round_id: str, only: Collection[str] | None = None) -> SolveTexts:
+    """All of the round's, or `only` those with these ids."""
+    if only is None:
+        rows = tx.execute(_OF_ROUND, {"of_round": round_id})
+    else:
+        rows = tx.execute(_SOME, {"of_round": round_id, "only": list(only)})
+    return {row.step_id: unseal(bids_key, row.sealed, _place(round_id, row.step_id)) for row in rows.all()}
+
+
+def save(tx: Connection, bids_key: bytes, round_id: str, texts: SolveTexts) -> None:
+    """In place of any earlier results of these steps. The round's row must be locked."""
+    if not texts:
+        return
+    rows = [
+        {"round_id": round_id, "step_id": name, "sealed": seal(bids_key, text, _place(round_id, name))}
+        for name, text in texts.items()
+    ]
+    tx.execute(_DROP, {"of_round": round_id, "only": list(texts)})
+    tx.execute(_ADD, rows)
+
+
+def keep_only(tx: Connection, bids_key: bytes, round_id: str, texts: SolveTexts) -> None:
+    if load(tx, bids_key, round_id) != texts:
         tx.execute(delete(solves).where(solves.c.round_id == round_id))
-        for step, result in done.items():
-            save(tx, bids_key, round_id, step, result)
+        save(tx, bids_key, round_id, texts)
+
+
+def _place(round_id: str, step_id: str) -> Place:
+    return ("solve", round_id, step_id)

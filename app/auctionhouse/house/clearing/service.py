@@ -1,33 +1,41 @@
 """A clearing's dealings with the database. Each may run twice, and does nothing for an outdated attempt."""
 
 import logging
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from time import monotonic
 
 from sqlalchemy import Connection, select
 
-from auctionhouse.errors import Unproven
+from auctionhouse.errors import SetupError, Unavailable
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.clearing import records as solves
+from auctionhouse.house.clearing import stall_reasons
 from auctionhouse.house.clearing.case import Case, check_against_log, open_case
 from auctionhouse.house.clearing.publishing import Publication
+from auctionhouse.house.clearing.records import SolveTexts
 from auctionhouse.house.house import House
 from auctionhouse.house.results import scarcity
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import RoundRecord, Stage
+from auctionhouse.house.solving.calculation import Calculation, Conclusion, Unfinished
+from auctionhouse.house.solving.pool import SolverPool
+from auctionhouse.house.solving.process import Overdue
 from auctionhouse.market import steps
-from auctionhouse.market.bids import Round
 from auctionhouse.store.database import allow_idling, clock
 from auctionhouse.store.tables import rounds
 from auctionhouse.trust import figures
-from auctionhouse.trust.keyring import Keys
 
 logger = logging.getLogger(__name__)
 
 MAX_FAILURES = 3
-OUT_OF_TIME = "Time ran out before the result was proven. Headquarters may grant more, or start again."
+# Past the deadline, in which a stopped solve can still hand in what it has.
+GRACE_SECONDS = 1.0
+GRACE_SECONDS_WITH_GAP = 30.0  # where an unproven result is worth waiting for
+
 _ENTRIES_A_SECOND = 500
 _OPEN_ATTEMPTS = (
     select(rounds.c.id, rounds.c.attempt).where(rounds.c.state == "clearing").order_by(rounds.c.closed_at)
@@ -45,13 +53,13 @@ class Attempt:
 
 @dataclass(frozen=True, repr=False)
 class Task:
-    """One solve, with all that a solver process needs for it."""
+    """One pending step, with all that a solver process needs for it."""
 
-    round_id: str
-    round: Round
+    attempt: Attempt
+    case: Case
     step: str
-    done: dict[str, Any]
-    seconds_left: float
+    solves: SolveTexts  # those that it begins with
+    deadline: float  # on the monotonic clock
     is_alone: bool  # no other step of the round can run beside it
 
 
@@ -63,80 +71,107 @@ def open_attempts(house: House) -> list[Attempt]:
     return attempts
 
 
-def is_wanted(house: House, attempt: Attempt) -> bool:
-    with house.database.read() as tx:
-        return attempt.is_current(records.load(tx, attempt.round_id))
-
-
-def is_still_wanted(house: House, attempt: Attempt, task: Task) -> bool:
-    with house.database.read() as tx:
-        record = records.load(tx, attempt.round_id)
-        return attempt.is_current(record) and not _is_overtaken(tx, house.keys, record, task)
-
-
-def is_overdue(house: House, attempt: Attempt, seconds: float) -> bool:
-    """Whether the deadline passed more than these seconds ago."""
-    with house.database.read() as tx:
-        record = records.load(tx, attempt.round_id)
-        left = _seconds_left(tx, record)
-    return attempt.is_current(record) and left is not None and left < -seconds
+def is_overdue(house: House, attempt: Attempt) -> bool:
+    """Whether the deadline has passed, and its grace too."""
+    deadline = _deadline(house, attempt)
+    return deadline is not None and monotonic() > deadline + GRACE_SECONDS
 
 
 def stage_of(step: str) -> Stage:
     return "payments" if steps.is_payment_step(step) else "allocation"
 
 
-def next_steps(house: House, attempt: Attempt) -> list[str]:
+def next_steps(house: House, attempt: Attempt, pool: SolverPool) -> list[str]:
     """The ids of the steps to run now. When none or no time is left, it settles or stalls the round."""
-    if not is_wanted(house, attempt):
+    deadline = _deadline(house, attempt) or _start_clock(house, attempt)
+    if deadline is None:
         return []
     case = _case(house, attempt)
     with house.database.read() as tx:
         done = solves.load(tx, case.bids_key, attempt.round_id)
-        left = _seconds_left(tx, records.load(tx, attempt.round_id))
-    pending = case.clearing.pending(done, left)
-    if pending and _has_time(house, attempt, pending[0]):
+    is_wanted = partial(_is_wanted, house, attempt)
+    # Stored solves may need only publishing, so then the model is waited for. The watchdog bounds that wait.
+    give_up_at = math.inf if done or case.round.always_settles else deadline + GRACE_SECONDS
+    try:
+        question = partial(Calculation.pending, solves=done, deadline=deadline)
+        pending = pool.ask(case.round, question, is_wanted, give_up_at)
+    except Overdue:
+        stall(house, attempt, stall_reasons.OUT_OF_TIME)
+        return []
+    if pending:
+        _note_stage(house, attempt, stage_of(pending[0]))
+    if pending and _may_run(case, done, deadline):
         return [solves.step_id(case.bids_key, step) for step in pending]
-    _conclude(house, attempt, case, done)
+    found: Conclusion | Unfinished = Unfinished(gap=None)
+    if done or not pending:
+        found = pool.ask(case.round, partial(Calculation.conclude, solves=done), is_wanted)
+    if isinstance(found, Conclusion):
+        _publish(house, attempt, case, done, found)
+    else:
+        # With every solve so far proven, the gap of those to come is not known.
+        gap = figures.gap_text(found.gap, case.frozen.terms) if found.gap else None
+        stall(house, attempt, stall_reasons.for_lack_of_time(found.gap, case.frozen.terms), gap)
     return []
 
 
-def task_for(house: House, attempt: Attempt, step_id: str) -> Task | None:
+def task_for(house: House, attempt: Attempt, step_id: str, pool: SolverPool) -> Task | None:
     """None if the step is finished, or no longer wanted."""
-    with house.database.read() as tx:
-        record = records.load(tx, attempt.round_id)
-        left = _seconds_left(tx, record)
-    if not attempt.is_current(record) or left is None or left <= 0:
+    deadline = _deadline(house, attempt)
+    if deadline is None:
         return None
     case = _case(house, attempt)
     # An exact rerun needs no other rerun. Reading them all for each would take quadratic time.
     basis = [step_id, *(solves.step_id(case.bids_key, step) for step in (steps.ALLOCATE, steps.TIES))]
-    for only in [[]] if case.frozen.terms.max_gap else [basis, []]:
+    for only in [None] if case.frozen.terms.max_gap else [basis, None]:
         with house.database.read() as tx:
-            done = solves.load(tx, case.bids_key, attempt.round_id, *only)
-        pending = {solves.step_id(case.bids_key, step): step for step in case.clearing.pending(done, left)}
-        if step_id in pending:
-            return Task(
-                attempt.round_id, case.clearing.round, pending[step_id], done, left, len(pending) == 1
-            )
+            done = solves.load(tx, case.bids_key, attempt.round_id, only)
+        if not _may_run(case, done, deadline):
+            return None
+        question = partial(Calculation.pending, solves=done, deadline=deadline)
+        is_wanted = partial(_is_wanted, house, attempt)
+        pending = pool.ask(case.round, question, is_wanted, _give_up_at(case, done, deadline))
+        for step in pending:
+            if solves.step_id(case.bids_key, step) == step_id:
+                return Task(attempt, case, step, done, deadline, is_alone=len(pending) == 1)
     return None
 
 
-def save_results(house: House, attempt: Attempt, task: Task, results: dict[str, Any]) -> None:
+def solve(house: House, task: Task, pool: SolverPool) -> Mapping[str, bytes]:
+    """The texts of the results, by step."""
+    question = partial(
+        Calculation.run,
+        step=task.step,
+        solves=task.solves,
+        deadline=task.deadline,
+        threads=pool.cores if task.is_alone else max(1, pool.cores // pool.width),
+        lanes=pool.width,
+    )
+    give_up_at = _give_up_at(task.case, task.solves, task.deadline)
+    return pool.ask(task.case.round, question, partial(is_still_wanted, house, task), give_up_at)
+
+
+def is_still_wanted(house: House, task: Task) -> bool:
+    """Not once another worker has stored this step, as when this one was paused."""
+    step_id = solves.step_id(task.case.bids_key, task.step)
+
+    def is_not_overtaken(tx: Connection) -> bool:
+        stored = solves.load(tx, task.case.bids_key, task.attempt.round_id, [step_id])
+        return stored.get(step_id) == task.solves.get(step_id)
+
+    return _is_wanted(house, task.attempt, is_not_overtaken)
+
+
+def save_results(house: House, task: Task, results: Mapping[str, bytes]) -> None:
     """Each replaces only the result that the task began with, so a worker that was paused undoes nothing."""
+    bids_key, round_id = task.case.bids_key, task.attempt.round_id
+    texts = {solves.step_id(bids_key, step): text for step, text in results.items()}
+    changed = {name: text for name, text in texts.items() if text != task.solves.get(name)}
     with house.database.write() as tx:
-        record = records.load(tx, attempt.round_id, lock=True)
-        if record.state != "clearing" or not results:
+        if records.load(tx, round_id, lock=True).state != "clearing":
             return
-        bids_key = records.bids_key(house.keys, record)
-        stored = solves.load(tx, bids_key, record.id, *(solves.step_id(bids_key, step) for step in results))
-        for step, result in results.items():
-            if stored.get(step) == task.done.get(step):
-                solves.save(tx, bids_key, record.id, step, result, replacing=step in stored)
-
-
-def save_result(house: House, attempt: Attempt, task: Task, result: object) -> None:
-    save_results(house, attempt, task, {task.step: result})
+        stored = solves.load(tx, bids_key, round_id, changed)
+        first = {name: text for name, text in changed.items() if stored.get(name) == task.solves.get(name)}
+        solves.save(tx, bids_key, round_id, first)
 
 
 def start_over(house: House, attempt: Attempt, failure: str | None = None) -> None:
@@ -160,51 +195,67 @@ def stall(house: House, attempt: Attempt, reason: str, gap: str | None = None) -
             lifecycle.stall_round(tx, house.keys, record, clock(tx), reason, gap)
 
 
-def _seconds_left(tx: Connection, record: RoundRecord) -> float | None:
-    """None until the round's clock has started."""
-    return None if record.deadline is None else (record.deadline - clock(tx)).total_seconds()
-
-
-def _is_overtaken(tx: Connection, keys: Keys, record: RoundRecord, task: Task) -> bool:
-    """Whether another worker has stored this step since, as when this one was paused."""
-    bids_key = records.bids_key(keys, record)
-    stored = solves.load(tx, bids_key, record.id, solves.step_id(bids_key, task.step))
-    return stored.get(task.step) != task.done.get(task.step)
-
-
 @lru_cache(maxsize=16)
 def _case(house: House, attempt: Attempt) -> Case:
     return open_case(house, attempt.round_id, "clearing")
 
 
-def _has_time(house: House, attempt: Attempt, step: str) -> bool:
-    """Also starts the round's clock at its first step, and notes the stage."""
+def _is_wanted(house: House, attempt: Attempt, also: Callable[[Connection], bool] = lambda tx: True) -> bool:
+    try:
+        with house.database.read() as tx:
+            return attempt.is_current(records.load(tx, attempt.round_id)) and also(tx)
+    except (Unavailable, SetupError):
+        return True  # an outage is no reason to throw work away
+
+
+def _deadline(house: House, attempt: Attempt) -> float | None:
+    """On the monotonic clock. None until the round's clock has started, and once the attempt is over."""
+    with house.database.read() as tx:
+        record = records.load(tx, attempt.round_id)
+        if not attempt.is_current(record) or record.deadline is None:
+            return None
+        return (record.deadline - clock(tx)).total_seconds() + monotonic()
+
+
+def _start_clock(house: House, attempt: Attempt) -> float | None:
+    """Before the model is built, so that building it counts."""
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
-        if not attempt.is_current(record):
-            return False
-        now = clock(tx)
-        deadline = record.deadline or now + timedelta(seconds=record.seconds_granted or 0)
-        # Time that is left goes back to the allocation, which is no step back for those who wait.
-        stage = record.stage if record.stage == "payments" else stage_of(step)
-        if (deadline, stage) != (record.deadline, record.stage):
-            records.change(tx, record, deadline=deadline, stage=stage, step=1 + (stage == "payments"))
-        return now < deadline
+        if attempt.is_current(record) and record.deadline is None:
+            deadline = clock(tx) + timedelta(seconds=record.seconds_granted or 0)
+            records.change(tx, record, deadline=deadline, stage="allocation", step=1)
+    return _deadline(house, attempt)
 
 
-def _conclude(house: House, attempt: Attempt, case: Case, done: dict[str, Any]) -> None:
-    try:
-        outcome = case.clearing.outcome(done)
-    except Unproven:
-        # With every solve so far proven, the gap of those to come is not known.
-        gap = case.clearing.gap_reached(done)
-        stall(house, attempt, OUT_OF_TIME, figures.gap_text(gap, case.frozen.terms) if gap else None)
+def _note_stage(house: House, attempt: Attempt, stage: Stage) -> None:
+    # Time that is left goes back to the allocation, which is no step back for those who wait.
+    if stage != "payments":
         return
+    with house.database.write() as tx:
+        record = records.load(tx, attempt.round_id, lock=True)
+        if attempt.is_current(record) and record.stage != stage:
+            records.change(tx, record, stage=stage, step=2)
+
+
+def _lacks_plan_to_settle_on(case: Case, done: SolveTexts) -> bool:
+    """A round that always settles gets one run, however late."""
+    return case.round.always_settles and not done
+
+
+def _may_run(case: Case, done: SolveTexts, deadline: float) -> bool:
+    return monotonic() < deadline or _lacks_plan_to_settle_on(case, done)
+
+
+def _give_up_at(case: Case, done: SolveTexts, deadline: float) -> float:
+    if _lacks_plan_to_settle_on(case, done):
+        return math.inf
+    return deadline + (GRACE_SECONDS_WITH_GAP if case.frozen.terms.max_gap else GRACE_SECONDS)
+
+
+def _publish(house: House, attempt: Attempt, case: Case, done: SolveTexts, conclusion: Conclusion) -> None:
     logger.info("publishing", extra={"round": attempt.round_id})
-    publication = Publication(
-        case.frozen, case.counted, outcome, figures.usage_of(case.clearing.round, outcome)
-    )
-    turned_away = scarcity.sealed(case.frozen, case.clearing.round, outcome)
+    publication = Publication(case.frozen, case.counted, conclusion.outcome, conclusion.usage)
+    turned_away = scarcity.sealed(case.frozen, conclusion.turned_away)
     with house.database.write() as tx:
         record = records.load(tx, attempt.round_id, lock=True)
         if not attempt.is_current(record):

@@ -25,6 +25,7 @@ WORKER_STUCK = (
 # Seconds past the limit. A worker may still be publishing a large round, or compiling the solver.
 GRACE = {"none": 10, "alive": 120, "starting": 600}
 
+_LONGEST_BUILD_SECONDS = 600
 _LONGEST_TICK_SECONDS = 5
 _CLEARING = select(rounds.c.id, rounds.c.attempt, rounds.c.deadline, rounds.c.seconds_granted).where(
     rounds.c.state == "clearing"
@@ -53,7 +54,12 @@ class Watchdog:
         for row in found:
             if (row.deadline > now) if row.deadline else is_busy:
                 continue
-            patience = grace + (0 if row.deadline else row.seconds_granted)
+            patience = grace
+            if not row.deadline:
+                patience += row.seconds_granted
+            elif cores:
+                # To publish, a worker may have to build the model again, which once fitted into the limit.
+                patience += min(row.seconds_granted, _LONGEST_BUILD_SECONDS)
             wait = (row.id, row.deadline or row.attempt)
             self._patience_used[wait] = before[wait] + passed / patience if wait in before else 0
             if self._patience_used[wait] >= 1:

@@ -3,23 +3,31 @@
 import json
 from collections.abc import Mapping
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, insert, select, update
 
 from auctionhouse.errors import SetupError
 from auctionhouse.market.outcome import Feedback, NearMiss
-from auctionhouse.store.tables import feedback, feedback_queue
+from auctionhouse.store.tables import feedback, reports, rounds
 from auctionhouse.trust.sealing import Place, seal, unseal
 
 VERSION = 2  # the first had no `looked_at`
 
+_WAITING = (
+    select(rounds.c.id)
+    .join_from(reports, rounds)
+    .where(reports.c.awaits_feedback, rounds.c.erased_at.is_(None))
+    .order_by(rounds.c.ended_at)
+)
 
-def enqueue(tx: Connection, round_id: str) -> None:
-    tx.execute(insert(feedback_queue).values(round_id=round_id, starts=0))
+
+def waiting(tx: Connection) -> list[str]:
+    return list(tx.execute(_WAITING).scalars())
 
 
-def dequeue(tx: Connection, round_id: str) -> bool:
+def end_wait(tx: Connection, round_id: str) -> bool:
     """Whether the round was still waiting."""
-    return tx.execute(delete(feedback_queue).where(feedback_queue.c.round_id == round_id)).rowcount > 0
+    marked = update(reports).where(reports.c.round_id == round_id, reports.c.awaits_feedback)
+    return tx.execute(marked.values(awaits_feedback=False)).rowcount > 0
 
 
 def save(tx: Connection, bids_key: bytes, round_id: str, by_bidder: Mapping[str, Feedback]) -> None:

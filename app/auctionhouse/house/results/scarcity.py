@@ -1,14 +1,12 @@
 """What each capacity turned away, sealed beside the report so that it outlasts the bids. It is not signed."""
 
 import json
+from collections.abc import Sequence
 
 from sqlalchemy import Connection, select, update
 
 from auctionhouse.house.rounds.records import Frozen
-from auctionhouse.market.amounts import quantities_text
-from auctionhouse.market.bids import Round
-from auctionhouse.market.outcome import Outcome
-from auctionhouse.market.scarcity import turned_away
+from auctionhouse.market.amounts import Quantities, quantities_text
 from auctionhouse.store.tables import reports
 from auctionhouse.trust.sealing import Place, seal, unseal
 
@@ -19,8 +17,8 @@ def _place(frozen: Frozen) -> Place:
     return ("scarcity", frozen.id)
 
 
-def sealed(frozen: Frozen, round: Round, outcome: Outcome) -> bytes:
-    figures = [quantities_text(each) for each in turned_away(round, outcome)]
+def sealed(frozen: Frozen, turned_away: Sequence[Quantities]) -> bytes:
+    figures = [quantities_text(each) for each in turned_away]
     text = json.dumps({"version": _VERSION, "turned_away": figures})
     return seal(frozen.record_key, text.encode(), _place(frozen))
 

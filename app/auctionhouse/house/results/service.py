@@ -1,6 +1,6 @@
 """What each role gets from a settled round."""
 
-from sqlalchemy import Connection, select
+from sqlalchemy import select
 
 from auctionhouse.house import visibility
 from auctionhouse.house.accounts.contacts import cost_centers
@@ -8,7 +8,7 @@ from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.clearing import records as solves
 from auctionhouse.house.clearing.evidence import signed_evidence
-from auctionhouse.house.clearing.publishing import report_place, statement_place
+from auctionhouse.house.clearing.publishing import report_place, stored_statement
 from auctionhouse.house.feedback import records as feedback_records
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
@@ -18,7 +18,7 @@ from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import RoundRecord
 from auctionhouse.house.rounds.service import visible_record
 from auctionhouse.store.database import clock
-from auctionhouse.store.tables import reports, statements
+from auctionhouse.store.tables import reports
 from auctionhouse.trust.documents import Report
 from auctionhouse.trust.sealing import unseal
 from auctionhouse.trust.signing import Envelope
@@ -29,7 +29,7 @@ def result(house: House, caller: Caller, round_id: str) -> Result:
     record = _settled(house, caller, round_id)
     frozen, bids_key = records.frozen(house.keys, record), records.bids_key(house.keys, record)
     with house.database.read() as tx:
-        signed = _statement(tx, bids_key, round_id, bidder)
+        signed = stored_statement(tx, bids_key, round_id, bidder)
         stored = sheets.opened(bids_key, sheets.find(tx, round_id, bidder))
         feedback = feedback_records.load(tx, bids_key, round_id, bidder)
     return reading.result_of(frozen, signed, stored.rows(frozen.terms) if stored else (), feedback)
@@ -85,11 +85,11 @@ def evidence(house: House, caller: Caller, round_id: str) -> Envelope:
         record = records.load(tx, round_id, lock=True)
         bids_key, now = records.bids_key(keys, record), clock(tx)
         counted = sheets.all_opened(tx, bids_key, round_id)
-        signed = {bidder: _statement(tx, bids_key, round_id, bidder) for bidder in counted}
+        signed = {bidder: stored_statement(tx, bids_key, round_id, bidder) for bidder in counted}
         steps = solves.load(tx, bids_key, round_id)
         audit_log.append(tx, keys, "evidence_released", now, round=round_id, account=caller.name)
         records.change(tx, record, evidence_released_at=record.evidence_released_at or now)
-    return signed_evidence(keys, frozen, counted, signed, steps)
+    return signed_evidence(house, frozen, counted, signed, steps)
 
 
 def _settled(house: House, caller: Caller, round_id: str) -> RoundRecord:
@@ -103,11 +103,3 @@ def _report(house: House, record: RoundRecord) -> Envelope:
         sealed = tx.execute(select(reports.c.sealed).where(reports.c.round_id == record.id)).scalar()
     key = records.frozen(house.keys, record).record_key
     return Envelope.model_validate_json(unseal(key, sealed or b"", report_place(record.id)))
-
-
-def _statement(tx: Connection, bids_key: bytes, round_id: str, bidder: str) -> Envelope:
-    query = select(statements.c.sealed).where(
-        statements.c.round_id == round_id, statements.c.bidder == bidder
-    )
-    sealed = tx.execute(query).scalar()
-    return Envelope.model_validate_json(unseal(bids_key, sealed or b"", statement_place(round_id, bidder)))

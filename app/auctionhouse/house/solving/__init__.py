@@ -1,0 +1,1 @@
+"""The solver processes. One sheet can make a round's model huge, so only they ever build one."""
