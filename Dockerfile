@@ -4,10 +4,14 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY app app
 COPY migrations migrations
 COPY --chmod=755 docker/portable-cpu /usr/local/bin/
+# A firm's proxy may show pip a certificate of the firm's own authority.
+RUN --mount=type=secret,id=authorities \
+    cp /etc/ssl/certs/ca-certificates.crt /tmp/trusted.pem \
+    && if [ -f /run/secrets/authorities ]; then cat /run/secrets/authorities >> /tmp/trusted.pem; fi \
+    && python -m venv --without-pip /opt/auctionhouse \
+    && PIP_CERT=/tmp/trusted.pem python -m pip --python /opt/auctionhouse/bin/python install --no-cache-dir --constraint constraints.txt .
 # The solver is compiled twice: for any processor, and for those with AVX2.
-RUN python -m venv --without-pip /opt/auctionhouse \
-    && python -m pip --python /opt/auctionhouse/bin/python install --no-cache-dir --constraint constraints.txt . \
-    && NUMBA_CPU_NAME=generic portable-cpu /opt/auctionhouse/bin/python -c "from auctionhouse.solver import warm_up; warm_up()" \
+RUN NUMBA_CPU_NAME=generic portable-cpu /opt/auctionhouse/bin/python -c "from auctionhouse.solver import warm_up; warm_up()" \
     && portable-cpu /opt/auctionhouse/bin/python -c "from auctionhouse.solver import warm_up; warm_up()"
 
 FROM python:3.11-slim-bookworm

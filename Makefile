@@ -36,13 +36,15 @@ format: .venv/installed-dev
 	$(BIN)/ruff format .
 
 $(BIN)/python:
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed. Name one: make PYTHON=python3.12')"
+	@$(PYTHON) .ci/check_machine.py
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@$(BIN)/python .ci/check_machine.py
 	$(INSTALL) --editable .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	@$(BIN)/python .ci/check_machine.py
 	$(INSTALL) --editable ".[dev]"
 	@touch $@ .venv/installed

@@ -1,28 +1,49 @@
 # Settings come from a file .env beside this one. docs/running/operations.md has the steps.
+# Put a value with $ or # in single quotes there, or Compose changes it: POSTGRES_PASSWORD='pa$$word'
 name: auctionhouse
 
+# A name with no value is passed on from the shell or .env, if it is set there.
+x-proxies: &proxies
+  HTTP_PROXY:
+  HTTPS_PROXY:
+  NO_PROXY:
+  http_proxy:
+  https_proxy:
+  no_proxy:
+
 x-environment: &environment
+  <<: *proxies
+  SSL_CERT_FILE: ${SSL_CERT_FILE:+/run/secrets/authorities}
   AUCTIONHOUSE_DATABASE_URL: postgresql://auctionhouse@database/auctionhouse
   PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
   AUCTIONHOUSE_KEYS_DIR: /keys
-  AUCTIONHOUSE_PUBLIC_URL: ${AUCTIONHOUSE_PUBLIC_URL:-}
-  AUCTIONHOUSE_TRUSTED_PROXIES: ${AUCTIONHOUSE_TRUSTED_PROXIES:-}
-  AUCTIONHOUSE_RATE_LIMIT: ${AUCTIONHOUSE_RATE_LIMIT:-}
+  AUCTIONHOUSE_PUBLIC_URL:
+  AUCTIONHOUSE_TRUSTED_PROXIES:
+  AUCTIONHOUSE_RATE_LIMIT:
   AUCTIONHOUSE_METRICS_PORT: "9100"
-  AUCTIONHOUSE_LOG_LEVEL: ${AUCTIONHOUSE_LOG_LEVEL:-}
-  AUCTIONHOUSE_SOLVER: ${AUCTIONHOUSE_SOLVER:-}
-  AUCTIONHOUSE_WORKER_CORES: ${AUCTIONHOUSE_WORKER_CORES:-}
-  AUCTIONHOUSE_WORKER_TIMEOUT: ${AUCTIONHOUSE_WORKER_TIMEOUT:-}
-  AUCTIONHOUSE_RETENTION_DAYS: ${AUCTIONHOUSE_RETENTION_DAYS:-}
-  AUCTIONHOUSE_SMTP_URL: ${AUCTIONHOUSE_SMTP_URL:-}
-  AUCTIONHOUSE_MAIL_FROM: ${AUCTIONHOUSE_MAIL_FROM:-}
-  AUCTIONHOUSE_OPERATOR_CONTACT: ${AUCTIONHOUSE_OPERATOR_CONTACT:-}
-  AUCTIONHOUSE_OIDC_ISSUER: ${AUCTIONHOUSE_OIDC_ISSUER:-}
-  AUCTIONHOUSE_OIDC_CLIENT_ID: ${AUCTIONHOUSE_OIDC_CLIENT_ID:-}
-  AUCTIONHOUSE_OIDC_CLIENT_SECRET: ${AUCTIONHOUSE_OIDC_CLIENT_SECRET:-}
+  AUCTIONHOUSE_LOG_LEVEL:
+  AUCTIONHOUSE_SOLVER:
+  AUCTIONHOUSE_SOLVER_MEMORY_MB:
+  AUCTIONHOUSE_WORKER_CORES:
+  AUCTIONHOUSE_WORKER_TIMEOUT:
+  AUCTIONHOUSE_RETENTION_DAYS:
+  AUCTIONHOUSE_SMTP_URL:
+  AUCTIONHOUSE_MAIL_FROM:
+  AUCTIONHOUSE_SMTP_OAUTH_TOKEN_URL:
+  AUCTIONHOUSE_SMTP_OAUTH_CLIENT_ID:
+  AUCTIONHOUSE_SMTP_OAUTH_CLIENT_SECRET:
+  AUCTIONHOUSE_SMTP_OAUTH_SCOPE:
+  AUCTIONHOUSE_OPERATOR_CONTACT:
+  AUCTIONHOUSE_OIDC_ISSUER:
+  AUCTIONHOUSE_OIDC_CLIENT_ID:
+  AUCTIONHOUSE_OIDC_CLIENT_SECRET:
 
 x-auctionhouse: &auctionhouse
-  build: .
+  build:
+    context: .
+    args: *proxies
+    secrets: [authorities]
+  secrets: [authorities]
   environment: *environment
   init: true
   read_only: true
@@ -83,6 +104,11 @@ services:
       interval: 15s
       # It may have to compile the solver first.
       start_period: 5m
+
+secrets:
+  # No secret, but this way a file of the host reaches both the build and the containers.
+  authorities:
+    file: ${SSL_CERT_FILE:-docker/no-authorities.pem}
 
 volumes:
   database:
