@@ -84,6 +84,7 @@ COVERED_UP = [
     (PLAIN, lambda f: delitem(f.entries("round_closed")[0], "nonce"), "malformed at nonce"),
     (PLAIN, lambda f: setitem(f.report, "earlier_keys", ["none"]), "public key in PEM form"),
     (("v2/core",), lambda f: f.pay("motor", "0.001"), "at most 2 places|not written as the format says"),
+    (PLAIN, lambda f: setitem(f.report["terms"], "closes_at", "2099-01-01 12:00Z"), "at terms.closes_at"),
     (PLAIN, add_after_close, "was added or changed after the close"),
     (PLAIN, lambda f: setitem(f.sheet("life")["jobs"][0], "bid", "1.000"), "the sheet of life was changed"),
     (PLAIN, lambda f: setitem(f.report["terms"], "discount", "1"), "discount|malformed at terms"),
@@ -164,6 +165,69 @@ def test_both_catch_a_forgery(verifier_page, sample, change, is_covered_up, word
         forgery.cover_up()
     for found in agreed_failures(verifier_page, forgery.files()):
         assert re.search(words, found, re.IGNORECASE), found
+
+
+@pytest.mark.parametrize(
+    ("time", "is_taken"),
+    [
+        ("2020-02-29T12:00:00Z", True),
+        ("2020-02-29T12:00:00.000001-11:30", True),
+        ("1582977600", False),
+        (1582977600, False),
+        ("2020-02-29 12:00:00Z", False),
+        ("2020-02-29t12:00:00z", False),
+        ("2020-02-29T12:00Z", False),
+        ("2020-02-29T12:00:00+0100", False),
+        ("2020-02-29T12:00:00+01:60", False),
+        ("2020-02-29T12:00:00.123456789Z", False),
+        ("2020-02-30T12:00:00Z", False),
+        ("2020-02-29T24:00:00Z", False),
+        ("0000-01-01T00:00:00Z", False),
+    ],
+)
+def test_both_take_the_same_times_in_the_log(verifier_page, time, is_taken):
+    forgery = Forgery("v1/vcg")
+    forgery.entries("terms_frozen")[0]["time"] = time
+    forgery.cover_up()
+    for found in agreed_failures(verifier_page, forgery.files()):
+        assert found == "" if is_taken else "malformed at time" in found
+
+
+class EntryWithTwoTimes(dict):
+    def items(self):
+        return [("time", "2020-01-01T00:00:00Z"), *super().items()]
+
+
+def test_both_refuse_a_repeated_key_in_a_log_entry(verifier_page):
+    forgery = Forgery("v1/vcg")
+    closing = forgery.log.index(forgery.entries("round_closed")[0])
+    forgery.log[closing] = EntryWithTwoTimes(forgery.log[closing])
+    forgery.cover_up()
+    assert all("more than once" in found for found in agreed_failures(verifier_page, forgery.files()))
+
+
+@pytest.mark.parametrize("gap", ["0.01", "0.99", "1", "1.01"])
+def test_terms_that_always_settle_allow_any_gap_up_to_1(verifier_page, gap):
+    forgery = Forgery("v2/gap")
+    forgery.report["terms"]["max_gap"] = "1"
+    forgery.report["gap"] = gap
+    forgery.cover_up()
+    files = forgery.files()
+    del files["evidence"]  # its solves give the true gap
+    for found in agreed_failures(verifier_page, files):
+        assert "above the terms' max_gap" in found if gap == "1.01" else found == ""
+
+
+def test_the_evidence_holds_under_terms_that_always_settle(verifier_page):
+    forgery = Forgery("v2/gap")
+    forgery.report["terms"]["max_gap"] = "1"
+    forgery.cover_up()
+    assert agreed_failures(verifier_page, forgery.files()) == ("", "")
+
+
+def test_a_lone_receipt_holds(verifier_page):
+    files = {kind: genuine("v2/amended")[kind] for kind in ("key", "receipt")}
+    assert agreed_failures(verifier_page, files) == ("", "")
 
 
 def test_a_close_at_the_end_of_the_notice_holds(verifier_page):

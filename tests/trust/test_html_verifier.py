@@ -18,7 +18,7 @@ RESOURCES = ["__proto__", "10", "9", "\uff44ev", "\U0001d4b6"]
 
 
 def details(checks, wanted):
-    return " | ".join(f"{name}: {detail}" for name, result, detail in checks if result == wanted)
+    return " | ".join(f"{check.name}: {check.detail}" for check in checks if check.result == wanted)
 
 
 def shown(page):
@@ -107,6 +107,30 @@ def test_a_kept_key_outranks_the_one_in_the_download(verifier_page):
     assert drop(verifier_page, {"files.zip": archive.getvalue()})[0] == "holds"
     verdict, checks = drop(verifier_page, {"kept.pem": genuine("v1/vcg")["key"]}, afresh=False)
     assert verdict == "fails" and "None of the given keys signed it" in details(checks, "failed")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "verdict"),
+    [
+        (".DS_Store", b"\0\0\0\1Bud1\xff", "holds"),
+        ("folder/.DS_Store", b"\0\0\0\1Bud1\xff", "holds"),
+        ("__MACOSX/folder/._report", b"\0\5\x16\7", "holds"),
+        ("folder/._report", b"\0\5\x16\7", "holds"),
+        ("folder\\Thumbs.db", b"\xd0\xcf\x11\xe0", "holds"),
+        ("folder/desktop.ini", b"[.ShellClassInfo]", "holds"),
+        ("folder/report:Zone.Identifier", b"[ZoneTransfer]", "holds"),
+        ("folder/notes", b"anything else", "fails"),
+        ("folder/.DS_Store", Forgery("v1/vcg").files()["report"], "fails"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_a_file_manager_leaves_in_a_zip_is_passed_over(verifier_page, name, content, verdict):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as zipped:
+        zipped.writestr(name, content)
+        for kind, data in genuine("v1/vcg").items():
+            zipped.writestr(f"folder/{kind}", data)
+    assert drop(verifier_page, {"files.zip": archive.getvalue()})[0] == verdict
 
 
 def test_two_outcomes_of_one_round_fail_though_each_holds(verifier_page):

@@ -36,9 +36,8 @@ class Checklist:
         self.checks: list[Check] = []
 
     @contextmanager
-    def check(self, check_id: str, name: str = "") -> Iterator[None]:
+    def check(self, check_id: str, name: str) -> Iterator[None]:
         """The check passes if its block raises nothing."""
-        name = name or check_id
         try:
             yield
         except AuctionhouseError as error:
@@ -49,9 +48,7 @@ class Checklist:
         else:
             self.checks.append(Check(check_id, name, "passed"))
 
-    def skip(self, check_id: str, name: str, reason: str = "") -> None:
-        if not reason:
-            name, reason = check_id, name
+    def skip(self, check_id: str, name: str, reason: str) -> None:
         self.checks.append(Check(check_id, name, "not checked", reason))
 
 
