@@ -1,8 +1,8 @@
 """Records databases in which a release was killed amid its clearings, with its queue as it was left.
 
-python -m tests.compatibility.record_interrupted RELEASE/app tests/compatibility/v1/interrupted
+python -m tests.compatibility.record_interrupted RELEASE/app tests/compatibility/vN/interrupted
 
-The release is driven only by its commands and routes, so any release can be recorded.
+The release is driven only by its commands and routes, so any release with near misses can be recorded.
 """
 
 import json
@@ -21,6 +21,7 @@ from tests.support.postgres import Postgres
 
 BIDDERS = [f"center {number}" for number in range(10)]
 RESOURCES = ("dev", "test", "ops")
+CAPACITIES = [{"name": resource, "capacity": 250} for resource in RESOURCES]
 # Each round's terms, and after how many stored solves its worker is killed.
 ROUNDS = {"core": ({"mechanism": "core"}, 4), "gap": ({"max_gap": "0.01"}, 1), "vcg": ({}, 4)}
 
@@ -46,10 +47,21 @@ def sheets(seed):
     }
 
 
+def interrupt_near_misses(firm, deployment):
+    """The id of a settled round whose worker is killed while it holds the near misses."""
+    round_id = firm.open(bidders=BIDDERS, resources=CAPACITIES, feedback="near_misses")
+    firm.bid(round_id, sheets("near misses"))
+    worker = deployment.worker(worker_timeout=3600)
+    firm.steer(round_id, "close")
+    eventually(lambda: worker.events("feedback started", round=round_id), pause=0.001)
+    worker.kill()
+    assert firm.get(BIDDERS[0], round_id, "/result").json()["feedback_pending"]
+    return round_id
+
+
 def interrupt(firm, deployment, name):
     terms, solves = ROUNDS[name]
-    resources = [{"name": resource, "capacity": 250} for resource in RESOURCES]
-    round_id = firm.open(name=name, bidders=BIDDERS, resources=resources, audit="evidence", **terms)
+    round_id = firm.open(name=name, bidders=BIDDERS, resources=CAPACITIES, audit="evidence", **terms)
     receipts = firm.bid(round_id, sheets(name))
     # The long time-out keeps the next worker from taking this one's round over.
     worker = deployment.worker(worker_timeout=3600)
@@ -65,6 +77,7 @@ def record(target, postgres=None):
     with tempfile.TemporaryDirectory() as scratch, Deployment(Path(scratch), url) as deployment:
         server = deployment.serve("--no-worker")
         firm = ReleasedFirm(deployment)
+        waiting = interrupt_near_misses(firm, deployment)
         rounds = {name: interrupt(firm, deployment, name) for name in ROUNDS}
         server.kill()
         saved = shutil.copytree(deployment.settings["data_dir"], Path(scratch) / "saved")
@@ -81,7 +94,13 @@ def record(target, postgres=None):
             )
             results = {bidder: firm.get(bidder, again, "/result").json() for bidder in BIDDERS}
             rounds[name]["payments"] = {bidder: result["payment"] for bidder, result in results.items()}
-        (saved / "kept.json").write_text(json.dumps({"tokens": firm.tokens, "rounds": rounds}))
+        again = firm.play(
+            sheets("near misses"), bidders=BIDDERS, resources=CAPACITIES, feedback="near_misses"
+        )
+        eventually(lambda: "near_misses" in firm.get(BIDDERS[0], again, "/result").json())
+        told = {bidder: firm.get(bidder, again, "/result").json()["near_misses"] for bidder in BIDDERS}
+        kept = {"tokens": firm.tokens, "rounds": rounds, "near_misses": {waiting: told}}
+        (saved / "kept.json").write_text(json.dumps(kept))
         shutil.make_archive(target / ("postgresql" if postgres else "sqlite"), "zip", saved)
 
 

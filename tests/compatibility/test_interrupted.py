@@ -1,10 +1,12 @@
-"""Clearings that a release left half done finish after the upgrade."""
+"""Clearings and near misses that a release left half done finish after the upgrade."""
 
 import json
 import shutil
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
+import pytest
 from sqlalchemy import func, select, update
 
 from auctionhouse.house.house import open_house
@@ -12,13 +14,13 @@ from auctionhouse.house.settings import Settings
 from auctionhouse.store import tables
 from auctionhouse.trust.verifier.verify import verify
 from tests.compatibility.test_samples import ReturningFirm
+from tests.support.firm import eventually
 
-SAMPLES = Path(__file__).with_name("v1") / "interrupted"
 
-
-def unpack(deployment, request):
+def unpack(release, deployment, request):
+    samples = Path(__file__).with_name(release) / "interrupted"
     url, folder = deployment.settings["database_url"], deployment.settings["data_dir"]
-    shutil.unpack_archive(SAMPLES / ("postgresql.zip" if url else "sqlite.zip"), folder)
+    shutil.unpack_archive(samples / ("postgresql.zip" if url else "sqlite.zip"), folder)
     if url:
         postgres = request.getfixturevalue("postgres")
         dump = shutil.copyfile(folder / "database.dump", postgres.folder / "interrupted.dump")
@@ -26,8 +28,9 @@ def unpack(deployment, request):
     return json.loads((folder / "kept.json").read_text())
 
 
-def test_half_done_clearings_finish_by_themselves(deployment, request):
-    kept = unpack(deployment, request)
+@pytest.mark.parametrize("release", ["v1", "v2"])
+def test_half_done_work_finishes_by_itself(release, deployment, request):
+    kept = unpack(release, deployment, request)
     house = open_house(Settings(**deployment.settings))
     request.addfinalizer(house.database.close)
     with house.database.write() as tx:
@@ -54,6 +57,12 @@ def test_half_done_clearings_finish_by_themselves(deployment, request):
             verify(report, firm.key(), receipts=[sample["receipt"].encode()], evidence=evidence).failures
             == []
         )
+
+    for round_id, told in kept.get("near_misses", {}).items():
+        eventually(partial(worker.events, "feedback stored", round=round_id))
+        assert any(told.values())
+        for bidder, near_misses in told.items():
+            assert firm.get(bidder, round_id, "/result").json()["near_misses"] == near_misses
 
     solved_now = {event["step"] for event in worker.events("solve stored", round=kept["rounds"]["vcg"]["id"])}
     assert solved_now
