@@ -104,7 +104,7 @@ def test_dead_threads_show_in_the_checks_and_are_replaced(tmp_path, monkeypatch)
         firm.steer(round_id, "close")
         eventually(lambda: metrics(port)["own_worker_alive"] == 0)
         assert firm.cleared(round_id) == "settled"
-        assert served.events("work queue failed", cause="DBOS has stopped looking for work")
+        assert served.events("work queue failed", cause="no probe has come back through the queue")
 
         # A queue that is only held up for a while.
         with closing(sqlite3.connect(tmp_path / "data" / "auctionhouse.sqlite-queue", timeout=30)) as holder:

@@ -26,6 +26,7 @@ from auctionhouse.worker.supervisor import Supervisor
 
 logger = logging.getLogger(__name__)
 
+_NO_PROBE = "no probe has come back through the queue"
 _LAUNCHES = 4
 _UNHEALTHY_AFTER_SECONDS = 2
 _GIVEN_UP_AFTER_SECONDS = 8
@@ -110,7 +111,7 @@ class Worker:
             if self._stopping.is_set():
                 return False
             if link.failure or monotonic() > give_up_at:
-                failure = link.failure or QueueFailure("DBOS does not look for work")
+                failure = link.failure or QueueFailure(_NO_PROBE)
                 self._report(failure)
                 raise failure
         return True
@@ -137,7 +138,7 @@ class Worker:
         if self._house.database.is_sqlite and file_place(Path(link.place.name)) != link.place:
             return QueueFailure("its file was deleted or replaced")
         if link.failure is None and self._heartbeat.idle_seconds > _GIVEN_UP_AFTER_SECONDS:
-            return QueueFailure("DBOS has stopped looking for work")
+            return QueueFailure(_NO_PROBE)
         return link.failure
 
     def _report(self, failure: QueueFailure) -> None:

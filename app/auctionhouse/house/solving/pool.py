@@ -90,6 +90,7 @@ class SolverPool:
             self._idle = [process for process in self._idle if process in self._all]
             usable = [each for each in self._idle if each.round == round or not each.holds_large_round]
             if usable:
+                usable.reverse()  # among equals the one that worked last, whose caches are the freshest
                 process = max(usable, key=lambda each: (each.round == round, each.is_warm, not each.round))
                 self._idle.remove(process)
                 return process
