@@ -38,6 +38,31 @@ def test_a_workbook_as_people_keep_it():
     assert people.notes == ['The column "Phone" was not read.']
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "displayName,givenName,surname,userPrincipalName,mail,role\n"
+        "Ann Roth,A.,R.,ar@corp.example,ann@example.com,auditor",
+        "First Name [Required],Last Name [Required],Email Address [Required],Role\n"
+        "Ann,Roth,ann@example.com,auditor",
+        "sAMAccountName;givenName;sn;UserPrincipalName;role\naroth;Ann;Roth;ann@example.com;auditor",
+        "Name,DisplayName,Surname,EmailAddress,Role\nAnn Roth,Roth (IT),Roth,ann@example.com,auditor",
+    ],
+    ids=range(4),
+)
+def test_a_directorys_export(text):
+    assert read_people(text.encode()).listed == [
+        Person(2, "Ann Roth", "auditor", None, "ann@example.com", None)
+    ]
+
+
+def test_an_empty_profit_center_that_may_be_meant_gets_a_note():
+    people = read_people(f"{HEAD}Motor,bidder\nDeputy,bidder,Motor\nLife,bidder".encode())
+    assert [person.profit_center for person in people.listed] == ["Motor", "Motor", "Life"]
+    [note] = people.notes
+    assert '"Life" in row 4 has no profit center' in note
+
+
 def test_semicolons_win_over_more_commas():
     [person] = read_people("role;name\nbidder;Life, Health, Marine, Santé\n".encode("utf-16")).listed
     assert person.name == person.profit_center == "Life, Health, Marine, Santé"
@@ -46,7 +71,10 @@ def test_semicolons_win_over_more_commas():
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (b"", "No row holds the headings"),
+        (b"", "file is empty"),
+        ("a,bidder", "No row holds the headings"),
+        ("profit center,name,role\nLife,Ann,bidder\n,Ben,bidder", 'row 3, profit center: .*for "Life"'),
+        (HEAD + "Life lead,bidder,Life\nLife deputy,bidder", "row 3, profit center: .*its own name"),
         (HEAD, "1 to 1,000 people"),
         ("name,email\na,a@example.com", 'heading "role" is missing'),
         ("name,role,proft center\na,bidder,Motor", 'cell C1: .*Did you mean "profit center"'),
@@ -57,7 +85,7 @@ def test_semicolons_win_over_more_commas():
         (HEAD + "a,bidder,Motor,,4,170", 'cell F2: "170" stands under no heading'),
         (workbook(lambda s: setattr(s.row_dimensions[4], "hidden", True)), "row 4: This row is hidden"),
         (workbook(lambda s: setattr(s["A6"], "font", openpyxl.styles.Font(strike=True))), "row 6: .*struck"),
-        (workbook(lambda s: s.parent.copy_worksheet(s)), "each hold a list"),
+        (workbook(lambda s: s.parent.copy_worksheet(s)), "Several worksheets"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "file",
 )

@@ -1,6 +1,6 @@
 """Gathering every fault of an input, so that one reply lists them all."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import islice
@@ -53,16 +53,16 @@ class Faults:
             raise InvalidInput(self.found) from None
 
 
-def shown(text: object) -> str:
+def shown(text: object, most: int = _MAX_QUOTED) -> str:
     """Untrusted text, made short and printable for a message."""
     if not isinstance(text, str):
         return "(not text)"
-    short = text if len(text) <= _MAX_QUOTED else text[:_MAX_QUOTED] + "…"
+    short = text if len(text) <= most else text[:most] + "…"
     return "".join(char if char.isprintable() else " " if char.isspace() else "\ufffd" for char in short)
 
 
-def quoted(text: object) -> str:
-    return f'"{shown(text)}"'
+def quoted(text: object, most: int = _MAX_QUOTED) -> str:
+    return f'"{shown(text, most)}"'
 
 
 def choices(wrong: object, known: Collection[str]) -> str:
@@ -74,6 +74,12 @@ def choices(wrong: object, known: Collection[str]) -> str:
     else:
         close = get_close_matches(shown(wrong).lower(), known, n=1, cutoff=0.75)
     return f"Did you mean {quoted(close[0])}?" if close else f"Choose from: {listed(known)}."
+
+
+def some(phrases: Sequence[str]) -> str:
+    """The first few of phrases that are already fit for a message."""
+    rest = f" and {len(phrases) - _MAX_LISTED:,} more" if len(phrases) > _MAX_LISTED else ""
+    return ", ".join(phrases[:_MAX_LISTED]) + rest
 
 
 def listed(names: Collection[str]) -> str:

@@ -11,6 +11,7 @@ from auctionhouse.formats.email_addresses import clean_email
 from auctionhouse.formats.faults import Faults, choices, quoted
 from auctionhouse.formats.names import clean_name, column_key, trimmed
 from auctionhouse.formats.sheets.cell_values import name_in
+from auctionhouse.formats.sheets.structure.table import SURE, find_table
 from auctionhouse.formats.sheets.uploads import read_grid
 from auctionhouse.formats.workbooks.grid import Table, cell_name
 from auctionhouse.market.roles import Role
@@ -26,6 +27,16 @@ _SPELLINGS = {
     "cost center": "costcenter costcentre costcentercode costcentrecode kostenstelle",
 }
 _COLUMNS = {spelling: column for column, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+# What a directory exports, the best first. Each is read only where no other column says the same.
+_DIRECTORY = (
+    ("name", "displayname fullname anzeigename cn commonname"),
+    ("first name", "givenname firstname vorname prénom"),
+    ("last name", "surname sn lastname familyname nachname nom"),
+    ("name", "samaccountname login"),
+    ("email", "primaryemail primarysmtpaddress workemail email1value userprincipalname upn"),
+)
+_STAND_INS = {spelling: column for column, spellings in _DIRECTORY for spelling in spellings.split()}
+_NAME_PARTS = ("first name", "last name")
 _NOTHING = ("-", "–", "—")
 
 
@@ -47,71 +58,112 @@ class People:
 
 def read_people(data: bytes) -> People:
     grid = read_grid(data, count_headings=_count_headings)
-    table, heading_row = _find_list(grid.tables)
-    columns, notes = _columns(table, heading_row)
-    notes += [
-        f"The worksheet {quoted(other.name)} was not read."
-        for other in grid.tables
-        if other is not table and other.rows
-    ]
-    rows = [row for row in sorted(table.rows) if row > heading_row]
+    layout = find_table(grid, _count_headings, "people")
+    table, rows = layout.table, layout.body
+    if layout.header.score < SURE:
+        raise InvalidInput(
+            f"No row holds the headings, each in a column of its own: {', '.join(_SPELLINGS)}."
+        )
+    if layout.questions:
+        raise InvalidInput(layout.questions[0].refusal)
+    columns, notes = _columns(table, layout.header.number)
     if not 0 < len(rows) <= MAX_PEOPLE:
         raise InvalidInput(
             f"The list must have 1 to {MAX_PEOPLE:,} people below its headings, not {len(rows):,}."
         )
     faults = Faults()
     listed = [person for row in rows if (person := _person(table, row, columns, faults))]
+    notes += _check_blank_centers(listed, table, columns, faults)
     faults.raise_any()
     if grid.encoding_guessed:
         notes.append("The file's encoding was guessed. If a name looks wrong, save it as CSV UTF-8 or XLSX.")
-    return People(listed, notes)
+    return People(listed, [*layout.notes, *notes])
 
 
 def _key(heading: str) -> str:
-    return re.sub(r"\(.*\)|[\W_]", "", column_key(heading[:200]))
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", column_key(heading[:200]))
 
 
 def _count_headings(texts: Iterable[str]) -> int:
-    return len({_COLUMNS[key] for text in texts if (key := _key(text)) in _COLUMNS})
-
-
-def _find_list(tables: Iterable[Table]) -> tuple[Table, int]:
-    found = []
-    for table in tables:
-        headed = (
-            r for r in sorted(table.rows) if _count_headings(c.text for c in table.rows[r].values()) > 1
-        )
-        if row := next(headed, None):
-            found.append((table, row))
-    if len(found) > 1:
-        names = " and ".join(quoted(table.name) for table, _ in found)
-        raise InvalidInput(f"The worksheets {names} each hold a list of people. Put them on one.")
-    if not found:
-        raise InvalidInput(
-            f"No row holds the headings, each in a column of its own: {', '.join(_SPELLINGS)}."
-        )
-    return found[0]
+    keys = set(map(_key, texts))
+    return len({_COLUMNS.get(key) or _STAND_INS[key] for key in keys if key in _COLUMNS or key in _STAND_INS})
 
 
 def _columns(table: Table, row: int) -> tuple[dict[int, str | None], list[str]]:
     """What each headed column holds, and notes on those that are passed over."""
-    columns = {position: _COLUMNS.get(_key(cell.text)) for position, cell in table.rows[row].items()}
-    missing = [spelling for spelling, column in _COLUMNS.items() if column not in columns.values()]
-    faults, notes = Faults(), []
+    keys = {position: _key(cell.text) for position, cell in table.rows[row].items()}
+    columns = {position: _COLUMNS.get(key) for position, key in keys.items()}
+    faults = Faults()
+    notes = [
+        f"The column {quoted(table.text(row, position))} was read as the {columns[position]}."
+        for position in _add_stand_ins(columns, keys)
+    ]
+    present = set(columns.values())
+    if present >= set(_NAME_PARTS):
+        present.add("name")
+    missing = [spelling for spelling, column in _COLUMNS.items() if column not in present]
     for position, column in columns.items():
         heading, place = table.text(row, position), cell_name(row, position)
+        close = (
+            []
+            if keys[position] in _STAND_INS
+            else get_close_matches(keys[position], missing, n=1, cutoff=0.8)
+        )
         if column and list(columns.values()).count(column) > 1:
             faults.extend([Fault(f"More than one column gives the {column}. Keep one.", cell=place)])
-        elif not column and (close := get_close_matches(_key(heading), missing, n=1, cutoff=0.8)):
+        elif not column and close:
             advice = f"Did you mean {quoted(_COLUMNS[close[0]])}?"
             faults.extend([Fault(f"{quoted(heading)} is not a known heading. {advice}", cell=place)])
         elif not column:
             notes.append(f"The column {quoted(heading)} was not read.")
     for needed in ("name", "role"):
-        if needed in missing:
+        if needed not in present:
             faults.add(f"The heading {quoted(needed)} is missing.", row=row)
     faults.raise_any()
     return columns, notes
+
+
+def _add_stand_ins(columns: dict[int, str | None], keys: dict[int, str]) -> list[int]:
+    """Let a directory's columns give what no other one does, and return their places."""
+    places = {key: position for position, key in keys.items()}
+    added = []
+    for key, column in _STAND_INS.items():
+        given = set(columns.values())
+        has_name = "name" in given or given >= set(_NAME_PARTS)
+        if key in places and column not in given and not (has_name and column in ("name", *_NAME_PARTS)):
+            columns[places[key]] = column
+            added.append(places[key])
+    return added
+
+
+def _check_blank_centers(
+    listed: list[Person], table: Table, columns: dict[int, str | None], faults: Faults
+) -> list[str]:
+    """An empty cell makes a bidder a profit center of its own, but many leave it empty for "as above"."""
+    places = {column: position for position, column in columns.items()}
+    if "profit center" not in places:
+        return []
+    bidders = [person for person in listed if person.role == "bidder"]
+    stated = {
+        each.row: each.profit_center for each in bidders if table.text(each.row, places["profit center"])
+    }
+    heads_groups = places["profit center"] == min(places.values())
+    notes = []
+    above = ""
+    for person in bidders:
+        if person.row in stated:
+            above = person.profit_center or ""
+        elif above and person.name not in stated.values():
+            remedy = f"If it bids for {quoted(above)}, like the row above, write that into its cell."
+            if heads_groups or person.name.casefold().startswith(f"{above.casefold()} "):
+                own = "To make it a profit center of its own, write its own name there."
+                faults.add(f"The profit center is empty. {remedy} {own}", "profit center", person.row)
+            else:
+                notes.append(
+                    f"{quoted(person.name)} in row {person.row} has no profit center, and so becomes one."
+                    f" {remedy}"
+                )
+    return notes
 
 
 def _person(table: Table, row: int, columns: dict[int, str | None], faults: Faults) -> Person | None:
@@ -133,6 +185,8 @@ def _person(table: Table, row: int, columns: dict[int, str | None], faults: Faul
             faults.extend(error.faults, row=row, field=column, cell=cell_name(row, position))
     if len(faults.found) > before or not given:
         return None
+    if "name" not in given and (parts := [given[part] for part in _NAME_PARTS if part in given]):
+        given["name"] = faults.read(clean_name, " ".join(parts), "name", row) or ""
     role = _ROLES.get(given.get("role", ""))
     for column in ("name", "role"):
         if column not in given:

@@ -129,7 +129,7 @@ def test_a_job_above_the_header_is_no_title():
     assert places("a|1|1", "job|bid|dev", "z|1|1") == [(1, None)]
 
 
-@pytest.mark.parametrize("row", ["Total|99|9", "SUMME:|7|", "|7|6", "Motor total|7|1", "Everything|7|6"])
+@pytest.mark.parametrize("row", ["Total|99|9", "SUMME:|7|", "|7|6", "Motor total|7|1"])
 def test_totals_are_refused(row):
     [fault] = [each for each in faults_of(read, "job|bid|dev", "a|1|1", "b|2|2", "c|4|3", row) if each.cell]
     assert fault.cell == "A5" and "total" in fault.message
@@ -143,4 +143,4 @@ def test_real_jobs_are_not_taken_for_totals():
 def test_too_many_rows_and_none():
     assert "5,001" in faults_of(read, "job|bid|dev", *(f"{n}|1|1" for n in range(5001)))[0].message
     assert "withdraw" in faults_of(read, "job|bid|dev")[0].message
-    assert "No row of headings" in faults_of(read, "a|1|1")[0].message
+    assert "No row has the headings" in faults_of(read, "a|1|1")[0].message

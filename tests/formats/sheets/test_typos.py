@@ -38,7 +38,7 @@ def test_what_has_one_meaning_is_read(heading, value, field, meant):
         ("duration", "6 months", "not a plain number"),
         ("duration (months)", "6", 'counted in "quarters"'),
         ("delay cost per month", "3", '"per month"'),
-        ("deadline", "Q2 2027", "earliest, due"),
+        ("deadline", "Q2 2027", 'mean "due"'),
         ("requires", "Base, Data", "semicolon"),
         ("after", "Base and Data", "semicolon"),
     ],

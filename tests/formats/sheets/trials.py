@@ -40,8 +40,16 @@ def refusal(data, terms=TERMS):
     return str(caught.value)
 
 
-def warnings(data):
-    return [warning.message for warning in read_upload(data, TERMS).warnings]
+def warnings(data, terms=TERMS, **options):
+    return [warning.message for warning in read_upload(data, terms, **options).warnings]
+
+
+def noticed(data, terms=TERMS):
+    """The refusal or the warnings, in lower case."""
+    try:
+        return " ".join(warnings(data, terms)).lower()
+    except InvalidInput as error:
+        return str(error).lower()
 
 
 def jobs_in(data, terms=TERMS):

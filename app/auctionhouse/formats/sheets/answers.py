@@ -15,7 +15,7 @@ class Answers:
     """Whatever is not answered is found from the file. Rows count from 1, and columns from 0."""
 
     worksheet: str | None = None
-    heading_row: int | None = None
+    heading_row: int | None = None  # 0 where the table has none
     columns: Mapping[int, str] = field(default_factory=dict)  # the key of a Choice
     rows: Mapping[int, bool] = field(default_factory=dict)  # whether to use it
     effort: Effort = "per_period"
@@ -23,6 +23,16 @@ class Answers:
 
 
 NO_ANSWERS = Answers()
+
+
+@dataclass(frozen=True, repr=False)
+class SheetWarning:
+    """What was read as it stands, but may not be what its sender meant."""
+
+    message: str
+    rows: tuple[int, ...] = ()  # as the file numbers them
+    remark: str = ""  # what to say beside each of these rows
+    of_file: bool = False  # the values alone no longer show it
 
 
 class Choice(NamedTuple):

@@ -1,11 +1,11 @@
 """What one cell means in its column."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from auctionhouse.errors import InvalidInput
+from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.currencies import is_currency
 from auctionhouse.formats.faults import quoted, shown
 from auctionhouse.formats.names import trimmed
@@ -17,6 +17,7 @@ from auctionhouse.formats.numbers import (
     read_quantity,
     read_scaled,
 )
+from auctionhouse.formats.sheets.answers import SheetWarning
 from auctionhouse.formats.sheets.notation.scales import stated_scale
 from auctionhouse.formats.sheets.notation.units import same_unit
 from auctionhouse.formats.sheets.notation.written_numbers import (
@@ -26,8 +27,8 @@ from auctionhouse.formats.sheets.notation.written_numbers import (
     read_written,
 )
 from auctionhouse.formats.sheets.structure.headings import Column, other_unit
-from auctionhouse.formats.sheets.structure.layout import Layout
-from auctionhouse.formats.workbooks.grid import ERROR_TEXT, Cell, cell_name
+from auctionhouse.formats.sheets.structure.table import Layout
+from auctionhouse.formats.workbooks.grid import ERROR_TEXT, Cell, Place, cell_name
 from auctionhouse.formats.workbooks.stored_numbers import as_shown
 from auctionhouse.market.amounts import QUANTITY_PLACES, money_text, quantity_text
 from auctionhouse.market.limits import MAX_PERIODS
@@ -36,6 +37,7 @@ from auctionhouse.market.terms import Terms
 _EXCEL_DIGITS = Context(prec=15)
 _NOISY_DIGITS = 12
 _NOISE = Fraction(1, 10**6)  # of the last allowed digit
+_NOISE_DROPPED = "Traces of binary arithmetic were dropped, as in 0.30000000000000004 for 0.3."
 
 _NO_VALUE = {
     "error": "The cell shows the error {}. Correct its formula, or type the value.",
@@ -67,40 +69,66 @@ class NumberReader:
     """Reads the number cells of one sheet, which settle each other's decimal mark."""
 
     def __init__(self, terms: Terms, chosen: DecimalMark | None) -> None:
-        self.terms, self.chosen = terms, chosen
+        if chosen is not None and chosen not in MARK_NAMES:
+            raise InvalidInput(Fault('The decimal mark is "." or ",".', field="decimal_mark"))
+        self.terms = terms
+        self.chosen = chosen
         self.mark = chosen
-        self.denoised = False
-        self.doubtful: set[tuple[Cell, Column]] = set()  # money that was read as 48 from 48.000
+        self._denoised = False
+        self._doubtful: dict[Cell, Decimal] = {}  # money such as 48.000, and what it was read as
         self._most_places: dict[Column, int] = {}  # of the numbers that show their own column's mark
         self._values: dict[tuple[Cell, str, str | bool], str | None] = {}
 
-    def settle_mark(self, cells: Iterable[tuple[str, Cell, Column]], *, comma_separated: bool) -> list[str]:
-        """Find the decimal mark from the named cells, and say how."""
+    def settle_mark(self, layout: Layout) -> list[str]:
+        """Find the decimal mark from the numbers that are text, and say how."""
         if self.chosen:
             return [f"The decimal mark is a {MARK_NAMES[self.chosen]}, as you chose."]
         shown_by: dict[DecimalMark, str] = {}
+        implied_by: dict[DecimalMark, str] = {}
         open_cells = []
-        for place, cell, column in cells:
+        for place, cell, column in _typed_numbers(layout):
             with suppress(InvalidInput):
                 written = read_written(cell.text, signed=True)
-                if written.ambiguous:
+                example = f"{quoted(trimmed(cell.text))} in cell {cell_name(*place)}"
+                if self._has_thousands(written):
+                    implied_by.setdefault(
+                        max(written.values, key=lambda mark: abs(written.values[mark])), example
+                    )
+                elif written.ambiguous:
                     open_cells.append((cell, column))
                 elif len(written.values) == 1 and self._label_fits(written.label, column):
-                    shown_by.setdefault(
-                        next(iter(written.values)), f"{quoted(trimmed(cell.text))} in cell {place}"
-                    )
-                    places = -int(next(iter(written.values.values())).as_tuple().exponent)
+                    [(mark, value)] = written.values.items()
+                    shown_by.setdefault(mark, example)
+                    places = -int(value.as_tuple().exponent)
                     self._most_places[column] = max(places, self._most_places.get(column, 0))
+        shown_by = shown_by or implied_by
         if len(shown_by) == 2:
             return [f"Both decimal marks are in use: {shown_by['.']} and {shown_by[',']}."]
         if shown_by:
             self.mark, example = shown_by.popitem()
             return [f"The decimal mark is a {MARK_NAMES[self.mark]}, as {example} shows."]
-        if comma_separated and open_cells and all(self._plain_fraction(*each) for each in open_cells):
+        if (
+            layout.table.comma_fields
+            and open_cells
+            and all(self._plain_fraction(*each) for each in open_cells)
+        ):
             self.mark = "."
             self._most_places.update((column, 3) for _, column in open_cells)
             return ["The decimal mark is a point, since commas separate the columns."]
         return []
+
+    def notes(self) -> list[str]:
+        return [_NOISE_DROPPED] if self._denoised else []
+
+    def warnings(self, layout: Layout) -> Iterator[SheetWarning]:
+        money = [at for at, column in layout.columns.items() if column.is_money]
+        for row in layout.rows if self._doubtful else ():
+            for at in money:
+                cell = layout.table.rows[row].get(at)
+                if cell and cell in self._doubtful:
+                    value = f"{self._doubtful[cell]:.{self.terms.decimals}f}"
+                    remark = f"{quoted(cell.text)} was read as {value}. Is that what you meant?"
+                    yield SheetWarning(f"Cell {cell_name(row, at)}: {remark}", (row,), remark, of_file=True)
 
     def read(self, cell: Cell, column: Column) -> str | None:
         """The value as JSON would give it, or None for a dash."""
@@ -111,9 +139,9 @@ class NumberReader:
 
     def read_demand(self, cell: Cell, column: Column) -> str | list[str] | None:
         """A resource's cell, which may list a quantity for each period that the job runs."""
-        parts = _listed(cell)
-        if len(parts) == 1:
+        if ";" not in cell.text or cell.kind != "text":
             return self.read(cell, column)
+        parts = _listed(cell)
         if not all(trimmed(part.text) for part in parts):
             raise InvalidInput(f"{quoted(cell.text)} has a gap. Write 0 for a period that needs nothing.")
         return [self.read(part, column) or "0" for part in parts]
@@ -146,7 +174,7 @@ class NumberReader:
             raise InvalidInput(other_unit("cell's format", label, column) + scale)
         number, places = Decimal(cell.text), self._places(column)
         if places_of(number) > places and (clean := _without_noise(number, places)) is not None:
-            self.denoised = True
+            self._denoised = True
             return clean
         return number
 
@@ -164,10 +192,15 @@ class NumberReader:
             raise InvalidInput(f"{quoted(text)} is not a plain number. Write the number alone{unit}.")
         if not written.values:
             return None
+        if self._has_thousands(written) and not self.chosen:
+            value = max(written.values.values(), key=abs)
+            if self.mark and written.values[self.mark] != value:
+                self._doubtful[cell] = value
+            return value
         if self.mark and self.mark in written.values:
             value = written.values[self.mark]
             if column.is_money and written.ambiguous and abs(value) < 1000 and not self.chosen:
-                self._doubt_small_reading(cell, written, column)
+                self._doubt_small_reading(cell, written, column, value)
             return value
         if self.chosen:
             raise InvalidInput(f"{quoted(text)} is not a number with a decimal {MARK_NAMES[self.chosen]}.")
@@ -175,12 +208,16 @@ class NumberReader:
             raise Ambiguous(_two_readings(text, written))
         return next(iter(written.values.values()))
 
-    def _doubt_small_reading(self, cell: Cell, written: Written, column: Column) -> None:
+    def _doubt_small_reading(self, cell: Cell, written: Written, column: Column, value: Decimal) -> None:
         """Money seldom has three decimal places, so 48.000 is 48 only on the word of its own column."""
         if column not in self._most_places:
             raise Ambiguous(_two_readings(cell.text, written))
         if max(self._most_places[column], self.terms.decimals) < 3:
-            self.doubtful.add((cell, column))
+            self._doubtful[cell] = value
+
+    def _has_thousands(self, written: Written) -> bool:
+        """Whether this is like $48,000: no currency is shown with three places, unless the round has them."""
+        return written.ambiguous and self.terms.decimals < 3 and is_currency(written.label)
 
     def _plain_fraction(self, cell: Cell, column: Column) -> bool:
         """Whether this is 1.125 as a program writes it, and nothing like the round sum 1.500."""
@@ -198,21 +235,22 @@ class NumberReader:
         )
 
 
-def typed_numbers(layout: Layout) -> Iterator[tuple[str, Cell, Column]]:
+def _typed_numbers(layout: Layout) -> Iterator[tuple[Place, Cell, Column]]:
+    """Those that could show a decimal mark, without repeats."""
+    numbers = {at: column for at, column in layout.columns.items() if not column.is_name}
+    kinds = {at: (column.unit, column.resource or column.name) for at, column in numbers.items()}
     seen = set()
     for row in layout.rows:
         for at, cell in layout.table.rows[row].items():
-            if cell.kind == "text" and not cell.text.isdigit() and (at, cell) not in seen:
-                seen.add((at, cell))
-                column = layout.columns.get(at)
-                if column and not column.is_name:
-                    yield from ((cell_name(row, at), part, column) for part in _listed(cell))
+            if cell.text.isdigit() or cell.kind != "text" or at not in numbers:
+                continue
+            if (kinds[at], cell.text) not in seen:
+                seen.add((kinds[at], cell.text))
+                yield from (((row, at), part, numbers[at]) for part in _listed(cell))
 
 
 def _listed(cell: Cell) -> list[Cell]:
     """The figures of `8; 3`, each as a cell of its own."""
-    if cell.kind != "text" or ";" not in cell.text:
-        return [cell]
     return [Cell(part.strip()) for part in cell.text.split(";", MAX_PERIODS)]
 
 

@@ -1,26 +1,30 @@
 """From the cells of a spreadsheet to a bid sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import MAX_FAULTS, TOO_MANY, Faults, quoted, shown
 from auctionhouse.formats.names import FIXED_COLUMNS, trimmed
+from auctionhouse.formats.numbers import read_quantity, read_signed_money
 from auctionhouse.formats.rounds.sheet_json import NO_ROWS, read_rows
 from auctionhouse.formats.rounds.sheet_size import refuse_oversized_sheet
-from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers
-from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in, typed_numbers
+from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers, SheetWarning
+from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in
+from auctionhouse.formats.sheets.checks.other_worksheets import holds_more_bids
 from auctionhouse.formats.sheets.checks.split_numbers import split_number_faults
-from auctionhouse.formats.sheets.checks.titles import title_faults
-from auctionhouse.formats.sheets.checks.totals import is_total_name, summing_cells, total_rows
-from auctionhouse.formats.sheets.checks.warnings import SheetWarning, file_warnings, name_warnings
-from auctionhouse.formats.sheets.notation.link_cells import cell_of, names_in
-from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES
+from auctionhouse.formats.sheets.checks.titles import check_titles
+from auctionhouse.formats.sheets.checks.totals import Line, Total, totals_by_formula, totals_by_value
+from auctionhouse.formats.sheets.checks.warnings import name_warnings, warn_of_marked_cells
+from auctionhouse.formats.sheets.checks.years import check_years
+from auctionhouse.formats.sheets.notation.link_cells import names_in
 from auctionhouse.formats.sheets.structure.headings import LINK_COLUMNS, PERIOD_COLUMNS, Column, Headings
 from auctionhouse.formats.sheets.structure.layout import find_layout
-from auctionhouse.formats.workbooks.grid import Cell, Grid, cell_name
-from auctionhouse.formats.workbooks.stored_numbers import as_shown
+from auctionhouse.formats.sheets.structure.rows import leave_out, rows_above_headings
+from auctionhouse.formats.workbooks.grid import Cell, Grid, Place, cell_name
+from auctionhouse.formats.workbooks.stored_numbers import shown_at
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
@@ -28,15 +32,15 @@ from auctionhouse.market.terms import Terms
 # Exports put this invisible mark after the name of a stored job that would be doubted. Reading trims it.
 AS_MEANT = "\u2060"
 
-_TOTAL = "This row looks like a total. Delete it or, if it is a real job, {}."
-_SUM = (
-    "This row is a total: the formula in {} adds up other rows."
-    " Delete the row or, if it is a real job, type the amount in place of the formula."
+_LIKELY_TOTAL = (
+    "{} looks like a total of other rows. Delete its row. If it is a real job, type its bid in place of any"
+    ' formula, and keep words like "total" out of its name.'
 )
 _MERGED = "The cell is merged across {} and {}. Unmerge it, and give each column its own number."
 _NO_JOB = "The job's name is missing. Give one or, if this row is a total, delete the row."
-_NOISE = "Traces of binary arithmetic were dropped, as in 0.30000000000000004 for 0.3."
 _UNREADABLE = object()
+
+Value = str | list[str] | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,83 +58,162 @@ def read_grid_sheet(grid: Grid, terms: Terms, answers: Answers = NO_ANSWERS) -> 
     return attempt.reading
 
 
+def missing_columns(fields: Collection[str], terms: Terms) -> dict[str, str]:
+    """By field, a message for each column that a sheet with these fields lacks."""
+    missing = {}
+    if "job" not in fields:
+        missing["job"] = 'The column "job" is missing.'
+    if "bid" not in fields and "revenue" not in fields:
+        missing["bid"] = 'The column "bid" is missing. Add it, or the columns "revenue" and "cost".'
+    if "cost" not in fields and mechanism_of(terms).needs_cost:
+        missing["cost"] = 'The column "cost" is missing, and this round\'s priority rule needs it.'
+    elif "cost" not in fields and "revenue" in fields and "bid" not in fields:
+        missing["cost"] = 'The column "cost" is missing. The bid is revenue less cost.'
+    if not any(field.startswith("demand.") for field in fields):
+        missing["demand"] = "No column is named after one of the round's resources."
+    return missing
+
+
 class Attempt:
     """All that can be made of a grid. `reading` means nothing unless `faults` is empty."""
 
     def __init__(self, grid: Grid, terms: Terms, answers: Answers) -> None:
-        decimal_mark = answers.decimal_mark
-        self.effort = answers.effort
-        if decimal_mark is not None and decimal_mark not in MARK_NAMES:
-            raise InvalidInput(Fault('The decimal mark is "." or ",".', field="decimal_mark"))
         self.terms = terms
         self.headings = Headings(terms)
-        self.layout = layout = find_layout(grid, self.headings)
+        self.layout = layout = find_layout(grid, self.headings, answers)
         self.places = {column.field: at for at, column in layout.columns.items()}
-        self.values: dict[int, dict[int, str | None]] = {}  # of the cells that could be read
-        self.ambiguous: set[tuple[int, int]] = set()
-        # These concern the file, and would be gone if its values were copied into a clean table.
-        self.file_faults = [*title_faults(layout, terms.currency), *split_number_faults(layout)]
-        self.faults = [*layout.faults, *self.file_faults]
-        names = {row: layout.table.rows[row].get(self.places.get("job", -1)) for row in layout.rows}
-        self._jobs = {trimmed(as_shown(cell)) for cell in names.values() if cell}
-        self._as_meant = {row for row, cell in names.items() if cell and cell.text.endswith(AS_MEANT)}
-        self._sheet_rows: list[int] = []
+        self.numbers = NumberReader(terms, answers.decimal_mark)
+        self.faults = [*(Fault(question.refusal) for question in layout.questions), *layout.faults]
+        self.passable_faults: list[Fault] = []  # those in spite of which the sheet could be read
+        self.unreadable: set[Place] = set()
+        self.ambiguous: set[Place] = set()
         self._faulty: set[tuple[int | None, str | None]] = set()
-        self.numbers = NumberReader(terms, decimal_mark)
+        self._names = {row: shown_at(layout.table, row, self.places.get("job")) for row in layout.rows}
+        self.jobs = set(map(trimmed, self._names.values())) - {""}
+        as_meant = {row for row, name in self._names.items() if name.endswith(AS_MEANT)}
 
-        notes = self.numbers.settle_mark(
-            typed_numbers(layout), comma_separated=bool(layout.table.comma_fields)
-        )
-        sheet = self._read_sheet()
+        layout.notes += self.numbers.settle_mark(layout)
+        self.totals = self._find_totals(as_meant | answers.rows.keys())
+        self._set_totals_aside(keeps_all=grid.is_typed)
+        self._check_years()
+        rows = [row for row in layout.rows if self.totals.get(row, Total.POSSIBLE) is Total.POSSIBLE]
+        sheet = self._read_sheet(rows)
+
+        totals_read = answers.effort == "total" if any(row.duration > 1 for row in sheet) else None
+        # These concern the file, and would be gone if its values were copied into a clean table.
+        self.file_faults = [
+            *rows_above_headings(layout, "job"),
+            *check_titles(layout, list(layout.columns.values()), totals_read=totals_read),
+            *split_number_faults(layout),
+        ]
+        self.faults += self.file_faults
         self.faults.sort(key=lambda fault: (fault.row or 0, len(fault.cell or ""), fault.cell or ""))
         if len(self.faults) > MAX_FAULTS:
             self.faults[MAX_FAULTS:] = [TOO_MANY]
-        notes += [_NOISE] * self.numbers.denoised
-        warnings = [*file_warnings(grid, layout, self.headings), *self._small_readings()]
-        if len(sheet) == len(self._sheet_rows):
-            warnings += name_warnings(
-                sheet, self._sheet_rows, self._as_meant, encoding_guessed=grid.encoding_guessed
-            )
-        self.reading = Reading(
-            sheet, tuple(layout.rows), (*grid.notes, *layout.notes, *notes), tuple(warnings)
-        )
+        warn_of_marked_cells(layout)
+        warnings = [*layout.warnings, *self._other_worksheets(grid), *self.numbers.warnings(layout)]
+        if len(sheet) == len(rows):
+            warnings += name_warnings(sheet, rows, as_meant, encoding_guessed=grid.encoding_guessed)
+        notes = (*grid.notes, *layout.notes, *self.numbers.notes())
+        self.reading = Reading(sheet, tuple(layout.rows), notes, tuple(warnings))
 
-    def _small_readings(self) -> Iterator[SheetWarning]:
-        for row, values in self.values.items() if self.numbers.doubtful else ():
-            for at, value in values.items():
-                cell = self.layout.table.rows[row][at]
-                if (cell, self.layout.columns[at]) in self.numbers.doubtful:
-                    remark = f"{quoted(cell.text)} was read as {value}. Is that what you meant?"
-                    yield SheetWarning(f"Cell {cell_name(row, at)}: {remark}", (row,), remark, of_file=True)
+    def value(self, row: int, at: int) -> Value:
+        """What a filled cell holds, as JSON would give it."""
+        cell, column = self.layout.table.rows[row][at], self.layout.columns[at]
+        if not column.is_name:
+            return self._number(row, at, cell, column)
+        if column.name in PERIOD_COLUMNS and cell.kind not in ("error", "formula"):
+            name = self.headings.periods.named(cell)
+            return None if trimmed(name) in ("-", "–", "—") and name not in self.terms.periods else name
+        if column.name in LINK_COLUMNS:
+            return names_in(name_in(cell), self.jobs)
+        return name_in(cell)
 
-    def _read_sheet(self) -> Sheet:
-        missing = self._missing_columns()
-        # A column that was refused for its unit is not missing as well.
-        refused = (self.headings.split(heading)[0] for heading in self.layout.refused.values())
-        present = {column.field.partition(".")[0] for column in refused if column}
-        self.faults += [
-            Fault(message, self.layout.header, field)
-            for field, message in missing.items()
-            if field not in present
-        ]
-        if not self.layout.rows:
+    def _number(self, row: int, at: int, cell: Cell, column: Column) -> Value:
+        value = self.numbers.read_demand(cell, column) if column.resource else self.numbers.read(cell, column)
+        last = self.layout.table.merged_across.get((row, at))
+        if last and value and "".join(value).strip("0."):
+            for place, other in self.layout.columns.items():
+                if at < place <= last and not other.is_name:
+                    raise InvalidInput(_MERGED.format(quoted(column.name), quoted(other.name)))
+        return value
+
+    def _find_totals(self, settled: set[int]) -> dict[int, Total]:
+        table = self.layout.table
+        special = self.layout.places("option", *LINK_COLUMNS)
+        lines = {
+            row: Line(name, self._bid(row), any(at in table.rows[row] for at in special))
+            for row, name in self._names.items()
+        }
+        if "job" not in self.places:
+            return {}
+        found = totals_by_value(lines, self._demand)
+        for at in self.layout.places("bid", "revenue"):
+            for row, total in totals_by_formula(table, at, lines).items():
+                if total is not Total.POSSIBLE or row not in found:
+                    found[row] = total
+        return {row: found[row] for row in sorted(found) if row not in settled}
+
+    def _bid(self, row: int) -> int:
+        """0 where it cannot be read."""
+        amounts = {}
+        for field in ("bid", "revenue", "cost"):
+            with suppress(InvalidInput, KeyError):
+                amounts[field] = read_signed_money(self.value(row, self.places[field]), self.terms.decimals)
+        return amounts.get("bid", amounts.get("revenue", 0) - amounts.get("cost", 0))
+
+    def _demand(self, row: int) -> dict[int, int]:
+        """The single figures that can be read, by place."""
+        demand = {}
+        for at in self.layout.table.rows[row]:
+            if at in self.layout.columns and self.layout.columns[at].resource:
+                with suppress(InvalidInput):
+                    demand[at] = read_quantity(self.value(row, at))
+        return {at: amount for at, amount in demand.items() if amount}
+
+    def _set_totals_aside(self, *, keeps_all: bool) -> None:
+        plain = [row for row, total in self.totals.items() if total is Total.PLAIN and not keeps_all]
+        leave_out(self.layout, plain, "totals")
+        for row, total in self.totals.items():
+            name = quoted(trimmed(self._names[row]))
+            if total is Total.POSSIBLE:
+                remark = "This row may be a total of other rows. It counts as a job."
+                message = f"{name} in row {row} may be a total of other rows, but counts as a job. Is it one?"
+                self.layout.row_questions[row] = "Is this a job, or a total of other rows?"
+                self.layout.warnings.append(SheetWarning(message, (row,), remark))
+            elif row not in plain:
+                self.layout.row_questions[row] = "This looks like a total of other rows. Is it?"
+                self.layout.doubted_rows.add(row)
+                self._refuse(_LIKELY_TOTAL.format(name if self._names[row] else "This"), row, "job")
+
+    def _check_years(self) -> None:
+        rows = self.layout.table.rows
+        places = self.layout.places(*PERIOD_COLUMNS)
+        cells = {(row, at): rows[row][at] for row in self.layout.rows for at in places if at in rows[row]}
+        refusals, warnings = check_years(cells, self.headings.periods, self.terms)
+        self.layout.warnings += warnings
+        for (row, at), message in refusals.items():
+            self.unreadable.add((row, at))
+            self._refuse(message, row, self.layout.columns[at].field)
+            self.passable_faults.append(self.faults[-1])
+
+    def _read_sheet(self, rows: list[int]) -> Sheet:
+        layout = self.layout
+        missing = missing_columns(self.places, self.terms)
+        # A column that was refused under a known heading, or that a guess supplies, is not missing as well.
+        named = (self.headings.split(heading)[0] for heading in layout.refused.values())
+        offered = {*layout.uses.values(), *(column.field for column in named if column)}
+        for field, message in missing_columns(offered, self.terms).items():
+            self.faults.append(Fault(message, layout.header.number or None, field))
+        if not layout.rows:
             self.faults.append(Fault(NO_ROWS))
-        entries = [(row, self._entry(row)) for row in self.layout.rows if len(self.faults) <= MAX_FAULTS]
-        totals = {row for row, entry in entries if self._named_as_total(row, entry)}
-        for row, cell in summing_cells(self.layout).items():
-            if row not in totals:
-                self._refuse(_SUM.format(cell), row, "job")
-                totals.add(row)
-        entries = [(row, entry) for row, entry in entries if row not in totals]
-        self._sheet_rows = [row for row, _ in entries]
-
         rules = Faults()
         try:
-            sheet = read_rows(entries, self.terms, rules, self.effort)
+            sheet = read_rows(self._entries(rows), self.terms, rules, layout.answers.effort)
         except InvalidInput:
             sheet = ()
         # What a missing or refused column lacks is said once, not again in every row.
-        explained = {*missing, *(["demand"] if self.layout.refused else [])}
+        explained = {*missing, *(["demand"] if layout.refused else [])}
         for fault in rules.found:
             if fault.field not in explained and (fault.row, fault.field) not in self._faulty:
                 self._refuse(fault.message, fault.row, fault.field or "")
@@ -139,80 +222,52 @@ class Attempt:
                 refuse_oversized_sheet(sheet, self.terms)
             except InvalidInput as error:
                 self.faults += error.faults
-        if len(sheet) == len(entries):
-            self._refuse_sums(sheet)
+                self.passable_faults += error.faults
         return sheet
 
-    def _missing_columns(self) -> dict[str, str]:
-        missing = {}
-        if "job" not in self.places:
-            missing["job"] = 'The column "job" is missing.'
-        if "bid" not in self.places and "revenue" not in self.places:
-            missing["bid"] = 'The column "bid" is missing. Add it, or the columns "revenue" and "cost".'
-        if "cost" not in self.places and mechanism_of(self.terms).needs_cost:
-            missing["cost"] = 'The column "cost" is missing, and this round\'s priority rule needs it.'
-        elif "cost" not in self.places and "revenue" in self.places and "bid" not in self.places:
-            missing["cost"] = 'The column "cost" is missing. The bid is revenue less cost.'
-        if not any(column.resource for column in self.layout.columns.values()):
-            missing["demand"] = "No column is named after one of the round's resources."
-        return missing
+    def _entries(self, rows: list[int]) -> Iterator[tuple[int, dict[str, Any]]]:
+        """The rows as JSON would give them, one at a time, since a large sheet's would fill the memory."""
+        table, columns = self.layout.table, self.layout.columns
+        resources = {at: column.name for at, column in columns.items() if column.resource}
+        merged_rows = {row for row, _ in table.merged_across}
+        for row in rows:
+            if len(self.faults) > MAX_FAULTS:
+                return
+            demand: dict[str, object] = {}
+            entry: dict[str, Any] = {"demand": demand}
+            plain = {} if row in merged_rows else resources
+            for at, (text, kind, style) in table.rows[row].items():
+                # Whole quantities are most of a large sheet, and have no notation to read.
+                if at in plain and text.isdigit() and text.isascii() and not style.label and kind != "merged":
+                    demand[plain[at]] = text
+                elif at in columns and (value := self._value_or_fault(row, at)) is not None:
+                    (demand if at in resources else entry)[columns[at].name] = value
+            if "job" in self.places and "job" not in entry:
+                self._refuse(_NO_JOB, row, "job")
+            yield row, entry
 
-    def _entry(self, row: int) -> dict[str, Any]:
-        """The row as JSON would give it."""
-        entry: dict[str, Any] = {"demand": {}}
-        values = self.values[row] = {}
-        for at, cell in self.layout.table.rows[row].items():
-            column = self.layout.columns.get(at)
-            if column is None:
-                continue
-            value: object
-            try:
-                value = self._value(row, at, cell, column)
-                values[at] = value if isinstance(value, str) else None
-            except InvalidInput as error:
-                self._refuse(str(error), row, column.field)
-                if isinstance(error, Ambiguous):
-                    self.ambiguous.add((row, at))
-                value = "1" if column.resource else _UNREADABLE if column.name in FIXED_COLUMNS else None
-            if isinstance(value, list):
-                values[at] = "; ".join(value)
-            if isinstance(value, str) and column.field in LINK_COLUMNS:
-                value = names_in(value, self._jobs)
-                values[at] = cell_of(value, self._jobs)
-            if value is not None:
-                (entry["demand"] if column.resource else entry)[column.name] = value
-        if "job" in self.places and "job" not in entry:
-            self._refuse(_NO_JOB, row, "job")
-        return entry
+    def _value_or_fault(self, row: int, at: int) -> object:
+        """After a fault, a stand-in that causes no second one."""
+        try:
+            return self.value(row, at)
+        except InvalidInput as error:
+            column = self.layout.columns[at]
+            self._refuse(str(error), row, column.field)
+            self.unreadable.add((row, at))
+            if isinstance(error, Ambiguous):
+                self.ambiguous.add((row, at))
+            if column.resource:
+                return "1"
+            return _UNREADABLE if column.name in FIXED_COLUMNS else None
 
-    def _value(self, row: int, at: int, cell: Cell, column: Column) -> str | list[str] | None:
-        if column.resource and ";" in cell.text:
-            return self.numbers.read_demand(cell, column)
-        if column.resource or not column.is_name:
-            value = self.numbers.read(cell, column)
-            if (last := self.layout.table.merged_across.get((row, at))) and value and value.strip("0."):
-                covered = (other for place, other in self.layout.columns.items() if at < place <= last)
-                if other := next((each for each in covered if not each.is_name), None):
-                    raise InvalidInput(_MERGED.format(quoted(column.name), quoted(other.name)))
-            return value
-        if column.name in PERIOD_COLUMNS and cell.kind not in ("error", "formula"):
-            name = self.headings.periods.named(cell)
-            return None if trimmed(name) in ("-", "–", "—") and name not in self.terms.periods else name
-        return name_in(cell)
-
-    def _named_as_total(self, row: int, entry: dict[str, Any]) -> bool:
-        job = entry.get("job")
-        if not isinstance(job, str) or row in self._as_meant or not is_total_name(job):
-            return False
-        self._refuse(_TOTAL.format("give it another name"), row, "job")
-        return True
-
-    def _refuse_sums(self, sheet: Sheet) -> None:
-        for place in total_rows(sheet, self.terms.decimals):
-            if (row := self._sheet_rows[place]) not in self._as_meant:
-                advice = 'move it between other jobs, and keep words like "total" out of its name'
-                self._refuse(
-                    f"{quoted(sheet[place].job)} adds up other rows. {_TOTAL.format(advice)}", row, "job"
+    def _other_worksheets(self, grid: Grid) -> Iterator[SheetWarning]:
+        table = self.layout.table
+        for other in grid.tables:
+            if other is not table and other.rows and holds_more_bids(other, self.jobs, self.headings):
+                yield SheetWarning(
+                    f"The worksheet {quoted(other.name)} looks like more bids, but was not read."
+                    f" If they are to count, move its rows to the worksheet {quoted(table.name)}.",
+                    of_file=True,
                 )
 
     def _refuse(self, message: str, row: int | None, field: str) -> None:

@@ -12,8 +12,10 @@ from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.checks.warnings import name_warnings
 from auctionhouse.formats.sheets.grid_sheet import Reading, read_grid_sheet
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
+from auctionhouse.formats.sheets.structure.header import bid_score
 from auctionhouse.formats.sheets.structure.headings import count_fixed_columns
 from auctionhouse.formats.sheets.structure.size_watch import SizeWatch
+from auctionhouse.formats.sheets.structure.table import SURE, heading_row
 from auctionhouse.formats.workbooks.archive import DAMAGE, DAMAGED, Archive
 from auctionhouse.formats.workbooks.delimited import CountHeadings, read_delimited
 from auctionhouse.formats.workbooks.grid import Grid, Watch
@@ -80,7 +82,11 @@ def is_json(data: bytes) -> bool:
 
 def read_bid_grid(data: bytes) -> Grid:
     """As much of the file as a bid sheet can be made of."""
-    return read_grid(data, SizeWatch())
+    grid = read_grid(data, SizeWatch())
+    has_known_headings = any(heading_row(table, bid_score).score == SURE for table in grid.tables)
+    if not has_known_headings and any(table.is_cut_short for table in grid.tables):
+        return read_grid(data, SizeWatch(any_headings=True))
+    return grid
 
 
 def read_grid(

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from auctionhouse.errors import InvalidInput
+from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.capacities.reading import has_capacity_headings, read_capacities
 from auctionhouse.market.terms import Resource, Terms
 from tests.formats.workbooks.writers import EVERY_KIND, WORKBOOKS, Fancy, Tab, xlsx
@@ -14,7 +15,9 @@ READ = {"Dev": {"Q1": "120", "Q2": "80.5"}, "Test": {"Q1": "40", "Q2": "30"}}
 
 
 def read(data, terms=BLANK, mark=None):
-    return read_capacities(data.encode() if isinstance(data, str) else data, terms, mark)
+    return read_capacities(
+        data.encode() if isinstance(data, str) else data, terms, Answers(decimal_mark=mark)
+    )
 
 
 def values(sheet):
@@ -76,16 +79,14 @@ def test_a_heading_that_became_a_date_names_its_period(kind):
         ("Team,Q1\nDev,5\ndev ,6", ["cell A3", "already in row 2"]),
         ("Team,Q1,Q2\nDev,5,6\n,5,6", ["cell A3", "name is missing"]),
         ("Team,Q1,q1\nDev,5,6", ["cell C1", "Put the year"]),
-        ("Team,Q1,Lead\nDev,5,Ann", ["cell C1", "holds no capacities"]),
         ("Team,Q1,Price\nDev,5,900", ["which price"]),
         ("Team,Q1,Q2,Total\nDev,5,6,12", ["cell D2", "not the sum"]),
         ("In thousands\nTeam,Q1\nDev,5", ["cell A1", "In thousands"]),
         ("Team,Q1\nDev,5\nFigures in thousands", ["cell A3", "in thousands"]),
         ("Team,Q1 (thousands)\nDev,5", ["thousands"]),
         ("Team,Q1,Extra price (kEUR)\nDev,5,1", ["kEUR"]),
-        ("Prices in USD\nTeam,Q1,Reserve price\nDev,5,1", ["cell A1", "USD"]),
         ("Team,Unit,Q1 (hours)\nDev,days,5", ["hours", "days"]),
-        ("Capacity in hours\nTeam,Unit,Q1\nDev,days,5", ["cell A1", "hours"]),
+        ("Team,Heads,Hours a year\nDev,5,8000", ['"Heads", "Hours a year" are no periods']),
         ("Dev,5,6\nTeam,Q1,Q2\nTest,5,6", ["row 1", "above the headings"]),
         ("Team,Quarter,Capacity\nDev,Q1,5\nDev,Q2,6", ["pivot table"]),
         (",Dev,Test\nQ1,5,6\nQ2,5,6", ["transposed"]),
@@ -110,21 +111,69 @@ def test_what_could_be_misread_is_refused_with_its_place(data, words):
     [
         (
             Tab([HEADER, DEV, TEST], hidden_rows=(3,)),
-            "Hidden or filtered rows were read like any other: Test",
+            'hidden or filtered out count like any other: "Test"',
         ),
-        (Tab([HEADER, DEV], hidden_columns=(2,)), "Hidden columns were read like any other: Q2"),
-        (Tab([HEADER, [Fancy("Dev", struck=True), 1, 2]]), "struck-out text were read like any other: Dev"),
-        (Tab([HEADER, DEV, TEST, ["IT total", 160, 110.5]]), "of their own: IT total"),
-        (Tab([HEADER, DEV, TEST, ["IT", Fancy(160, formula="=SUM(B2:B3)"), 1]]), "of their own: IT"),
-        (Tab([HEADER, DEV, TEST, ["Ops", 1, 2], ["IT", 161, 112.5]]), "of their own: IT"),
-        (Tab([[*HEADER, "Cost center"], [*DEV, 4711]]), "something else: Cost center"),
-        (Tab([HEADER, ["Ops"], DEV]), "left out: Ops"),
+        (Tab([HEADER, DEV], hidden_columns=(2,)), 'hidden count like any other: "Q2"'),
+        (Tab([HEADER, [Fancy("Dev", struck=True), 1, 2]]), 'struck-out text count like any other: "Dev"'),
+        (Tab([HEADER, DEV, TEST, ["IT total", 160, 110.5]]), "may be a total, and was left out"),
+        (
+            Tab([HEADER, DEV, TEST, ["IT", Fancy(160, formula="=SUM(B2:B3)"), 1]]),
+            "may be a total, and was left out",
+        ),
+        (Tab([HEADER, DEV, TEST, ["Ops", 1, 2], ["IT", 161, 112.5]]), "may be a total, and was read"),
+        (Tab([[*HEADER, "Cost center"], [*DEV, 4711]]), 'left out: "Cost center"'),
+        (Tab([[*HEADER, "Lead"], [*DEV, "Ann"]]), 'left out: "Lead"'),
+        (Tab([["Team", "Spring", "Autumn"], DEV]), 'read as periods, but may be something else: "Spring"'),
+        (Tab([["Prices in USD"], [*HEADER, "Reserve price"], [*DEV, 9]]), 'says "Prices in USD"'),
+        (Tab([["Capacity in hours"], [*HEADER, "Unit"], [*DEV, "days"]]), "read in days in each quarter"),
+        (Tab([["Days per month"], HEADER, DEV]), 'says "Days per month"'),
+        (Tab([HEADER, ["Ops"], DEV]), 'left out: "Ops"'),
         (Tab([HEADER, ["QualitÃ¤t", 1, 2]]), "wrong encoding"),
     ],
 )
 def test_what_may_not_be_meant_is_read_with_a_warning(tab, warning):
     [given] = read(xlsx(tab)).warnings
     assert warning in given
+
+
+@pytest.mark.parametrize(
+    ("headings", "periods"),
+    [
+        ("Jul,Aug,Sep,Q3,Oct,Nov,Dec,Q4,H2", "Jul,Aug,Sep,Oct,Nov,Dec"),
+        ("Q1,Q2,H1,Q3,Q4,H2,2027", "Q1,Q2,Q3,Q4"),
+        ("Headcount,Marketing,Okt 27,Nov 27,Q4 total,Dez 27", "Okt 27,Nov 27,Dez 27"),
+        ("Jan,Feb,Total,Mar,Apr,Total", "Jan,Feb,Mar,Apr"),
+        ("Q1 plan,Q1 actual,Q2 plan,Q2 actual", "Q1 plan,Q2 plan"),
+        ("Phase 1,Phase 2,Budget 2027", "Phase 1,Phase 2"),
+        ("KW 4,KW 5,Januar,KW 6", "KW 4,KW 5,KW 6"),
+        ("Jan 18,Jan 25,Feb 1,FTE", "Jan 18,Jan 25,Feb 1"),
+    ],
+)
+def test_the_periods_form_one_series(headings, periods):
+    sheet = read(f"Team,{headings}\nDev{',7' * len(headings.split(','))}")
+    assert ",".join(sheet.periods) == periods
+    [warning] = sheet.warnings
+    assert all(f'"{other}"' in warning for other in {*headings.split(",")} - {*sheet.periods})
+
+
+def test_the_rounds_own_periods_choose_the_series():
+    assert read("Team,Jan,Feb,Mar,Q1\nDev,1,1,1,3", Terms((), periods=("Q1", "Q2"))).periods == ["Q1"]
+
+
+@pytest.mark.parametrize("terms", [BLANK, Terms((), periods=("Feb", "Mar"))])
+def test_weeks_stay_days_where_one_starts_on_the_first_or_last(terms):
+    weeks = [date(2027, 2, 22), date(2027, 3, 1), date(2027, 5, 31)]
+    data = xlsx(Tab([["Team", *(Fancy(day, "d mmm") for day in weeks)], ["Dev", 1, 2, 3]]))
+    assert read(data, terms).periods == list(map(str, weeks))
+
+
+@pytest.mark.parametrize(
+    "head",
+    [",2027,,2028\nTeam,Nov,Dec,Jan", "Team,2027,,2028\n,Nov,Dec,Jan", "Team,2027,2027,2028\n,Nov,Dec,Jan"],
+)
+def test_years_above_their_periods(head):
+    sheet = read(f"{head}\nDev,1,2,3")
+    assert (sheet.periods, sheet.warnings) == (["Nov 2027", "Dec 2027", "Jan 2028"], [])
 
 
 def test_a_pasted_block_is_a_sheet_only_with_headings():

@@ -1,4 +1,4 @@
-"""Totals are refused by their formula or their name, and real jobs that resemble them pass."""
+"""A plain total is left out, a likely one is refused, a possible one gets a warning, and real jobs pass."""
 
 import pytest
 
@@ -14,8 +14,10 @@ from tests.formats.sheets.trials import (
     in_every_kind,
     in_workbooks,
     jobs_in,
+    noticed,
     pasted,
     refusal,
+    warnings,
 )
 from tests.formats.workbooks.writers import Fancy, Tab, ods, xlsx
 
@@ -32,7 +34,7 @@ def refused_cells(data):
 
 @in_workbooks
 def test_a_sum_formula_above_or_below_its_group(write):
-    formulas = ["SUM(B3:B5)", "SUBTOTAL(9,B3:B5)", "B3+B4+B5", "ROUND(SUM(B3:B4,B5),0)", "SUM(B3:B3)"]
+    formulas = ["SUM(B3:B5)", "SUBTOTAL(9,B3:B5)", "SUM(B3,B4,B5)", "ROUND(SUM(B3:B4,B5),0)", "SUM(B3:B3)"]
     totals = [[f"Unit {at}", Fancy(62_600 + at, formula=each), 5] for at, each in enumerate(formulas)]
     assert refused_cells(write(Tab([HEAD, totals[0], *JOBS, *totals[1:], *MORE]))) == [
         "A2",
@@ -54,7 +56,7 @@ def test_a_sum_of_demands_is_a_total_only_if_the_bids_add_up_too():
     def book(bid):
         return xlsx(Tab([HEAD, *MORE, ["Life", bid, Fancy(12, formula="C2+C3")], *JOBS]))
 
-    assert refused_cells(book(20_250)) == ["A4"] and len(jobs_in(book(25_000))) == 6
+    assert "row 4 may be a total" in noticed(book(20_250)) and len(jobs_in(book(25_000))) == 6
 
 
 def test_an_option_may_add_up_the_other_options_of_its_job():
@@ -79,8 +81,8 @@ def test_a_shared_formula_is_read_from_each_of_its_cells():
 
 @in_every_kind
 def test_a_named_total_above_or_below_its_group(write):
-    rows = [HEAD, ["Motor total", *SUM], *JOBS, *MORE, ["Total Life", *SUM_OF_MORE]]
-    assert refused_cells(write(Tab(rows))) == ["A2", "A8"]
+    rows = [HEAD, ["Motor total", *SUM], *JOBS, ["Total Life", *SUM_OF_MORE], *MORE]
+    assert refused_cells(write(Tab(rows))) == ["A2", "A6"]
 
 
 @pytest.mark.parametrize(
@@ -105,36 +107,55 @@ def test_a_named_total_above_or_below_its_group(write):
     ids=lambda total: total[0],
 )
 def test_named_totals_give_or_take_rounding(total):
-    assert "cell A7" in refusal(pasted(HEAD, *MORE, *JOBS, total))
-    assert "cell A2" in refusal(pasted(HEAD, total, *JOBS, *MORE))
+    assert "cell A5" in refusal(pasted(HEAD, *JOBS, total, *MORE))
+    assert "row 7" in noticed(pasted(HEAD, *MORE, *JOBS, total))
+    assert "row 2" in noticed(pasted(HEAD, total, *JOBS, *MORE))
+
+
+def doubted_rows(*rows):
+    reading = read_upload(pasted(HEAD, *rows), TERMS)
+    assert len(reading.sheet) == len(rows) and all("total" in each.message for each in reading.warnings)
+    return [row for each in reading.warnings for row in each.rows]
 
 
 def test_totals_of_one_job_and_totals_apart_from_their_groups():
-    assert refused_cells(
-        pasted(HEAD, *JOBS, ["Total Motor", *SUM], MORE[0], ["Total Life", *MORE[0][1:]])
-    ) == ["A5", "A7"]
-    assert refused_cells(pasted(HEAD, *JOBS, *MORE, ["Life total", *SUM_OF_MORE], ["Motor total", *SUM])) == [
-        "A7",
-        "A8",
-    ]
+    assert doubted_rows(MORE[0], ["Total Life", *MORE[0][1:]]) == [3]
+    message = noticed(pasted(HEAD, *JOBS, *MORE, ["Life total", *SUM_OF_MORE], ["Motor total", *SUM]))
+    assert "cell a7" in message and "cell a8" in message
 
 
-def test_a_sheet_of_groups_that_each_end_in_their_sum_needs_no_telling_name():
-    assert refused_cells(pasted(HEAD, *JOBS, ["Motor", *SUM], *MORE, ["Life", *SUM_OF_MORE])) == ["A5", "A8"]
-    assert refused_cells(pasted(HEAD, ["Motor", *SUM], *JOBS, ["Life", *SUM_OF_MORE], *MORE)) == ["A2", "A6"]
+def test_an_exact_sum_under_any_name_counts_with_a_warning():
+    assert doubted_rows(*JOBS, ["Everything", *SUM]) == [5]
+    assert doubted_rows(["Life", *SUM_OF_MORE], *MORE, *JOBS) == [2]
+    assert doubted_rows(*JOBS, ["Motor", *SUM], *MORE, ["Life", *SUM_OF_MORE]) == [5, 8]
+    firm = ["Firm", 82_850, 68, 22]
+    assert doubted_rows(firm, ["Motor", *SUM], *JOBS, ["Life", *SUM_OF_MORE], *MORE) == [2, 3, 7]
+
+
+def test_at_one_day_rate_only_an_indent_tells_a_summary():
+    rows = [["Claims", 3_000, 3], ["Photo", 1_000, 1], ["Fraud", 2_000, 2], ["Portal", 7_000, 7]]
+    assert doubted_rows(*rows) == []
+    rows[1][0], rows[2][0] = "  Photo", "  Fraud"
+    assert '"Claims" in row 2' in warnings(xlsx(Tab([HEAD, *rows])))[0]
+
+
+@pytest.mark.parametrize("name", ["Total", "SUMME:", None])
+def test_a_row_that_can_only_be_the_total_is_left_out_with_a_note(name):
+    reading = read_upload(pasted(HEAD, *JOBS, [name, *SUM]), TERMS)
+    assert (reading.row_numbers, reading.warnings) == ((2, 3, 4), ())
+    assert any("as totals" in note and "row 5" in note for note in reading.notes)
+    assert "cell A5" in refusal(pasted(HEAD, *JOBS, [name, 40_000, 56, 17]))
 
 
 @pytest.mark.parametrize(
     "job",
     [
         ["Total cost of ownership", 5_000, 3, 1],
-        ["Total cost of ownership", *SUM_OF_MORE],
         ["Total rewrite", 20_250, 30, 1],
-        ["Total rewrite", *MORE[1][1:]],
-        ["Both at once", *SUM_OF_MORE],
+        ["Both at once", 20_250, 10, 5],
         ["Running total", 777, 3, 1],
-        ["Sum insured check", *SUM_OF_MORE],
-        ["Summer campaign", *SUM_OF_MORE],
+        ["Sum insured check", 20_250, 30, 1],
+        ["Summer campaign", 20_250, 30, 1],
     ],
     ids=lambda job: job[0],
 )
@@ -164,7 +185,8 @@ def test_a_firms_round_figures_raise_no_alarm(shape):
 )
 def test_a_sum_is_known_inside_other_formulas(write, formula):
     subtotal = ["Motor", Fancy(62_600, formula=formula), 5, 5]
-    assert "cell A5" in refusal(write(Tab([HEAD, *JOBS, subtotal, ["Print", 700, 1, 1]])))
+    message = noticed(write(Tab([HEAD, *JOBS, subtotal, ["Print", 700, 1, 1]])))
+    assert "row 5" in message and "total" in message
 
 
 @pytest.mark.parametrize("name", ["Motorsumme", "MotorTotal", "Motor tot.", "Gesamtkosten Kfz", "Cumul auto"])
@@ -176,4 +198,4 @@ def test_a_compound_or_shortened_name_is_a_total_only_if_its_sums_match(name):
 
 def test_a_total_may_count_only_the_best_option_of_each_job():
     rows = b"job,option,bid,dev\nA,full,500,5\nA,lean,300,3\nB,,200,2\nMotor total,,700,7\nC,,70,1\n"
-    assert "cell A5" in refusal(rows)
+    assert "row 5 may be a total" in noticed(rows)

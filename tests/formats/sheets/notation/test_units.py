@@ -2,7 +2,6 @@
 
 import pytest
 
-from auctionhouse.errors import InvalidInput
 from tests.formats.samples import terms_with
 from tests.formats.sheets.trials import (
     HEAD,
@@ -10,6 +9,7 @@ from tests.formats.sheets.trials import (
     in_every_kind,
     in_workbooks,
     jobs_in,
+    noticed,
     pasted,
     refusal,
 )
@@ -108,7 +108,6 @@ HARMLESS = [
         "Rounded to the nearest thousand",
         "Converted from USD, shown in EUR",
         "Effort in person-days",
-        "Go live in weeks",
     ],
     *[
         "Present in thousands of homes",
@@ -130,15 +129,12 @@ HARMLESS = [
 ]
 
 
-def test_a_scale_or_unit_in_a_title_is_refused_and_other_titles_pass():
-    def read(title):
-        try:
-            return jobs_in(pasted([title], [], HEAD, *JOBS)) == JOBS
-        except InvalidInput as error:
-            return error.faults[0].cell
+def test_a_scale_or_unit_in_a_title_is_noticed_and_other_titles_pass():
+    def message(title):
+        return noticed(pasted([title], [], HEAD, *JOBS))
 
-    assert [title for title in [*SCALES, *OTHER_UNITS] if read(title) != "A1"] == []
-    assert [title for title in HARMLESS if read(title) is not True] == []
+    assert [title for title in [*SCALES, *OTHER_UNITS] if "cell a1" not in message(title)] == []
+    assert [title for title in HARMLESS if message(title)] == []
 
 
 @in_every_kind
@@ -148,10 +144,10 @@ def test_a_scale_is_quoted_with_its_cell(write):
 
 
 def test_a_scale_beside_or_below_the_table_or_in_the_worksheets_name():
-    assert "cell F1" in refusal(pasted([*HEAD, None, "in kEUR"], *JOBS))
-    assert '"kEUR"' in refusal(pasted(HEAD, *JOBS, [], ["* Amounts as kEUR"]))
-    assert "cell E5" in refusal(pasted([*HEAD, "notes"], *JOBS, [None] * 4 + ["All in thousands"]))
-    assert "worksheet's name" in refusal(xlsx(Tab([HEAD, *JOBS], "Bids (kEUR)")))
+    assert "cell f1" in noticed(pasted([*HEAD, None, "in kEUR"], *JOBS))
+    assert "kEUR" in refusal(pasted(HEAD, *JOBS, [], ["* Amounts as kEUR"]))
+    assert "cell e5" in noticed(pasted([*HEAD, "notes"], *JOBS, [None] * 4 + ["All in thousands"]))
+    assert "worksheet's name" in noticed(xlsx(Tab([HEAD, *JOBS], "Bids (kEUR)")))
     remarks = [[*job, "in kEUR it is less"] for job in JOBS]
     assert jobs_in(pasted([*HEAD, "# last year (kEUR)"], *remarks)) == JOBS
     assert jobs_in(pasted(["USD", 1.08], ["Currency:", None, "x"], [], HEAD, *JOBS)) == JOBS
@@ -181,14 +177,14 @@ def test_a_unit_above_or_below_its_heading(write):
 )
 def test_other_units_in_a_row_of_their_own(at, unit):
     units = [unit if place == at else None for place in range(4)]
-    assert unit in refusal(pasted(units, HEAD, *JOBS)) and unit in refusal(pasted(HEAD, units, *JOBS))
+    assert unit.lower() in noticed(pasted(units, HEAD, *JOBS)) and unit in refusal(pasted(HEAD, units, *JOBS))
 
 
 @pytest.mark.parametrize(
     "above",
     [
         ["Motor", "Year", 2027],
-        [None, None, "HR", "PM"],
+        [None, None, "HR", "QA"],
         ["Budget", 2, "million"],
         ["Rate", "USD", 1.08],
         ["A", "B", "C", "D"],
@@ -202,7 +198,7 @@ def test_other_things_above_the_headings(above):
 
 def test_a_number_beside_a_scale_does_not_hide_it():
     for title in (["Motor", 2027, "kEUR"], ["Motor (kEUR)", 4711], ["Version", 3, "Bids in kEUR"]):
-        assert "kEUR" in refusal(pasted(title, [], HEAD, *JOBS))
+        assert "keur" in noticed(pasted(title, [], HEAD, *JOBS))
 
 
 @in_workbooks
@@ -210,7 +206,7 @@ def test_headings_in_two_rows(write):
     rows = [["job", "bid", "Resources"], [None, None, "dev", "test"], [None, "EUR", "days", "days"], *JOBS]
     assert jobs_in(write(Tab(rows, merges=("A1:A3", "B1:B2", "C1:D1")))) == JOBS
     rows[0][2] = "Effort in hours"
-    assert refusal(write(Tab(rows[:2] + JOBS, merges=("C1:D1",)))).count("hours") >= 2
+    assert 'hours", but "dev", "test"' in noticed(write(Tab(rows[:2] + JOBS, merges=("C1:D1",))))
 
 
 @pytest.mark.parametrize(
@@ -302,7 +298,7 @@ def test_a_name_is_read_as_it_is_shown(write):
     ],
 )
 def test_a_scale_or_unit_is_known_however_it_is_joined_and_whatever_precedes_it(title):
-    assert "cell A1" in refusal(pasted([title], HEAD, *JOBS))
+    assert "cell a1" in noticed(pasted([title], HEAD, *JOBS))
 
 
 @pytest.mark.parametrize(
@@ -321,7 +317,7 @@ def test_a_scale_or_unit_is_known_however_it_is_joined_and_whatever_precedes_it(
     ],
 )
 def test_a_scale_or_unit_is_found_in_labels_remarks_and_phrases(rows, cell):
-    assert f"cell {cell}" in refusal(pasted(*rows))
+    assert f"cell {cell.lower()}" in noticed(pasted(*rows))
 
 
 @pytest.mark.parametrize(

@@ -1,154 +1,243 @@
-"""What stands around the table. A title can change the meaning of every number under it."""
+"""Text that is passed over, but names a scale, unit, rate or total in which the numbers were not read."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from auctionhouse.errors import Fault
-from auctionhouse.formats.currencies import is_currency, means
-from auctionhouse.formats.faults import quoted
-from auctionhouse.formats.sheets.notation.scales import SCALE_LABEL, split_scale, stated_scale
-from auctionhouse.formats.sheets.notation.units import measure_of, same_unit
-from auctionhouse.formats.sheets.structure.header import is_amount
-from auctionhouse.formats.sheets.structure.layout import Layout
-from auctionhouse.formats.workbooks.grid import Cell, Place, cell_name
+from auctionhouse.formats.currencies import is_currency
+from auctionhouse.formats.faults import listed, quoted
+from auctionhouse.formats.sheets.answers import SheetWarning
+from auctionhouse.formats.sheets.notation.scales import split_scale, stated_scale
+from auctionhouse.formats.sheets.notation.units import IN_ALL, RATE, measure_of, rate_of
+from auctionhouse.formats.sheets.structure.headings import Column, is_remark, other_unit
+from auctionhouse.formats.sheets.structure.table import Layout, is_amount
+from auctionhouse.formats.workbooks.grid import MAX_GRID_COLUMNS, Place, cell_name
 
-_MAX_TEXTS = 500
-_MAX_LENGTH = 1_000
-_MOST_MENTIONS = 20
-_NAMED_UNIT = re.compile(
-    r"(?i)(?:\b(?:in|en)\s|[(\[]|\b(?:currency|währung|devise|units?|einheit)\s?:|^(?=\S+$))\s*"
-    r"(?P<unit>(?:(?:us|swiss|person|man|working)[ -])?(?:[^\W\d]+\$?|[€$£¥]))(?![\w$]|\s?\d)"
+_MAX_TEXTS = 1_200
+_MAX_LENGTH = 300
+_MOST_WARNINGS = 20
+_MONEY = (
+    r"amounts?|bids?|values?|prices?|profits?|budget|currency|betr[aä]ge?|werte?|währung|montants?|devise"
 )
-_AMOUNTS = "amounts|figures|values|bids|angaben|beträge|werte|montants"
-_ABOUT_ALL = re.compile(rf"(?i)\W*(?:in|en|all\w*|{_AMOUNTS})\b")
-_ABOUT_ALL_BIDS = re.compile(rf"(?i)\W*(?:alle? |tous les )?(?:{_AMOUNTS}) (?:are )?(?:in|en) ")
-_ABOUT_DEMAND = re.compile(
-    r"(?i)effort|demand|quantit|resource|figures|capacit|unit|aufw[aä]nd|bedarf|charge"
-    r"|\b(?:time|work|estimates?|zeit\w*|angaben|temps) (?:in|en) "
+_DEMAND = (
+    r"efforts?|demand|quantit\w+|resources?|capacit\w+|staffing|time|work|estimates?|units?"
+    r"|aufw[aä]nde?|bedarf|kapazität\w*|zeit|einheit|charge|temps"
 )
-_LABEL = re.compile(rf"(?i){SCALE_LABEL}[: ]*")
-_DATE = re.compile(r"(?:19|20)\d\d|\d+[./-]\d+[./-]\d+")
+_ABOUT_MONEY = re.compile(rf"(?i)\b(?:{_MONEY})\b")
+_ABOUT_DEMAND = re.compile(rf"(?i)\b(?:{_DEMAND})\b|aufwand")
+_FILLER = re.compile(
+    rf"(?i)\b(?:{_MONEY}|{_DEMAND}|{IN_ALL.pattern}|figures|angaben|alle?|tous|les|are|in|en|as|of|needed|required"
+    r"|planned|estimated|shown|stated|given)\b|[\W_]"
+)
+_ABOUT_ALL_BIDS = re.compile(rf"(?i)\W*(?:alle? |tous les )?(?:{_MONEY}|figures|angaben) (?:are )?(?:in|en) ")
 _ONE_FIGURE = re.compile(r"(?i)(?:\w+ )?(?:budget|cap|limit|target|turnover|umsatz|premiums?|rate)\b")
-_DENIED = re.compile(r"(?i)\b(?:not|nicht|pas|never)\b")
+_UNIT = re.compile(
+    r"(?i)(?P<lead>\b(?:in|en) |[(\[]|\b(?:currency|währung|devise|units?|einheit) ?: ?)?"
+    r"(?P<unit>(?:(?:us|swiss|person|man|working|story|half)[ -])?(?:[^\W\d_]+\$?|[€$£¥]))"
+)
+# As in "first quarter" and "HR", these seldom give a unit.
+_NO_UNIT = re.compile(r"(?i:year|quarter|month|week|day|sprint|jahr|quartal|monat|woche|tag|année)|HR|[A-Z]")
+_AFTER_AMOUNT_OR_DENIAL = re.compile(
+    r"(?i)(?:(?<![\w.])(?!20\d\d)\d[\d.,]*|\b(?:not|nicht|pas)(?: in| en)?) ?$"
+)
+_BEFORE_AMOUNT = re.compile(r" ?(?!20\d\d\b)\d")
 
 
-def title_faults(layout: Layout, currency: str) -> list[Fault]:
-    faults = list(_jobs_above_headings(layout))
-    if message := _contradiction(layout.table.name, layout, currency, is_in_cell=False):
-        faults.append(Fault(f"The worksheet's name {message}"))
-    for row, at in islice(_titles(layout), _MAX_TEXTS):
-        cells = layout.table.rows[row]
-        text = cells[at].text[:_MAX_LENGTH]
-        if at + 1 in cells and _LABEL.fullmatch(text) and is_amount(cells[at + 1]):
-            text = f"{text.rstrip(': ')}: {cells[at + 1].text[:_MAX_LENGTH]}"
-        elif row != layout.header and _is_about_one_number(text, cells.get(at - 1), cells.get(at + 1)):
-            continue
-        if message := _contradiction(text, layout, currency, is_in_cell=True):
-            faults.append(Fault(f"This cell {message}", row, cell=cell_name(row, at)))
+class Title(NamedTuple):
+    text: str
+    place: Place | None  # None for the worksheet's name
+    over: Sequence[Column] = ()  # the columns of numbers that it speaks of alone
+    may_refuse: bool = False
+
+
+def check_titles(layout: Layout, columns: Sequence[Column], *, totals_read: bool | None) -> list[Fault]:
+    """Adds warnings to the layout, and returns what is surely wrong.
+
+    `columns` are the ways in which its numbers were read. `totals_read` says whether a figure was taken for
+    the whole of a job and not for each period, and is None where that makes no difference.
+    """
+    faults = []
+    warnings = []
+    for title in titles_of(layout):
+        source = f"Cell {cell_name(*title.place)}" if title.place else "The worksheet's name"
+        refusal, misread = _judge(title, layout, columns, totals_read)
+        if refusal and title.place and title.may_refuse:
+            faults.append(Fault(refusal, title.place[0], cell=cell_name(*title.place)))
+        elif misread:
+            message = (
+                f"{source} says {quoted(title.text, _MAX_LENGTH)}, but {_how_read(misread, totals_read)}"
+            )
+            warnings.append(SheetWarning(message, of_file=True))
+    layout.warnings += warnings[:_MOST_WARNINGS]
     return faults
 
 
-def _is_about_one_number(text: str, left: Cell | None, right: Cell | None) -> bool:
-    """As in the cells "Budget (kEUR)", 500 or 2, "million" or "USD", 1.08."""
-    follows, precedes = (
-        bool(cell and is_amount(cell) and not _DATE.fullmatch(cell.text)) for cell in (left, right)
-    )
-    if precedes and (is_currency(text) or _ONE_FIGURE.match(text)):
-        return True
-    return follows and len(text.split()) <= 2 and not _ABOUT_ALL.match(text) and text[0] not in "(["
+def titles_of(layout: Layout) -> Iterator[Title]:
+    """The worksheet's name, text above and in the headings, rows of text alone, and remarks on all bids."""
+    yield Title(layout.table.name, None)
+    yield from islice(_texts_in_cells(layout), _MAX_TEXTS)
 
 
-def _jobs_above_headings(layout: Layout) -> Iterator[Fault]:
-    """Sorting a table can move its header below some of the jobs, which must not pass for a title."""
-    for row in sorted(row for row in layout.table.rows if row < layout.header):
-        cells = {
-            layout.columns[at]: cell for at, cell in layout.table.rows[row].items() if at in layout.columns
-        }
-        amounts = {column for column, cell in cells.items() if not column.is_name and is_amount(cell)}
-        if any(column.field == "job" for column in cells) and len({each.resource for each in amounts}) == 2:
-            message = "This looks like a job, but is above the headings. Move it below them, or delete it."
-            yield Fault(message, row)
+def _texts_in_cells(layout: Layout) -> Iterator[Title]:
+    table, read = layout.table, set(layout.rows)
+    remarks = [at for at in layout.headings if at not in layout.columns and is_remark(layout.heading(at))]
+    first_of_body = min(layout.body, default=layout.header.number + 1)
+    for row in sorted(table.rows):
+        cells = table.rows[row]
+        if row in read or (row >= first_of_body and any(map(is_amount, cells.values()))):
+            about_all = (at for at in remarks if _ABOUT_ALL_BIDS.match(table.text(row, at)))
+            yield from (Title(cells[at].text[:_MAX_LENGTH], (row, at)) for at in about_all)
+            continue
+        for at, cell in cells.items():
+            is_heading = layout.header.number <= row < first_of_body or layout.headings.get(at) == (
+                cell.text,
+                row,
+            )
+            if cell.kind == "text" and (title := _title_at(layout, row, at, is_heading=is_heading)):
+                yield title
 
 
-def _titles(layout: Layout) -> Iterator[Place]:
-    """Text above the headings, beside them, in rows of its own further down, and in remarks."""
-    jobs = set(layout.rows)
-    first_job = min(jobs, default=0)
-    numbers = {at for at, column in layout.columns.items() if not column.is_name} | layout.refused.keys()
-    for row, cells in layout.table.rows.items():
-        is_job = row in jobs and len(cells) > 1
-        for at in sorted(cells.keys() - layout.columns.keys()) if is_job else cells:
-            text, heading = cells[at].text, layout.headings.get(at)
-            is_passed_over = heading and heading.text.startswith("#") and row >= layout.header - 1
-            if cells[at].kind != "text" or is_passed_over:
-                continue
-            if is_job:
-                if _ABOUT_ALL_BIDS.match(text):
-                    yield row, at
-            elif heading and (heading.row == row or layout.header <= row < first_job):
-                if at not in numbers and any(map(_ABOUT_ALL.match, text.split("(", 1))):
-                    yield row, at
-            elif not (heading and heading.row == row - 1 and at in layout.refused):
-                yield row, at
+def _title_at(layout: Layout, row: int, at: int, *, is_heading: bool) -> Title | None:
+    cells = layout.table.rows[row]
+    text = " ".join(cells[at].text[:_MAX_LENGTH].split())
+    last = min(layout.table.merged_across.get((row, at), at), MAX_GRID_COLUMNS)
+    under = [layout.columns[place] for place in range(at, last + 1) if place in layout.columns]
+    over = [] if any(column.is_name for column in under) else under
+    if is_heading:
+        # The heading of a column that is not read speaks of that column, unless nothing stands under it.
+        is_apart = text.startswith("#") or any(at in layout.table.rows[each] for each in layout.rows[:20])
+        return Title(text, (row, at), over) if under or not is_apart else None
+    # A number in the next cell belongs to the words, as in "Budget", 2, "million".
+    neighbours = (cells.get(at - 1), cells.get(at + 1))
+    before, after = (each.text[:20] if each and is_amount(each) else "" for each in neighbours)
+    if after and _ONE_FIGURE.match(text):
+        return None
+    text = f"{before} {text} {after}".strip()
+    is_unit_of_column = row == layout.header.number - 1 and _says_only_units(text)
+    return Title(text, (row, at), over if is_unit_of_column else (), may_refuse=True)
 
 
-def _contradiction(text: str, layout: Layout, currency: str, *, is_in_cell: bool) -> str:
-    if (scale := stated_scale(text, currency)) and not _is_scale_harmless(scale, layout):
-        return (
-            f"says {quoted(scale)}, so the numbers are not the amounts themselves."
+def _judge(
+    title: Title, layout: Layout, columns: Sequence[Column], totals_read: bool | None
+) -> tuple[str, list[Column]]:
+    """The message for a text that leaves no doubt, and the columns that were read against what it says."""
+    text = title.text
+    for column in title.over:
+        text = re.sub(f"(?i){re.escape(column.name)}", " ", text, count=1)
+    over = {column.name for column in title.over}
+    columns = [each for each in columns if not each.is_name and (not over or each.name in over)]
+    money = [each for each in columns if each.is_money]
+    others = [each for each in columns if not each.is_money]
+    demand = [each for each in others if each.name.casefold() in text.casefold()]
+    demand = demand or [each for each in others if each.resource or over]
+
+    scale = stated_scale(text, money[0].unit if money else "") or ("k" if over and text in ("k", "K") else "")
+    if scale and not _is_scale_harmless(scale, layout, columns):
+        rest = re.sub(rf"(?i){re.escape(scale)}", "", text)
+        refusal = (
+            f"This cell says {quoted(scale)}, so the numbers are not the amounts themselves."
             " Write the amounts out in full, such as 48000 for 48 thousand, and remove those words."
         )
-    units = [column.unit for column in layout.columns.values()]
-    for found in islice(_NAMED_UNIT.finditer(text), _MOST_MENTIONS):
-        unit, before = found["unit"], text[: found.start()]
-        if any(same_unit(unit, each) for each in (currency, *units)) or _DENIED.search(before[-20:]):
-            continue
-        if _is_plainly_currency(unit) and not any(
-            means(word, currency) for word in re.findall(r"\w+|\S", text)
-        ):
-            expected = currency
-        elif (
-            is_in_cell
-            and (len(unit) > 3 or (unit != "HR" and found[0][0].isalpha() and found[0] != unit))
-            and measure_of(unit) not in ("", "money")
-            and _is_about_demand(found, layout)
-        ):
-            expected = next((each for each in units if measure_of(each) == measure_of(unit)), "")
-        else:
-            continue
-        if expected:
-            return (
-                f"says {quoted(unit)}, but this round counts in {quoted(expected)}."
-                " Convert the values if need be, and correct those words."
-            )
-    return ""
+        return refusal if _says_only_units(rest) else "", money or demand
+
+    units = units_in(text, is_over_a_column=bool(over))
+    misread = [each for each in (*money, *demand) if _is_in_other_unit(each, units, columns)]
+    if misread and over and len(units[0]) > 2 and not RATE.search(text):
+        return other_unit("cell above the heading", units[0], misread[0]), misread
+
+    is_about_money = bool(_ABOUT_MONEY.search(text)) or any(map(is_currency, units))
+    is_about_demand = bool(_ABOUT_DEMAND.search(text)) or not all(map(is_currency, units))
+    if not over and is_about_money != is_about_demand:
+        money, demand = (money, []) if is_about_money else ([], demand)
+    rate = rate_of(text, with_adjectives=bool(over) or _says_only_units(text))
+    if rate and not re.search(r"(?<![\w.])(?!20\d\d\b)\d", text):
+        misread += [each for each in (*money, *demand) if _is_at_other_rate(each, rate, totals_read)]
+    if totals_read is False and IN_ALL.search(text) and (over or is_about_demand or _says_only_units(text)):
+        misread += [each for each in demand if each.resource and each.period]
+    return "", list(dict.fromkeys(misread))
 
 
-def _is_scale_harmless(words: str, layout: Layout) -> bool:
+def units_in(text: str, *, is_over_a_column: bool = False) -> list[str]:
+    """The units and currencies that a text gives for the numbers around it. "8 hours" gives none."""
+    text = RATE.sub(" ", text)
+    says_no_more = _says_only_units(text)
+    units = []
+    for found in _UNIT.finditer(text):
+        unit, measure = found["unit"], measure_of(found["unit"])
+        if not measure or _NO_UNIT.fullmatch(unit):
+            continue
+        if _AFTER_AMOUNT_OR_DENIAL.search(text[: found.start()]) or _BEFORE_AMOUNT.match(text[found.end() :]):
+            continue
+        # Short ones such as PM or Ft are also initials, unless nothing else can be meant.
+        is_marked = unit.upper() in ("FTE", "FTES", "VZÄ") or (
+            measure == "money" and len(unit) == 3 and unit.isupper()
+        )
+        is_long = len(unit) > 3 or not unit.isalpha() or unit.lower() in ("eur", "usd", "gbp", "chf", "hrs")
+        is_introduced = bool(found["lead"] or _ABOUT_DEMAND.search(text))
+        if (
+            is_marked
+            or (is_long and is_introduced)
+            or (says_no_more and (is_long or is_introduced or is_over_a_column))
+        ):
+            units.append(unit)
+    return units
+
+
+def _says_only_units(text: str) -> bool:
+    words = _UNIT.sub(lambda found: " " if measure_of(found["unit"]) else found[0], RATE.sub(" ", text))
+    return _FILLER.sub("", words) in ("", "k", "K")
+
+
+def _is_in_other_unit(column: Column, units: list[str], columns: Sequence[Column]) -> bool:
+    units = [unit for unit in units if is_currency(unit) == (column.is_money or is_currency(column.unit))]
+    if any(column.allows(unit) for unit in units):
+        return False
+    measure = measure_of(column.unit)
+    unused = [unit for unit in units if not any(each.unit and each.allows(unit) for each in columns)]
+    if column.is_money or not measure or len(columns) == 1:
+        return bool(unused)
+    return any(measure_of(unit) == measure for unit in units)
+
+
+def _is_at_other_rate(column: Column, rate: str, totals_read: bool | None) -> bool:
+    if column.field == "duration" or rate_of(column.unit) == rate:
+        return False
+    if column.period:
+        return rate not in (column.period, "period") or (column.resource and totals_read is True)
+    # A round is mostly for a year, and so is a resource that has no periods.
+    return rate != "year" or column.is_money
+
+
+def _is_scale_harmless(words: str, layout: Layout, columns: Sequence[Column]) -> bool:
     """The round itself may count in thousands, or a format may only show full amounts that way."""
     factor, rest = split_scale(words)
-    if factor == 1:
-        return False
     is_about_money = any(map(is_currency, rest.split()))
-    for column in layout.columns.values():
+    for column in columns:
         is_counted_so = stated_scale(f"in {column.unit}") and split_scale(column.unit)[0] == factor
         if is_counted_so and (column.is_money or not is_about_money):
             return True
     money = [at for at, column in layout.columns.items() if column.is_money]
-    cells = [cell for row in layout.rows for at in money if (cell := layout.table.rows[row].get(at))]
-    return bool(cells) and all(cell.style.divisor == factor or cell.text == "0" for cell in cells)
+    cells = (cell for row in layout.rows for at in money if (cell := layout.table.rows[row].get(at)))
+    divisors = {cell.style.divisor for cell in islice(cells, 1_000) if cell.text != "0"}
+    return factor > 1 and divisors == {factor}
 
 
-def _is_plainly_currency(word: str) -> bool:
-    """Short signs such as R or Ft, and codes such as TRY in lower case, are also ordinary words."""
-    is_code = len(word) == 3 and (word.isupper() or word.lower() in ("eur", "usd", "gbp", "chf"))
-    return is_currency(word) and (not word.isalpha() or len(word) > 3 or is_code)
-
-
-def _is_about_demand(found: re.Match[str], layout: Layout) -> bool:
-    before = found.string[: found.start()].casefold()
-    if not before.strip() and not found.string[found.end() :].strip(")]. "):
-        return found[0] != found["unit"]
-    resources = (column.name.casefold() for column in layout.columns.values() if column.resource)
-    return bool(_ABOUT_DEMAND.search(before + found[0])) or any(name in before for name in resources)
+def _how_read(columns: list[Column], totals_read: bool | None) -> str:
+    names_by_reading: dict[str, dict[str, None]] = {}
+    for column in columns:
+        reading = f"in {column.unit}" if column.unit else "in plain units"
+        if column.is_money:
+            reading = f"as the full amount {reading}"
+        elif column.resource and column.period:
+            reading += " for the whole job" if totals_read else f" in each {column.period}"
+        names_by_reading.setdefault(reading, {})[quoted(column.name)] = None
+    clauses = [
+        f"{listed(names)} {'were' if len(names) > 1 else 'was'} read {reading}"
+        for reading, names in islice(names_by_reading.items(), 3)
+    ]
+    advice = "Convert the values if need be."
+    if totals_read is False and any(column.resource and column.period for column in columns):
+        advice += " If they are for the whole job, choose total effort (effort=total)."
+    return f"{', and '.join(clauses)}. {advice}"

@@ -1,18 +1,16 @@
-"""Rows that are a total of others, and would otherwise become a large bid."""
+"""Rows that are a total of others, and would otherwise count twice."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from enum import Enum, auto
 from fractions import Fraction
 from itertools import accumulate, islice, takewhile
+from typing import NamedTuple
 
 from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.sheets.structure.layout import Layout
 from auctionhouse.formats.workbooks.formulas import rows_read, rows_summed
-from auctionhouse.formats.workbooks.grid import Table, cell_name
-from auctionhouse.market.amounts import QUANTITY_SCALE
-from auctionhouse.market.bids import Row, Sheet
+from auctionhouse.formats.workbooks.grid import Table
 from auctionhouse.market.limits import MAX_NAME_LENGTH
 
 _PARTIAL = (
@@ -34,183 +32,163 @@ _IDIOM = re.compile(
     r"total (?:cost of ownership|loss|return|reward|quality|productive)"
     r"|sums? (?:insured|assured)|(?:lump|zero)[ -]sum"
 )
-# These keep a sheet quick to read in which every name says "total".
-_MOST_EXAMINED = 200
-_LONGEST_GROUP = 500
-_MOST_COMPARED = 5
+_LEVELS = 3  # of sums over sums
+# These keep a sheet quick to read in which every row looks like a total.
+_MOST_NAMED = 100
+_LONGEST_GROUP = 200
+_MOST_FIGURES = 200_000
 
 
-def is_total_name(job: str) -> bool:
-    return len(job) <= MAX_NAME_LENGTH and _ONLY_TOTAL.fullmatch(trimmed(job).lower()) is not None
+class Total(Enum):
+    PLAIN = auto()  # it can be nothing else
+    LIKELY = auto()
+    POSSIBLE = auto()
 
 
-def summing_cells(layout: Layout) -> dict[int, str]:
-    """By row, the cell whose formula shows it to be a sum of other jobs."""
-    table, job, bid = layout.table, layout.place("job"), layout.place("bid")
-    if job is None or not table.formulas:
-        return {}
-    jobs, decisive, found = set(layout.rows), (bid, layout.place("revenue")), dict[int, str]()
-    for row, at in table.formulas:
-        if row not in jobs or row in found or at not in layout.columns:
+class Line(NamedTuple):
+    """What the search needs of one row."""
+
+    name: str  # as written, with its indent
+    amount: int  # its bid, or a team's whole capacity
+    is_special: bool = False  # it has an option or links, as no total does
+
+
+def is_total_name(name: str) -> bool:
+    return len(name) <= MAX_NAME_LENGTH and _ONLY_TOTAL.fullmatch(trimmed(name).lower()) is not None
+
+
+def mentions_total(name: str) -> bool:
+    return _MENTIONS_TOTAL.search(_IDIOM.sub("", name[:MAX_NAME_LENGTH].lower())) is not None
+
+
+def totals_by_formula(table: Table, at: int, lines: Mapping[int, Line]) -> dict[int, Total]:
+    """By row, those whose formula in this column adds up rows of another name."""
+    found = {}
+    for row, line in lines.items():
+        if (row, at) not in table.formulas:
             continue
-        areas = rows_summed(table, (row, at))
-        read = areas or rows_read(table, (row, at))
-        group = {each for rows in read for each in islice(rows, _LONGEST_GROUP) if each in jobs}
-        # Any other formula, such as IFERROR(SUM(...)), is judged by its result.
-        if not areas and not (len(group) > 1 and _is_stored_sum(table, at, row, group)):
-            continue
+        summed = rows_summed(table, (row, at))
+        areas = summed or rows_read(table, (row, at))
+        numbers = {each for rows in areas[:20] for each in rows[:_LONGEST_GROUP]}
+        group = [lines[each] for each in numbers if each in lines]
         # An option that adds up other options of its job excludes them, so nothing counts twice.
-        if all(table.text(each, job) == table.text(row, job) for each in group):
+        if all(each.name == line.name for each in group):
             continue
-        # A bundle may add up the needs of its parts, and have a worth of its own.
-        if at in decisive or (bid is not None and _is_stored_sum(table, bid, row, group)):
-            found[row] = cell_name(row, at)
+        # A bundle of jobs may well be worth =B2+B3.
+        if summed and re.search("(?i)SUM|TOTAL|AGGREGATE", table.formulas[row, at].text):
+            found[row] = Total.PLAIN if is_total_name(line.name) or not line.name else Total.LIKELY
+        elif summed or (len(group) > 1 and line.amount == sum(each.amount for each in group)):
+            found[row] = Total.POSSIBLE
     return found
 
 
-def _is_stored_sum(table: Table, at: int, row: int, group: set[int]) -> bool:
-    cells = [table.rows[each].get(at) for each in (row, *group)]
-    total, *terms = (float(cell.text) if cell and cell.kind == "number" else math.nan for cell in cells)
-    return abs(total - sum(terms)) <= len(terms) / 2
+def totals_by_value(
+    lines: Mapping[int, Line], figures: Callable[[int], Mapping[int, int]]
+) -> dict[int, Total]:
+    """By row, those whose name or numbers are a total's. `figures` gives a row's demand, or its periods."""
+    search = _Search(lines, figures)
+    found = search.named()
+    for _ in range(_LEVELS):
+        more = search.unnamed([row for row in lines if row not in found])
+        if not more:
+            break
+        found |= more
+    return found
 
 
-def total_rows(sheet: Sheet, decimals: int) -> set[int]:
-    """The places of rows that have a total's name, or that add up other rows."""
-    found = {place for place, row in enumerate(sheet) if is_total_name(row.job)}
-    found |= _NamedTotals(sheet, 10**decimals).places()
-    places = range(len(sheet))
-    return found | _closing_sums(sheet, places) | _closing_sums(sheet, places[::-1])
+class _Search:
+    def __init__(self, lines: Mapping[int, Line], figures: Callable[[int], Mapping[int, int]]) -> None:
+        self._lines = lines
+        self._figures = figures
+        self._figures_left = _MOST_FIGURES
 
-
-class _NamedTotals:
-    def __init__(self, sheet: Sheet, whole_unit: int) -> None:
-        self._sheet, self._whole_unit = sheet, whole_unit
-        labels = {place: _label(row) for place, row in enumerate(sheet)}
-        self._labels = {place: label for place, label in labels.items() if _MENTIONS_TOTAL.search(label)}
-        self._plain = {place for place, label in self._labels.items() if _READS_AS_TOTAL.search(label)}
-        self._jobs = [place for place in range(len(sheet)) if place not in self._labels]
-
-    def places(self) -> set[int]:
-        examined = [place for place in islice(self._labels, _MOST_EXAMINED) if self._sheet[place].bid > 0]
-        found = {place for place in examined if self._sums_a_group(place)}
-        # Equalling one neighbour means little, unless the name or the sheet's other totals say the same.
-        return found | {
-            place
-            for place in examined
-            for other in (place - 1, place + 1)
-            if 0 <= other < len(self._sheet)
-            and other not in self._labels
-            and (found or place in self._plain or self._is_named_after(place, other))
-            and self._has_bid_of(place, self._sheet[other].bid, 1)
-            and self._has_demand_of(place, [other])
-        }
-
-    def _sums_a_group(self, place: int) -> bool:
-        is_plain = place in self._plain
-        for group in self._sections(place):
-            total = sum(self._sheet[each].bid for each in group)
-            if len(group) > 2 and total == self._sheet[place].bid:
-                return True
-            is_close = len(group) > 1 and self._has_bid_of(place, total, len(group))
-            if is_close and (is_plain or self._has_demand_of(place, group)):
-                return True
-        runs = islice(self._runs_beside(place), _MOST_COMPARED)
-        if any(is_plain or self._has_demand_of(place, run) for run in runs):
-            return True
-        runs = islice(self._runs_anywhere(place), _MOST_COMPARED * is_plain)
-        return any(self._has_demand_of(place, run) for run in runs)
-
-    def _sections(self, place: int) -> list[list[int]]:
-        """All jobs, those above, those below, and those as far as the next total on either side."""
-        sides = (range(place - 1, -1, -1), range(place + 1, len(self._sheet)))
-        sections = [
-            self._jobs,
-            *([each for each in side if each not in self._labels] for side in sides),
-            *(list(takewhile(lambda each: each not in self._labels, side)) for side in sides),
-        ]
-        return sections + [best for each in sections if len(best := self._best_options(each)) < len(each)]
-
-    def _best_options(self, group: list[int]) -> list[int]:
-        """A careful total counts each job once."""
-        rising = sorted(group, key=lambda each: self._sheet[each].bid)
-        return list({self._sheet[each].job: each for each in rising}.values())
-
-    def _runs_beside(self, place: int) -> Iterator[list[int]]:
-        for side in (range(place - 1, -1, -1), range(place + 1, len(self._sheet))):
-            run = list(takewhile(lambda each: each not in self._plain, side[:_LONGEST_GROUP]))
-            for length, total in enumerate(accumulate(self._sheet[each].bid for each in run), 1):
-                if length > 1 and self._has_bid_of(place, total, length):
-                    yield run[:length]
-
-    def _runs_anywhere(self, place: int) -> Iterator[list[int]]:
-        """A block of totals may stand apart from its groups."""
-        starts = {0: 0}
-        for end, total in enumerate(accumulate(self._sheet[each].bid for each in self._jobs), 1):
-            if (start := starts.get(total - self._sheet[place].bid, end)) < end - 1:
-                yield self._jobs[start:end]
-            starts.setdefault(total, end)
-
-    def _has_bid_of(self, place: int, total: int, count: int) -> bool:
-        return _is_close(self._sheet[place].bid, total, count * self._whole_unit)
-
-    def _has_demand_of(self, place: int, group: Sequence[int]) -> bool:
-        """A total may leave some columns empty."""
-        return all(
-            _is_close(
-                amount,
-                sum(self._sheet[each].demand.get(at, 0) for each in group),
-                len(group) * QUANTITY_SCALE,
-            )
-            for at, amount in self._sheet[place].demand.items()
+    def named(self) -> dict[int, Total]:
+        lines = self._lines
+        named = dict.fromkeys(
+            row for row, line in lines.items() if mentions_total(line.name) and not line.is_special
         )
+        found = {row: Total.LIKELY for row, line in lines.items() if is_total_name(line.name)}
+        order = list(lines)
+        for row in islice(named, _MOST_NAMED):
+            index = order.index(row)
+            sides = [order[:index][::-1], order[index + 1 :]]
+            sections = [list(takewhile(lambda each: each not in named, side)) for side in sides]
+            sides = [[each for each in side if each not in named] for side in (*sides, order)]
+            if verdict := self._judge_named(row, sides, sections):
+                found[row] = verdict
+        return found
 
-    def _is_named_after(self, place: int, other: int) -> bool:
-        rest = _MENTIONS_TOTAL.sub("", self._labels[place]).strip(" :-")
-        return rest in self._sheet[other].job.lower()
+    def _judge_named(self, row: int, sides: list[list[int]], sections: list[list[int]]) -> Total | None:
+        """`sections` reach as far as the next total, and `sides` are the rows above, below and in all."""
+        line = self._lines[row]
+        groups = [group for side in sides if (group := self._run_worth(row, side))]
+        if is_total_name(line.name):
+            return Total.PLAIN if groups else Total.LIKELY
+        reads_as_total = bool(_READS_AS_TOTAL.search(trimmed(line.name[:MAX_NAME_LENGTH]).lower()))
+        verdict = None
+        for group in groups:
+            is_whole = group in sections or group in sides
+            has_figures = self._has_figures_of(row, group, _is_close)
+            if len(group) > 1 and reads_as_total + is_whole + has_figures > 1:
+                return Total.LIKELY
+            if has_figures or (is_whole and len(group) > 2):
+                verdict = Total.POSSIBLE
+        is_large_enough = any(self._lines[side[0]].amount <= line.amount for side in sides[:2] if side)
+        return Total.POSSIBLE if reads_as_total and is_large_enough else verdict
+
+    def _run_worth(self, row: int, side: Sequence[int]) -> Sequence[int]:
+        """The first rows of `side` that come nearest to this row's amount, if rounding explains the rest."""
+        amount = self._lines[row].amount
+        totals = accumulate(self._lines[each].amount for each in side)
+        gap, length = min(
+            ((abs(total - amount), count) for count, total in enumerate(totals, 1)), default=(0, 0)
+        )
+        return side[:length] if amount > 0 and _is_close(amount, amount + gap) else ()
+
+    def unnamed(self, rows: list[int]) -> dict[int, Total]:
+        """Rows that are the exact sum of two or more rows next to them, whatever they are called."""
+        sums = list(accumulate((self._lines[row].amount for row in rows), initial=0))
+        index_of = {total: index for index, total in enumerate(sums)}
+        found = {}
+        for index, row in enumerate(rows):
+            line = self._lines[row]
+            if line.amount <= 0 or line.is_special:
+                continue
+            above = range(index_of.get(sums[index] - line.amount, index), index)
+            below = range(index + 1, index_of.get(sums[index + 1] + line.amount, index))
+            for group in (above, below):
+                is_all = len(group) == len(rows) - 1
+                if len(group) < 2 or (len(group) > _LONGEST_GROUP and not is_all):
+                    continue
+                if self._is_sum(row, rows[group.start : group.stop], is_all=is_all):
+                    found[row] = Total.POSSIBLE if line.name else Total.PLAIN
+        return found
+
+    def _is_sum(self, row: int, group: list[int], *, is_all: bool) -> bool:
+        if group[0] > row and _indent(self._lines[row]) < min(_indent(self._lines[each]) for each in group):
+            return True
+        if not self._has_figures_of(row, group, int.__eq__):
+            return False
+        # Where bids follow a day rate, any 30 days match the 10 and the 20 beside them.
+        rates = {Fraction(self._lines[each].amount, sum(self._figures(each).values()) or 1) for each in group}
+        return len(rates) > 1 or not self._lines[row].name or (is_all and len(group) > 2 and row > group[0])
+
+    def _has_figures_of(self, row: int, group: Sequence[int], agree: Callable[[int, int], bool]) -> bool:
+        """A total may leave some columns empty."""
+        sums: Counter[int] = Counter()
+        for each in group:
+            if self._figures_left < 0:
+                return False
+            figures = self._figures(each)
+            self._figures_left -= len(figures) + 1
+            sums.update(figures)
+        return all(agree(amount, sums[at]) for at, amount in self._figures(row).items())
 
 
-def _label(row: Row) -> str:
-    """The text in which a total would say so. One with options is a job, unless the option says it."""
-    if row.option:
-        return row.option.lower() if is_total_name(row.option) else ""
-    return _IDIOM.sub("", row.job.lower())
+def _is_close(stated: int, total: int) -> bool:
+    """Within what rounding does."""
+    return 50 * abs(stated - total) <= stated
 
 
-def _is_close(stated: int, total: int, whole_units: int) -> bool:
-    """Whether rounding the total, or each of its terms to a whole unit, explains the difference."""
-    difference = abs(stated - total)
-    return 200 * difference <= stated or (2 * difference <= whole_units and 8 * difference <= stated)
-
-
-def _closing_sums(sheet: Sheet, places: Sequence[int]) -> set[int]:
-    """Sums under any name, if the whole sheet is made of groups that each end in theirs.
-
-    Two jobs and their bundle are common, so some group must have at least three.
-    """
-    if len(places) > 3 and _is_sum(sheet[places[-1]], [sheet[place] for place in places[:-1]]):
-        # Where bids follow a day rate, a first job may well match the rest in both days and money.
-        rates = {Fraction(row.bid, sum(row.demand.values()) or 1) for row in sheet}
-        return {places[-1]} if places[0] == 0 or len(rates) > 1 else set()
-    sizes: dict[int, int] = {}
-    group: list[Row] = []
-    total = 0
-    for place in places:
-        if len(group) > 1 and sheet[place].bid == total and _is_sum(sheet[place], group):
-            sizes[place], group, total = len(group), [], 0
-        else:
-            group.append(sheet[place])
-            total += sheet[place].bid
-    return set(sizes) if not group and len(sizes) > 1 and max(sizes.values()) > 2 else set()
-
-
-def _is_sum(row: Row, others: Sequence[Row]) -> bool:
-    if row.option or row.links or row.bid <= 0 or row.bid != sum(other.bid for other in others):
-        return False
-    return _demand_of(others) == Counter(row.demand)
-
-
-def _demand_of(rows: Iterable[Row]) -> Counter[int]:
-    demand: Counter[int] = Counter()
-    for row in rows:
-        demand.update(row.demand)
-    return demand
+def _indent(line: Line) -> int:
+    return len(line.name) - len(line.name.lstrip(" \t\xa0-–•·"))

@@ -11,6 +11,9 @@ _NONE = ("-", "–", "—")
 
 def names_in(text: str, jobs: Container[str]) -> list[str]:
     """A name that holds a semicolon has a line of its own, or stands in quotation marks."""
+    names = text.split("; ")
+    if '"' not in text and text not in jobs and all(name in jobs for name in names):
+        return names
     names = []
     for line in map(trimmed, text.splitlines()):
         if line in jobs:

@@ -1,10 +1,12 @@
-"""Which period a cell names, also after a spreadsheet has turned `Jan 2027` into a date."""
+"""The names of periods: what kind each is, and which one a cell means, also once it has become a date."""
 
 import calendar
 import re
 import unicodedata
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from auctionhouse.errors import InvalidInput
@@ -39,6 +41,15 @@ _NUMBER = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,6})?")
 _QUARTER = re.compile(r"(?i)Q ?(?P<quarter>[1-4])(?:\W*(?:20)?(?P<year>\d\d))?")
 _YEAR_FIRST = re.compile(r"(?i)(?:20)?(?P<year>\d\d)\W*Q ?(?P<quarter>[1-4])")
 _MAX_DATE_LENGTH = 40
+_KINDS = {
+    "quarter": r"(?<![a-z])(?:q|qtr|quart\w\w|trimestre)\.? ?[1-4]|[1-4](?:q|(?:\.|st|nd|rd|th)? ?quart)",
+    "week": r"(?<![a-z])(?:kw|cw|w|wk|week|woche) ?\d",
+    "half-year": r"(?<![a-z])(?:h|hy|hj) ?[12]",
+    "year": r"^(?:fy|gj)? ?20\d\d$",
+    "running number": r"(?<![a-z])(?:[tpm]|month|period|sprint) ?\d|^\d{1,3}$",
+}
+# The kinds that are periods even where only one column has them.
+CALENDAR = frozenset({*_KINDS, "month", "day"})
 
 
 class _Date(NamedTuple):
@@ -57,18 +68,34 @@ class _Date(NamedTuple):
 
 class Periods:
     def __init__(self, names: Sequence[str]) -> None:
-        self._names = names
+        self.names = names
         self._dates = {name: _dates(name) for name in names}
         self._found: dict[Cell, str | None] = {}
+        months = [min((date.month for date in self._dates[name]), default=0) for name in names]
+        self.first_month = months[0] if months else 0
+        # For each period, how often the calendar year has turned since the first.
+        self.turns = list(accumulate((later < earlier for earlier, later in pairwise(months)), initial=0))
 
     @property
     def length(self) -> str:
         """What one period is called, as far as the names tell."""
-        for length, pattern in (("quarter", r"Q[1-4]|[1-4]Q"), ("week", r"(?:KW|CW|W|Week) ?\d\d?")):
-            if all(re.search(rf"(?i)(?<![a-z]){pattern}", name) for name in self._names):
-                return length
-        is_monthly = all(any(date.day is None for date in dates) for dates in self._dates.values())
-        return "month" if is_monthly else "period"
+        kinds = [kinds_of(name) for name in self.names]
+        shared = (
+            length for length in ("quarter", "week", "month", "year") if all(length in each for each in kinds)
+        )
+        return next(shared, "period")
+
+    def is_named_by(self, text: str) -> bool:
+        return self.find(Cell(text)) is not None
+
+    def first_year(self, cell: Cell) -> int | None:
+        """The year in which the periods begin by the cell's date, if it has a year and they have none."""
+        name = self.find(cell)
+        if name is None or trimmed(cell.text) == name or any(date.year for date in self._dates[name]):
+            return None
+        years = {date.year for date in _dates_in(cell) if any(map(date.names, self._dates[name]))}
+        year = years.pop() if len(years) == 1 else None
+        return year - self.turns[self.names.index(name)] if year else None
 
     def find(self, cell: Cell) -> str | None:
         if cell not in self._found:
@@ -81,21 +108,19 @@ class Periods:
         if name is None and cell.kind == "date":
             raise InvalidInput(
                 f"The cell holds a date ({shown(cell.text)}) that names none of the round's periods."
-                f" Choose from: {listed(self._names)}."
+                f" Choose from: {listed(self.names)}."
             )
         return name or as_shown(cell)
 
     def _find(self, cell: Cell) -> str | None:
         text = trimmed(as_shown(cell))
-        if text in self._names:
+        if text in self.names:
             return text
-        # Pasting values alone leaves a date as its count of days.
-        is_day_count = cell.kind == "number" and len(text) == 5 and text.isdigit()
-        key, dates = _key(text), _dates(date_text(int(text)) if is_day_count else text)
-        found = [name for name in self._names if _key(name) == key]
+        key, dates = _key(text), _dates_in(cell)
+        found = [name for name in self.names if _key(name) == key]
         if not found and (quarter := _quarter(text)):
             found = [
-                name for name in self._names if (own := _quarter(name)) and quarter in (own, (own[0], ""))
+                name for name in self.names if (own := _quarter(name)) and quarter in (own, (own[0], ""))
             ]
         found = found or [
             name
@@ -103,6 +128,49 @@ class Periods:
             if any(date.names(each) for date in dates for each in own)
         ]
         return found[0] if len(found) == 1 else None
+
+
+def kinds_of(name: str) -> set[str]:
+    """The series that a name could be part of: "month" and "day" for `Jan 27`, "phase" for `Phase 2`."""
+    if len(name) > _MAX_DATE_LENGTH:
+        return set()
+    words, numbers = _words_and_numbers(name)
+    if kinds := {kind for kind, pattern in _KINDS.items() if re.search(pattern, trimmed(name).lower())}:
+        return kinds
+    if dates := _dates(name):
+        return {"day" if date.day else "month" for date in dates}
+    if any(word in _MONTH_OF for word in words):
+        return {"month"}
+    return {" ".join(words)} if words and numbers else set()
+
+
+def point_in_time(name: str) -> object:
+    """What is equal for `Q1 plan` and `Q1 actual`."""
+    words, numbers = _words_and_numbers(name[:_MAX_DATE_LENGTH])
+    return frozenset(kinds_of(name)), *(_MONTH_OF[word] for word in words if word in _MONTH_OF), *numbers
+
+
+def names_of_dates(dates: Sequence[str]) -> list[str]:
+    """For a row of date cells: months if each is the first or last day of another month, else days."""
+    try:
+        days = [datetime.fromisoformat(text) for text in dates]
+    except ValueError:
+        return list(dates)
+    months = [f"{day:%b %Y}" for day in days]
+    are_bounds = all(day.day in (1, calendar.monthrange(day.year, day.month)[1]) for day in days)
+    return months if are_bounds and len(set(months)) == len(days) else [f"{day:%Y-%m-%d}" for day in days]
+
+
+def _words_and_numbers(text: str) -> tuple[list[str], list[str]]:
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", _MIDNIGHT.sub("", text))).lower()
+    return re.findall(r"[^\W\d_]+", plain), re.findall("[0-9]+", plain)
+
+
+def _dates_in(cell: Cell) -> set[_Date]:
+    text = trimmed(as_shown(cell))
+    # Pasting values alone leaves a date as its count of days.
+    is_day_count = cell.kind == "number" and len(text) == 5 and text.isdigit()
+    return _dates(date_text(int(text)) if is_day_count else text)
 
 
 def _key(name: str) -> object:
@@ -120,8 +188,7 @@ def _dates(text: str) -> set[_Date]:
     """Every way to take the text as a month or a day."""
     if len(text) > _MAX_DATE_LENGTH:
         return set()
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", _MIDNIGHT.sub("", text))).lower()
-    words, numbers = re.findall(r"[^\W\d_]+", plain), re.findall("[0-9]+", plain)
+    words, numbers = _words_and_numbers(text)
     if words:
         if len(words) > 1 or words[0] not in _MONTH_OF:
             return set()

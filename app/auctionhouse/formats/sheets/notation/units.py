@@ -33,14 +33,61 @@ _KNOWN = {
 }
 _WHOSE_TIME = re.compile(r"^(?:personen|person|mann|man|staff|working|work|arbeits)")
 
-_RATE = re.compile(r"(?i)(.+?)(?: ?/ ?| (?:per|pro|par|a) )(.+)")
+_UNIT_AND_RATE = re.compile(r"(?i)(.+?)(?: ?/ ?| (?:per|pro|par|a) )(.+)")
 _MAX_TEXT = 1_000
+
+_LENGTHS = {
+    "year": "year|yr|annum|jahr|an|année",
+    "quarter": "quarter|qtr|quartal|trimestre",
+    "month": "month|mth|monat|mois",
+    "week": "week|wk|woche|semaine",
+    "sprint": "sprint",
+    "period": "period|periode|période",
+}
+_SHORT_RATES = {"year": r"p\. ?a\b\.?|pa(?=\)|$)", "quarter": r"p\. ?q\b\.?", "month": r"p\. ?m\b\.?"}
+_ADJECTIVES = {
+    "year": r"annual(?:ly)?|yearly|jährlich\w*",
+    "quarter": "quarterly",
+    "month": r"monthly|monatlich\w*",
+    "week": r"weekly|wöchentlich\w*",
+}
+RATE = re.compile(
+    "|".join(
+        [
+            *(
+                rf"(?P<per_{name}>(?:\b(?:per|pro|par|je|a|each|every|in each) |/ ?)(?:{words})\b)"
+                for name, words in _LENGTHS.items()
+            ),
+            *(rf"(?P<short_{name}>\b(?:{words}))" for name, words in _SHORT_RATES.items()),
+            *(rf"(?P<adjective_{name}>\b(?:{words})\b)" for name, words in _ADJECTIVES.items()),
+        ]
+    ),
+    re.IGNORECASE,
+)
+IN_ALL = re.compile(
+    r"\b(?:(?:in )?totals?|in all(?=\W*$)|overall|cumulative|sum|summe|(?:ins)?gesamt\w*|totale"
+    r"|(?:(?:for|over) the )?(?:whole|entire) (?:job|project|duration)|per (?:job|project))\b",
+    re.IGNORECASE,
+)
+
+
+def rate_of(text: str, *, with_adjectives: bool = True) -> str:
+    """The "year" of "per year", "p.a." or "annual". Empty where the text gives no rate."""
+    for found in RATE.finditer(text[:_MAX_TEXT]):
+        form, _, length = (found.lastgroup or "").partition("_")
+        if with_adjectives or form != "adjective":
+            return length
+    return ""
+
+
+def bare_unit(text: str) -> str:
+    return re.sub(r"(?i)^(?:in|en) ", "", " ".join(text.split()).strip("()[]:*-–— "))
 
 
 def measure_of(unit: str) -> str:
     """What a unit measures, such as time or money. Empty for any other word."""
     known = _KNOWN.get(_key(unit))
-    if not known and len(unit) < 40 and (rate := _RATE.fullmatch(unit)) and _key(rate[2]) in _KNOWN:
+    if not known and len(unit) < 40 and (rate := _UNIT_AND_RATE.fullmatch(unit)) and _key(rate[2]) in _KNOWN:
         return measure_of(rate[1])
     return known[0] if known else "money" if len(unit) < 20 and is_currency(unit) else ""
 

@@ -5,14 +5,13 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.currencies import is_currency
 from auctionhouse.formats.faults import quoted
 from auctionhouse.formats.names import FIXED_COLUMNS, column_key, trimmed
 from auctionhouse.formats.rounds.row_plans import PLAN_FIELDS
 from auctionhouse.formats.sheets.notation.periods import Periods
 from auctionhouse.formats.sheets.notation.scales import split_scale, stated_scale
-from auctionhouse.formats.sheets.notation.units import same_unit
+from auctionhouse.formats.sheets.notation.units import IN_ALL, RATE, rate_of, same_unit
 from auctionhouse.market.limits import MAX_NAME_LENGTH
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
@@ -42,8 +41,7 @@ _IDENTIFIER = re.compile(
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _MAX_HEADING = 3 * MAX_NAME_LENGTH
 _SCALE = re.compile(r"[0-9%]|thousand|million|^[kKM]$")
-_QUALIFIER = re.compile(r"(?i)(?<!\w)(?:ca|approx|est|max|net|netto|gross|brutto|ht|p\.? ?a|cr|dr)(?:\.|\b)")
-_PER_PERIOD = re.compile(r"(?i)(.+) (per (?:period|quarter|month|week))")
+_QUALIFIER = re.compile(r"(?i)(?<!\w)(?:ca|approx|est|max|net|netto|gross|brutto|ht|cr|dr)(?:\.|\b)")
 _NO_PERIODS = "This round has no periods, so it cannot use this column."
 
 
@@ -80,9 +78,13 @@ class Column(NamedTuple):
             return True
         if self.field == "duration":
             return not label or same_unit(label, self.period)
-        if self.period:
-            label = re.sub(rf"(?i)(?:\b(?:per|a|each|in each) |/ ?)(?:period|{self.period})$", "", label)
-        label = _QUALIFIER.sub("", label).strip(" ,")
+        # A figure for the year or for the whole job may be what is asked for, so it only gets a warning.
+        if (
+            rate_of(label) in ("year", self.period, "period" if self.period else "year")
+            or self.period == "period"
+        ):
+            label = RATE.sub("", label)
+        label = _QUALIFIER.sub("", IN_ALL.sub("", label)).strip(" ,")
         if self.unit:
             return not label or same_unit(label, self.unit)
         return not (_SCALE.search(label) or stated_scale(label))
@@ -121,18 +123,11 @@ class Headings:
         if refusal := mechanism_of(terms).refusals.get("links"):
             self.unusable |= dict.fromkeys(LINK_COLUMNS, refusal)
         every = [*self.fixed.values(), *self.resources]
-        usable = [column for name, column in self.further.items() if name not in self.unusable]
-        self.names = dict.fromkeys(column.name for column in (*every, *usable))
+        further = [column for name, column in self.further.items() if name not in self.unusable]
+        self.usable = {column.field: column for column in (*every, *further)}
         self._exact = _index(every, str)
         self._by_key = _index(every, column_key)
         self._loose = _index(every, _loose_key)
-
-    def column(self, heading: str) -> Column | None:
-        """The column that a heading means. One that gives another unit than the round's is refused."""
-        column, unit = self.split(heading)
-        if column and not column.allows(unit):
-            raise InvalidInput(other_unit("heading", unit, column))
-        return column
 
     def split(self, heading: str) -> tuple[Column | None, str]:
         """The column that a heading names, and the unit that it gives."""
@@ -204,17 +199,31 @@ def readings(heading: str) -> list[tuple[str, str]]:
         return []
     found = [(heading, "")]
     text = " ".join(unicodedata.normalize("NFKC", trimmed(heading)).split()).rstrip(":* ")
-    if text.endswith((")", "]")):
-        openings = [at for at, char in enumerate(text) if char in "([" and at]
-        found += [(text[:at], text[at + 1 : -1].strip().removeprefix("in ")) for at in openings[::-1][:4]]
-    if rate := _PER_PERIOD.fullmatch(text):
-        found.append((rate[1], rate[2]))
+    found += _with_unit(text)[1:]
+    for words in (RATE.search(text), IN_ALL.search(text)):
+        if words and words.start() > 0 and words.end() == len(text):
+            found.append((text[: words.start()].rstrip(" ,-"), words[0]))
+        elif words and words.start() == 0 and words.end() < len(text):
+            found += [
+                (name, f"{words[0]} {unit}".strip()) for name, unit in _with_unit(text[words.end() :].strip())
+            ]
     name, _, last = text.replace("_", " ").rpartition(" ")
     if name.lower().endswith(" in"):
         found.append((name[:-3], last))
     elif name and (is_currency(last) or stated_scale(last)):
         found.append((name, last))
     return found
+
+
+def _with_unit(text: str) -> list[tuple[str, str]]:
+    """The text by itself, and split at each bracket that could open a unit."""
+    openings = (
+        [at for at, char in enumerate(text) if char in "([" and at] if text.endswith((")", "]")) else []
+    )
+    return [
+        (text, ""),
+        *((text[:at], text[at + 1 : -1].strip().removeprefix("in ")) for at in openings[::-1][:4]),
+    ]
 
 
 def _loose_key(heading: str) -> str:

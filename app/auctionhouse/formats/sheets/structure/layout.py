@@ -1,114 +1,99 @@
-"""Finding the bids in a grid: their worksheet, their header row and their columns."""
+"""Finding the bids in a grid: what each column is, and which rows are jobs."""
 
 import re
-from dataclasses import dataclass, field
-from difflib import get_close_matches
 from itertools import islice
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.formats.faults import listed, quoted, shown
-from auctionhouse.formats.names import trimmed
-from auctionhouse.formats.sheets.structure.header import (
-    JOB_AND_BID,
-    MAX_TITLE_ROWS,
-    Header,
-    Heading,
-    header_row,
-)
+from auctionhouse.formats.faults import listed, quoted
+from auctionhouse.formats.sheets.answers import LEAVE_OUT, Answers
+from auctionhouse.formats.sheets.notation.periods import kinds_of
+from auctionhouse.formats.sheets.structure.guesses import guess_columns
+from auctionhouse.formats.sheets.structure.header import Header, bid_score
 from auctionhouse.formats.sheets.structure.headings import (
     Column,
     Headings,
     fixed_column,
     is_identifier,
     is_remark,
-    readings,
+    other_unit,
 )
-from auctionhouse.formats.sheets.structure.idle_rows import is_idle
-from auctionhouse.formats.sheets.structure.size_watch import TOO_LARGE
+from auctionhouse.formats.sheets.structure.rows import choose_rows
+from auctionhouse.formats.sheets.structure.table import (
+    MAX_TITLE_ROWS,
+    SURE,
+    Layout,
+    Question,
+    find_table,
+    repeats,
+)
 from auctionhouse.formats.workbooks.grid import Grid, Table, cell_name, column_name
-from auctionhouse.market.limits import MAX_ROWS
+from auctionhouse.market.limits import MAX_RESOURCES, MAX_ROWS
 
 PASS_OVER = " To have a column passed over, start its heading with #."
 
-_MOST_SUGGESTIONS = 20
-_RESOURCE = re.compile(r"(?i)\s*ress?ource(?:[ _]?name)?\s*")
+_TOO_LARGE = (
+    f"A sheet may have at most {MAX_ROWS:,} rows and {MAX_RESOURCES} resources, and this one has more."
+    " Delete what is not a bid."
+)
+_OTHER_HEADINGS = Question(
+    "These headings are not the round's. Which row holds them, and what is each column?",
+    'No row has the headings "job" and "bid". Put them above the jobs, beside the name of each resource, or'
+    " upload the file on the round's page, where you can say what each column is.",
+)
 _ONE_COLUMN = (
     "The whole table is in one column: this cell holds all the headings, {}."
     " Split it with Data > Text to Columns in your spreadsheet, or upload the original CSV file."
 )
+_LONG_FORMAT = (
+    "The sheet has a row for each job and resource, with the resources named in this column."
+    " Give each job one row, and each resource a column of its own. A pivot table does that."
+)
+_BY_PERIOD = "The sheet has a column for each period, but a resource takes one column. {}"
+_LIST_THE_PERIODS = (
+    'List in one cell what the job needs in each period that it runs, as in "20; 15".'
+    ' The columns "earliest" and "due" say when it may run.'
+)
+_RESOURCE = re.compile(r"(?i)\s*ress?ource(?:[ _]?name)?\s*")
+_SAMPLE_ROWS = 50
 
 
-@dataclass(repr=False)
-class Layout:
-    table: Table
-    header: int
-    headings: dict[int, Heading]
-    rows: list[int]  # those under the header that hold more than remarks
-    columns: dict[int, Column] = field(default_factory=dict)
-    refused: dict[int, str] = field(default_factory=dict)  # other columns with content, and their headings
-    faults: list[Fault] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def place(self, field: str) -> int | None:
-        return next((at for at, column in self.columns.items() if column.field == field), None)
-
-
-def find_layout(grid: Grid, headings: Headings) -> Layout:
-    """Raises when no single table of bids can be found. Lesser faults are in the result."""
-    table, row, notes = choose_table(grid)
+def find_layout(grid: Grid, headings: Headings, answers: Answers) -> Layout:
+    """Raises when the file cannot be made into bids by any answer. Other faults are in the result."""
+    layout = find_table(grid, bid_score, "bids", answers)
+    table, row = layout.table, layout.header.number
+    if layout.header.score < SURE:
+        for each in grid.tables:
+            _refuse_one_column(each)
     if table.is_cut_short:
-        raise InvalidInput(TOO_LARGE)
-    texts = [cell.text for cell in table.rows[row].values()]
-    # A spreadsheet that separates by semicolons saves its empty columns after the one that holds everything.
-    if table.comma_fields and texts[-1].endswith(";") and not headings.split(texts[-1])[0]:
-        raise InvalidInput(Fault(_ONE_COLUMN.format(quoted(",".join(texts))), row, cell=cell_name(row, 0)))
-    header = Header(table, row, headings)
-    repeated = [table.rows[each] for each in header.rows]
-    below = sorted(each for each, cells in table.rows.items() if each > row and cells not in repeated)
-    layout = Layout(table, row, header.headings, below, notes=notes)
-    _assign_columns(layout, headings)
-    kept, job = layout.columns.keys() | layout.refused.keys(), layout.place("job")
-    layout.rows = [each for each in below if not is_idle(table, each, kept, job)]
-    _refuse_long_format(layout, headings)
+        raise InvalidInput(_TOO_LARGE)
+    header = _read_header(layout, headings) if row else None
+    if not layout.header.score and not answers.columns:
+        layout.questions.append(_OTHER_HEADINGS)
+    unknown = _recognise_columns(layout, headings)
+    choose_rows(layout, unknown, keeps_all=grid.is_typed)
     if len(layout.rows) > MAX_ROWS:
         raise InvalidInput(
             f"A sheet may have at most {MAX_ROWS:,} rows, and this one has {len(layout.rows):,}."
         )
-    if (first := min(table.rows)) < min(heading.row for heading in header.headings.values()):
+    _ask_about_columns(layout, headings, header, unknown)
+    first = min(table.rows)
+    if first < min((heading.row for heading in layout.headings.values()), default=0):
         title = quoted(min(table.rows[first].items())[1].text)
         layout.notes.append(f"The headings are in row {row}. The title above, {title}, was skipped.")
     return layout
 
 
-def choose_table(grid: Grid) -> tuple[Table, int, list[str]]:
-    filled = [table for table in grid.tables if table.rows or table.hidden]
-    if not filled:
-        raise InvalidInput(
-            "The file is empty. A bid sheet has a row of headings and then a row for each job."
-        )
-    ranked = []
-    for table in filled:
-        header, score = header_row(table)
-        if score:
-            ranked.append(((score, max(table.rows) > header), table, header))
-    if all(rank[0] < JOB_AND_BID for rank, _, _ in ranked):
-        for table in filled:
-            _refuse_one_column(table)
-    if not ranked:
-        hidden = " Hidden worksheets are not read." if any(table.hidden for table in filled) else ""
-        raise InvalidInput(
-            'No row of headings was found. Above the jobs, put a row with "job", "bid" and the name of each'
-            f" resource, in cells of their own or separated by commas, semicolons or tabs.{hidden}"
-        )
-    with_bids = [quoted(table.name) for rank, table, _ in ranked if rank == (JOB_AND_BID, True)]
-    if len(with_bids) > 1:
-        raise InvalidInput(
-            f"Several worksheets hold bids: {listed(with_bids)}. Put all bids on one, and hide the others."
-        )
-    _, chosen, header = max(ranked, key=lambda each: each[0])
-    others = [quoted(table.name) for table in filled if table is not chosen]
-    note = f"The bids are from the worksheet {quoted(chosen.name)}. Not read: {listed(others)}."
-    return chosen, header, [note] if others else []
+def _read_header(layout: Layout, headings: Headings) -> Header:
+    table, row = layout.table, layout.header.number
+    texts = [cell.text for cell in table.rows[row].values()]
+    # A spreadsheet that separates by semicolons saves its empty columns after the one that holds everything.
+    if table.comma_fields and texts[-1].endswith(";") and not headings.split(texts[-1])[0]:
+        raise InvalidInput(Fault(_ONE_COLUMN.format(quoted(",".join(texts))), row, cell=cell_name(row, 0)))
+    header = Header(table, row, headings)
+    layout.headings = header.headings
+    for lower in header.rows[1:]:
+        layout.body = [each for each in layout.body if not repeats(table, each, lower)]
+    return header
 
 
 def _refuse_one_column(table: Table) -> None:
@@ -118,87 +103,115 @@ def _refuse_one_column(table: Table) -> None:
         pieces = re.split(r"[,;\t|]|\s\s+", line)
         if len(pieces) == 1 and fixed_column(line.partition(" ")[0]) == "job":
             pieces = line.split()
-        names = {fixed_column(piece.strip(' "')) for piece in pieces}
-        if "job" in names and names & {"bid", "revenue"}:
+        if bid_score(piece.strip(' "') for piece in pieces) == SURE:
             raise InvalidInput(Fault(_ONE_COLUMN.format(quoted(line)), row, cell=cell_name(row, at)))
 
 
-def _refuse_long_format(layout: Layout, headings: Headings) -> None:
-    """Such a table names the resources in a column of its own, where they should be headings."""
-    if any(column.resource for column in layout.columns.values()):
-        return
-    sample = layout.rows[:50]
-    for at in islice((at for at in layout.headings if at not in layout.columns), 20):
-        named = (headings.split(layout.table.text(row, at))[0] for row in sample)
-        count = sum(bool(column and column.resource) for column in named)
-        if sample and (2 * count >= len(sample) or _RESOURCE.fullmatch(layout.headings[at].text)):
-            message = (
-                "The sheet has a row for each job and resource, with the resources named in this column."
-                " Give each job one row, and each resource a column of its own. A pivot table does that."
+def _recognise_columns(layout: Layout, headings: Headings) -> list[int]:
+    """Take the columns that an answer or a heading names, and return the places of the others."""
+    answered = layout.answers.columns
+    places = set(layout.headings).union(*(layout.table.rows[row] for row in layout.body))
+    named = {at: headings.split(layout.heading(at)) for at in sorted(places) if at not in answered}
+    fields = {*answered.values(), *(column.field for column, _ in named.values() if column)}
+    if unusable := set(answered.values()) - headings.usable.keys() - {LEAVE_OUT}:
+        raise InvalidInput(f"The round has no such column: {listed(sorted(unusable))}.")
+    unknown = []
+    taken = set()
+    for at in sorted(places):
+        heading = layout.heading(at)
+        column, unit = named.get(at) or (headings.usable.get(answered[at]), "")
+        # Without a column of jobs, "Project ID" is more likely their name, and that is for the bidder to say.
+        if (
+            at in named
+            and not column
+            and is_identifier(heading)
+            and "job" in fields
+            and "reference" not in fields
+        ):
+            column = headings.further["reference"]
+            fields.add("reference")
+            layout.notes.append(f"The column {quoted(heading)} was read as the reference.")
+        if column and column.allows(unit) and column.field in headings.usable and column.field not in taken:
+            layout.use_column(at, column, column.field)
+            taken.add(column.field)
+        elif not column and (at in answered or is_remark(heading) or _numbers_rows(layout, at)):
+            layout.uses[at] = LEAVE_OUT
+        else:
+            unknown.append(at)
+    return unknown
+
+
+def _numbers_rows(layout: Layout, at: int) -> bool:
+    """Whether this is a first column without a heading that only counts the rows."""
+    if at >= min(layout.headings, default=0):
+        return False
+    texts = [text for row in layout.body if (text := layout.table.text(row, at))]
+    return any(texts == [str(start + offset) for offset in range(len(texts))] for start in (0, 1))
+
+
+def _ask_about_columns(layout: Layout, headings: Headings, header: Header | None, unknown: list[int]) -> None:
+    filled = set().union(*(layout.table.rows[row] for row in layout.rows)) if unknown else set()
+    layout.uses |= {at: LEAVE_OUT for at in unknown if at not in filled}
+    if skipped := [at for at, use in sorted(layout.uses.items()) if use == LEAVE_OUT]:
+        names = [quoted(layout.heading(at)) if layout.heading(at) else column_name(at) for at in skipped]
+        layout.notes.append(f"Columns that were not read, being empty, remarks or left out: {listed(names)}.")
+    unknown = [at for at in unknown if at in filled]
+    _refuse_long_format(layout, headings, unknown)
+    guesses = guess_columns(layout, headings, unknown)
+    for at in unknown:
+        guess = headings.usable.get(guesses.get(at, ""))
+        if header and _is_for_one_period(header.texts_over(at), headings):
+            remedy = (
+                _LIST_THE_PERIODS if headings.periods.names else "This round has no periods: add them up."
             )
-            raise InvalidInput(Fault(message, layout.header, cell=cell_name(layout.header, at)))
-
-
-def _assign_columns(layout: Layout, headings: Headings) -> None:
-    first_rows: dict[int, int] = {}
-    for row in reversed(layout.rows):
-        first_rows.update(dict.fromkeys(layout.table.rows[row], row))
-    named = {headings.split(heading.text)[0] for heading in layout.headings.values()}
-    # Without a column of jobs, "Project ID" is more likely their name, and that is for the bidder to say.
-    reference = headings.further["reference"]
-    is_reference_free = headings.fixed["job"] in named and reference not in named
-    places: dict[Column, int] = {}
-    skipped = []
-    for at in sorted(layout.headings.keys() | first_rows.keys()):
-        heading = layout.headings[at].text if at in layout.headings else ""
-        try:
-            column = headings.column(heading) if heading else None
-            if column and column.field in headings.unusable:
-                if at in first_rows:
-                    raise InvalidInput(headings.unusable[column.field])
-                column = None
-            if column is None and at in first_rows and is_reference_free and is_identifier(heading):
-                column, is_reference_free = reference, False
-                layout.notes.append(f"The column {quoted(heading)} was read as the reference.")
-            if column is None and (at not in first_rows or is_remark(heading) or numbers_rows(layout, at)):
-                skipped.append(quoted(heading) if heading else column_name(at))
-            elif column is None:
-                raise InvalidInput(
-                    _unknown_column(heading, headings, suggest=len(layout.refused) < _MOST_SUGGESTIONS)
-                )
-            elif places.setdefault(column, at) != at:
-                raise InvalidInput(
-                    f"Column {column_name(places[column])} is already {quoted(column.name)}. Keep one."
-                )
-            else:
-                layout.columns[at] = column
-        except InvalidInput as error:
-            layout.refused[at] = heading
-            row = layout.headings[at].row if heading else first_rows[at]
-            layout.faults.append(Fault(str(error), row, shown(trimmed(heading)) or None, cell_name(row, at)))
-    if skipped:
-        layout.notes.append(
-            f"Columns that were not read, being empty, remarks or row numbers: {listed(skipped)}."
-        )
-    if absent := [column.name for column in headings.resources if column not in named]:
+            layout.refuse_column(at, _BY_PERIOD.format(remedy))
+        else:
+            layout.refuse_column(at, _why_refused(layout, at, headings, guess), guesses.get(at, LEAVE_OUT))
+    used = set(layout.uses.values())
+    if absent := [column.name for column in headings.resources if column.field not in used]:
         layout.notes.append(f"These resources have no column, so no job needs them: {listed(absent)}.")
 
 
-def _unknown_column(heading: str, headings: Headings, *, suggest: bool) -> str:
-    if not heading:
+def _why_refused(layout: Layout, at: int, headings: Headings, guess: Column | None) -> str:
+    column, unit = headings.split(layout.heading(at))
+    if at in layout.answers.columns:
+        column, unit = headings.usable[layout.answers.columns[at]], ""
+    if column and column.field in headings.unusable:
+        return headings.unusable[column.field]
+    if column and not column.allows(unit):
+        return other_unit("heading", unit, column)
+    if column:
+        first = column_name(layout.places(column.field)[0])
+        return f"Column {first} is already {quoted(column.name)}. Keep one."
+    if not layout.heading(at):
         return "This value is in a column with no heading. Give the column a heading, or empty it."
-    names = {name.lower(): name for name in headings.names if suggest}
-    close = get_close_matches(shown(trimmed(readings(heading[:200])[-1][0])).lower(), names, n=1, cutoff=0.75)
-    resources = listed([column.name for column in headings.resources])
-    further = listed([each.title for name, each in headings.further.items() if name not in headings.unusable])
-    choice = f"Its resources are: {resources}. Beside job, option, bid, revenue and cost, it has: {further}."
-    advice = f"Did you mean {quoted(names[close[0]])}?" if close else choice
-    return f"The round has no such resource or column. {advice}{PASS_OVER}"
+    if guess:
+        return f"The round has no such resource or column. Did you mean {quoted(guess.title)}?{PASS_OVER}"
+    resources = listed([each.name for each in headings.resources])
+    others = listed([each.title for each in headings.usable.values() if not each.resource])
+    return f"The round has no such resource or column. It has {resources}, beside {others}.{PASS_OVER}"
 
 
-def numbers_rows(layout: Layout, at: int) -> bool:
-    """Whether this is a first column without a heading that only counts the rows."""
-    if at >= min(layout.headings or layout.table.rows[layout.header]):
+def _is_for_one_period(texts: list[str], headings: Headings) -> bool:
+    """Whether the headings name a period, alone or together with a resource."""
+    if not any(
+        kinds_of(text) & {"quarter", "month", "week"} or text in headings.periods.names for text in texts
+    ):
         return False
-    texts = [layout.table.text(row, at) for row in layout.rows]
-    return any(texts == [str(start + offset) for offset in range(len(texts))] for start in (0, 1))
+    words = " ".join(texts).casefold()
+    names_resource = any(column.name.casefold() in words for column in headings.resources)
+    return names_resource or headings.periods.is_named_by(texts[-1])
+
+
+def _refuse_long_format(layout: Layout, headings: Headings, unknown: list[int]) -> None:
+    """Such a table names the resources in a column of its own, where they should be headings."""
+    if any(column.resource for column in layout.columns.values()):
+        return
+    sample = layout.rows[:_SAMPLE_ROWS]
+    remarks = [at for at, heading in layout.headings.items() if is_remark(heading.text)]
+    for at in islice((*unknown, *remarks), 20):
+        named = (headings.split(layout.table.text(row, at))[0] for row in sample)
+        count = sum(bool(column and column.resource) for column in named)
+        if sample and (2 * count >= len(sample) or _RESOURCE.fullmatch(layout.heading(at))):
+            row = layout.header.number or sample[0]
+            raise InvalidInput(Fault(_LONG_FORMAT, row, cell=cell_name(row, at)))

@@ -1,12 +1,14 @@
 """A sheet as cells of text that a person can correct in place, and that read back through `grid_of`."""
 
+import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
-from auctionhouse.errors import Fault
-from auctionhouse.formats.sheets.answers import Answers
-from auctionhouse.formats.sheets.checks.totals import total_rows
-from auctionhouse.formats.sheets.checks.warnings import SheetWarning, damaged_name, drifting_names
+from auctionhouse.errors import Fault, InvalidInput
+from auctionhouse.formats.sheets.answers import Answers, SheetWarning
+from auctionhouse.formats.sheets.checks.totals import Line, totals_by_value
+from auctionhouse.formats.sheets.checks.warnings import damaged_name, drifting_names
 from auctionhouse.formats.sheets.grid_sheet import AS_MEANT, Attempt, Reading
 from auctionhouse.formats.sheets.notation.link_cells import cell_of
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark, unambiguous
@@ -18,6 +20,8 @@ from auctionhouse.market.bids import Effort, Row, Sheet, spread
 from auctionhouse.market.limits import MAX_QUANTITY
 from auctionhouse.market.mechanisms import mechanism_of
 from auctionhouse.market.terms import Terms
+
+_FRACTION = re.compile(r"\.0*[1-9]")
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,6 +49,8 @@ def read_editable(grid: Grid, terms: Terms, answers: Answers | DecimalMark | Non
         answers = Answers(decimal_mark=answers)
     attempt = Attempt(grid, terms, answers)
     layout = attempt.layout
+    if layout.questions:
+        raise InvalidInput(Fault(question.refusal) for question in layout.questions)
     columns = sheet_columns(attempt.headings, terms, (column.field for column in layout.columns.values()))
     sources = [*(attempt.places.get(column.field) for column in columns), *layout.refused]
     # A fraction that is rewritten here must not settle a cell that the file itself left open.
@@ -88,7 +94,8 @@ def sheet_cells(
     jobs = {row.job for row in sheet}
     fields = [_fields(row, terms, jobs, effort) for row in sheet]
     # A stored sheet is not judged again.
-    doubted = total_rows(sheet, terms.decimals).union(*drifting_names(sheet))
+    lines = {place: Line(row.job, row.bid, bool(row.option or row.links)) for place, row in enumerate(sheet)}
+    doubted = set(totals_by_value(lines, lambda place: sheet[place].demand)).union(*drifting_names(sheet))
     for place, row in enumerate(sheet):
         if place in doubted or damaged_name(row):
             fields[place]["job"] += AS_MEANT
@@ -156,16 +163,12 @@ def _text(attempt: Attempt, row: int, at: int | None, mark: DecimalMark, doubt: 
     cell = None if at is None else attempt.layout.table.rows[row].get(at)
     if at is None or cell is None:
         return ""
-    column, values = attempt.layout.columns.get(at), attempt.values.get(row, {})
+    column = attempt.layout.columns.get(at)
+    if column and (row, at) not in attempt.unreadable:
+        with suppress(InvalidInput):
+            return _understood(attempt, row, at, mark)
     if column and column.is_name:
-        return values.get(at, cell.text) or ""
-    if at in values:
-        value = values[at] or ""
-        if ";" in value:
-            return "; ".join(unambiguous(figure, mark) for figure in value.split("; "))
-        # Without its cents, a whole amount says nothing about the decimal mark.
-        whole, _, fraction = value.partition(".")
-        return whole if attempt.ambiguous and not fraction.strip("0") else unambiguous(value, mark)
+        return cell.text
     if cell.kind == "number":
         if column is None:
             # It may yet become a column of names, which are taken as they are shown.
@@ -175,6 +178,23 @@ def _text(attempt: Attempt, row: int, at: int | None, mark: DecimalMark, doubt: 
     return cell.text + ("?" if cell.kind == "merged" else doubt if (row, at) in attempt.ambiguous else "")
 
 
+def _understood(attempt: Attempt, row: int, at: int, mark: DecimalMark) -> str:
+    value, column = attempt.value(row, at) or "", attempt.layout.columns[at]
+    if isinstance(value, list):
+        return (
+            cell_of(value, attempt.jobs)
+            if column.is_name
+            else "; ".join(unambiguous(each, mark) for each in value)
+        )
+    if column.field == "job" and value and attempt.layout.answers.rows.get(row):
+        return value + AS_MEANT
+    if column.is_name:
+        return value
+    # Without its cents, a whole amount says nothing about the decimal mark.
+    whole, _, fraction = value.partition(".")
+    return whole if attempt.ambiguous and not fraction.strip("0") else unambiguous(value, mark)
+
+
 def _labelled(cell: Cell, mark: DecimalMark) -> str:
     label = cell.style.label if cell.style.divisor == 1 else ""
     return f"{unambiguous(cell.text, mark)} {label}".strip()
@@ -182,10 +202,14 @@ def _labelled(cell: Cell, mark: DecimalMark) -> str:
 
 def _has_fractions(attempt: Attempt) -> bool:
     for row in attempt.layout.rows:
-        values = attempt.values.get(row, {})
         for at, cell in attempt.layout.table.rows[row].items():
             column = attempt.layout.columns.get(at)
-            number = cell.text if cell.kind == "number" else values.get(at) or ""
-            if not (column and column.is_name) and number.partition(".")[2].strip("0"):
+            if column and column.is_name:
+                continue
+            number = cell.text if cell.kind == "number" else ""
+            if column and not number:
+                with suppress(InvalidInput):
+                    number = str(attempt.value(row, at))
+            if _FRACTION.search(number):
                 return True
     return False
