@@ -9,13 +9,13 @@ import typer
 import auctionhouse
 from auctionhouse.cli.console import err, escape_what_cannot_be_shown, printable
 from auctionhouse.cli.offline import clear, study, verify
-from auctionhouse.cli.operator import accounts, backup, keys, mail, service
+from auctionhouse.cli.operator import accounts, backup, keys, mail, service, stalls
 from auctionhouse.cli.remote import bids, downloads, rounds
 from auctionhouse.errors import AuctionhouseError
 
 # Local variables hold bids and tokens, so tracebacks must not show them.
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, add_completion=False)
-for module in (clear, study, verify, rounds, bids, downloads, service, accounts, mail, keys, backup):
+for module in (clear, study, verify, rounds, bids, downloads, service, accounts, mail, keys, backup, stalls):
     app.add_typer(module.commands)
 
 
