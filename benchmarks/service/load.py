@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
+import httpx
+
 _LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
 _MOST_SECONDS = 60
 
@@ -25,6 +27,20 @@ def post(path: str, token: str, body: bytes) -> bytes:
     return f"{head}Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body
 
 
+def on_the_wire(request: httpx.Request) -> bytes:
+    lines = [f"{request.method} {request.url.raw_path.decode()} HTTP/1.1"]
+    lines += [f"{name}: {value}" for name, value in request.headers.items()]
+    return "\r\n".join([*lines, "", ""]).encode() + request.read()
+
+
+async def exchange(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, request: bytes) -> Answer:
+    started = time.perf_counter()
+    writer.write(request)
+    head = await reader.readuntil(b"\r\n\r\n")
+    body = await reader.readexactly(int(_LENGTH.search(head)[1]))
+    return Answer(request, int(head[9:12]), body, started, time.perf_counter())
+
+
 def drive(
     port: int, senders: Sequence[Sequence[bytes]], seconds: float, close: Callable[[], object] | None = None
 ) -> list[list[Answer]]:
@@ -37,11 +53,7 @@ def drive(
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
         answers = []
         for request in cycle(requests):
-            started = time.perf_counter()
-            writer.write(request)
-            head = await reader.readuntil(b"\r\n\r\n")
-            body = await reader.readexactly(int(_LENGTH.search(head)[1]))
-            answers.append(Answer(request, int(head[9:12]), body, started, time.perf_counter()))
+            answers.append(await exchange(reader, writer, request))
             if answers[-1].status != 201 or time.perf_counter() > until:
                 break
         writer.close()

@@ -7,9 +7,12 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from auctionhouse.api import bid_routes, bodies, log_routes, result_routes, round_routes, service_routes
-from auctionhouse.api.problems import Problem, answer_errors_as_problems
+from auctionhouse.api.inputs import party_of_token
+from auctionhouse.api.problems import Problem, answer_errors_as_problems, problem_for
 from auctionhouse.api.rate_limit import RateLimit
+from auctionhouse.api.sharing.fair_share import Entrance
 from auctionhouse.house.house import House
+from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 
 API_PATHS = ("/v1/", "/healthz", "/docs", "/openapi.json")
 
@@ -20,6 +23,10 @@ the payments. Each bidder learns only its own result, and auditors get a signed 
 Send `Authorization: Bearer TOKEN`. Numbers may be JSON numbers or strings, and are read exactly;
 money and quantities come back as strings. Errors are RFC 9457 problem documents.
 """
+
+
+def api_entrance(house: House) -> Entrance:
+    return Entrance(create_api(house), party_of_token, lambda _, error: problem_for(error), MAX_UPLOAD_BYTES)
 
 
 def create_api(house: House) -> FastAPI:

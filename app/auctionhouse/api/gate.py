@@ -17,16 +17,21 @@ from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 logger = logging.getLogger("auctionhouse.requests")
 
 IS_HEAD = "auctionhouse.is_head"
+MAX_FORM_BYTES = MAX_UPLOAD_BYTES + 1024 * 1024  # a file, and the fields around it
 
-_FORM_OVERHEAD = 1024 * 1024
 _PROXY_REQUEST_ID = re.compile(r"[0-9a-fA-F-]{16,64}")
 _METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
 
 
+def declared_length(scope: Scope) -> int:
+    """Zero where the request declares none."""
+    declared = Headers(scope=scope).get("content-length", "")
+    return int(declared[:20]) if declared.isdecimal() else 0
+
+
 def limited(scope: Scope, receive: Receive, most: int, named: int | None = None) -> Receive:
     """Refuses a body as soon as it is known to be over the limit, without reading the rest."""
-    declared = Headers(scope=scope).get("content-length", "")
-    is_too_long = declared.isdecimal() and (len(declared) > 12 or int(declared) > most)
+    is_too_long = declared_length(scope) > most
     received = 0
 
     async def counting() -> Message:
@@ -47,8 +52,7 @@ class Gate:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
-            await self._app(scope, receive, send)
-            return
+            return  # which tells a server that there is nothing to start up
         given = Headers(scope=scope).get("x-request-id", "")
         request_id = given if _PROXY_REQUEST_ID.fullmatch(given) else secrets.token_hex(8)
         context = telemetry.request_id.set(request_id)
@@ -77,7 +81,7 @@ class Gate:
                 await stamped(message)
 
         try:
-            bounded = limited(scope, receive, MAX_UPLOAD_BYTES + _FORM_OVERHEAD, MAX_UPLOAD_BYTES)
+            bounded = limited(scope, receive, MAX_FORM_BYTES, MAX_UPLOAD_BYTES)
             await self._app(scope, bounded, holding_failures)
             for message in held:
                 await stamped(message)

@@ -5,9 +5,11 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Header, Path, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.concurrency import run_in_threadpool
 
 from auctionhouse.api.gate import limited
-from auctionhouse.errors import NotSignedIn
+from auctionhouse.api.sharing.parties import address_of, authenticated_once, party_of
+from auctionhouse.errors import AuctionhouseError, NotSignedIn
 from auctionhouse.house.accounts import credentials
 from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
@@ -23,17 +25,34 @@ async def _house(request: Request) -> House:
     return house
 
 
+async def party_of_token(request: Request) -> str | None:
+    """None without a valid token. Such a request is answered without a look at its body."""
+    bearer = await _bearer(request)
+    if bearer is None:
+        return None
+    try:
+        return party_of(await run_in_threadpool(_owner, request, bearer))
+    except AuctionhouseError:
+        return None
+
+
+def _owner(request: Request, bearer: HTTPAuthorizationCredentials) -> Caller:
+    house = request.app.state.house
+    return authenticated_once(request, lambda: credentials.authenticate(house, bearer.credentials))
+
+
 def _signed_in(*roles: Role) -> Any:
-    def caller(
+    # It needs no thread: in the server, `party_of_token` has already asked the database.
+    async def caller(
         request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
     ) -> Caller:
         state = request.app.state
         try:
             if bearer is None:
                 raise NotSignedIn("Send your token in the header Authorization: Bearer TOKEN.")
-            found = credentials.authenticate(state.house, bearer.credentials)
+            found = _owner(request, bearer)
         except NotSignedIn:
-            state.rate_limit.spend(request.client.host if request.client else "")
+            state.rate_limit.spend(address_of(request))
             raise
         state.rate_limit.spend(found.account_id)
         found.require(*roles)

@@ -41,7 +41,7 @@ def open_house(settings: Settings) -> House:
         sqlite_file(settings.database).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     trouble = f"Cannot use the database {shown(settings.database)}"
     try:
-        house.database.require_own_sessions()
+        house.database.require_fit()
         with house.database.write() as tx:
             lock_setup(tx)
             migrate(tx)

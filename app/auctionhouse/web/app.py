@@ -5,7 +5,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from auctionhouse.api.gate import MAX_FORM_BYTES
 from auctionhouse.api.rate_limit import RateLimit
+from auctionhouse.api.sharing.fair_share import Entrance
 from auctionhouse.errors import NotFound
 from auctionhouse.house.house import House
 from auctionhouse.web.pages.bidder import sheet_downloads as downloads
@@ -16,7 +18,7 @@ from auctionhouse.web.pages.results import result_downloads
 from auctionhouse.web.plumbing.assets import serve_asset
 from auctionhouse.web.plumbing.oidc import provider_for
 from auctionhouse.web.plumbing.routing import PUBLIC, Page
-from auctionhouse.web.plumbing.serving import Served
+from auctionhouse.web.plumbing.serving import Served, party_of_visitor, refusal_page
 from auctionhouse.web.plumbing.visit import Visit
 
 # The terms come first, or /rounds/new would be taken for a round's id.
@@ -32,6 +34,10 @@ _MODULES = (
     signed_files,
     account_pages,
 )
+
+
+def pages_entrance(house: House) -> Entrance:
+    return Entrance(create_pages(house), party_of_visitor, refusal_page, MAX_FORM_BYTES)
 
 
 def create_pages(house: House) -> Starlette:

@@ -20,6 +20,7 @@ from auctionhouse.house.rounds.records import Frozen
 from auctionhouse.market.terms import Terms
 from auctionhouse.store.batching import Batches
 from auctionhouse.store.database import clock
+from auctionhouse.store.tables import log_entries
 from auctionhouse.trust import commitments
 from auctionhouse.trust.documents import Event
 from auctionhouse.trust.keyring import Keys
@@ -97,7 +98,7 @@ class _Intake:
             return LoggedChange(frozen, bids_key, audit_log.Snapshot(tx, keys).as_logged(int(answer)))
         require_open(record.state, frozen.terms, self._now)
         if change.replacing is not None:
-            _require_expected(sheets.opened(bids_key, sheets.find(tx, record.id, bidder)), change.replacing)
+            _require_expected(self._present_commitment(bidder), change.replacing)
         event = _event(had_sheet=had_sheet, has_sheet=text is not None)
         position, nonce = self._log.size, audit_log.new_nonce()
         idempotency.remember(tx, keys, caller, change.idempotency_key, str(position), self._now)
@@ -110,6 +111,14 @@ class _Intake:
         self._events[bidder] = event
         return LoggedChange(frozen, bids_key, logged)
 
+    def _present_commitment(self, bidder: str) -> str | None:
+        """From the log: opening a large sheet would keep everybody waiting at the round's lock."""
+        last = sheets.last_change(self._tx, self._record.id, bidder)
+        if last is None:
+            return None
+        [proven] = audit_log.Snapshot(self._tx, self._keys).entries(log_entries.c.position == last.position)
+        return proven.read().commitment
+
 
 def require_open(state: records.State, terms: Terms, now: datetime) -> None:
     if state == "cancelled":
@@ -118,8 +127,8 @@ def require_open(state: records.State, terms: Terms, now: datetime) -> None:
         raise Conflict("The round has closed, so this change was not taken. What stood at the close counts.")
 
 
-def _require_expected(current: sheets.StoredSheet | None, replacing: Collection[str]) -> None:
-    matches = {NO_SHEET} if current is None else {current.commitment, ANY_SHEET}
+def _require_expected(commitment: str | None, replacing: Collection[str]) -> None:
+    matches = {NO_SHEET} if commitment is None else {commitment, ANY_SHEET}
     if matches.isdisjoint(replacing):
         raise Outdated("Your profit center's sheet has changed since you read it. Read it again first.")
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 from sqlalchemy import text as sql
 
+from auctionhouse.formats import allowance
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
@@ -17,6 +18,7 @@ from auctionhouse.trust.sealing import Place, keyed_hash, seal, unseal
 
 _OF_ROUND = select(sheets).where(sheets.c.round_id == bindparam("of_round"))
 _OF_BIDDER = _OF_ROUND.where(sheets.c.bidder == bindparam("of_bidder"))
+_LAST_CHANGE = _OF_BIDDER.with_only_columns(sheets.c.position, func.length(sheets.c.sealed).label("size"))
 _SUBMITTED = select(sheets.c.bidder).where(
     sheets.c.round_id == bindparam("of_round"),
     sheets.c.bidder.in_(bindparam("of_bidders", expanding=True)),
@@ -59,8 +61,15 @@ def _place(round_id: str, bidder: str, position: int, nonce: str) -> Place:
     return ("bid sheet", round_id, bidder, position, nonce)
 
 
+def last_change(tx: Connection, round_id: str, bidder: str) -> Row[Any] | None:
+    """Its `position` in the log, and the `size` of the sealed sheet, which is left unread."""
+    return tx.execute(_LAST_CHANGE, {"of_round": round_id, "of_bidder": bidder}).first()
+
+
 def find(tx: Connection, round_id: str, bidder: str) -> Row[Any] | None:
     """The profit center's row. After a withdrawal it is there, with nothing sealed."""
+    if last := last_change(tx, round_id, bidder):
+        allowance.spend(last.size or 0)
     return tx.execute(_OF_BIDDER, {"of_round": round_id, "of_bidder": bidder}).first()
 
 

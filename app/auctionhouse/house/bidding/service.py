@@ -77,7 +77,7 @@ def last_receipt(house: House, caller: Caller, round_id: str) -> Envelope:
     record = visible_record(house, caller, round_id)
     keys = house.keys
     with house.database.read() as tx:
-        row = sheets.find(tx, round_id, bidder)
+        row = sheets.last_change(tx, round_id, bidder)
         if row is None:
             raise no_sheet()
         logged = audit_log.Snapshot(tx, keys).as_logged(row.position)

@@ -3,6 +3,7 @@
 import logging
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from urllib.parse import urlencode
 
 from starlette.concurrency import run_in_threadpool
@@ -10,7 +11,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from auctionhouse.api.problems import headers_for, public_text, status_of
-from auctionhouse.errors import AuctionhouseError, NotSignedIn
+from auctionhouse.api.sharing.parties import authenticated_once, party_of
+from auctionhouse.api.sharing.reading_process import out_of_memory
+from auctionhouse.errors import AuctionhouseError, NotSignedIn, Throttled, Unavailable
 from auctionhouse.house.accounts import credentials, sign_in
 from auctionhouse.house.operations import telemetry
 from auctionhouse.web.plumbing import csrf
@@ -47,9 +50,7 @@ class Served:
             response = self._refusal(visit, error)
         else:
             response = await run_in_threadpool(self._answer, visit)
-        response.headers.update(_HEADERS)
-        visit.cookies.write_to(response)
-        return response
+        return _finished(response, visit)
 
     def _answer(self, visit: Visit) -> Response:
         try:
@@ -57,6 +58,8 @@ class Served:
             return self.page.handler(visit)
         except AuctionhouseError as error:
             return self._refusal(visit, error)
+        except MemoryError:
+            return self._refusal(visit, out_of_memory())
         except Exception:
             logger.exception("request failed")
             return self._failure(visit, 500, "The service failed.")
@@ -71,7 +74,7 @@ class Served:
         if self.page.holds_work and form["password"]:
             session = sign_in.with_password(visit.house, form["username"], form["password"], visit.address)
             visit.cookies["session"] = session
-            _identify(visit)
+            visit.signed_in = credentials.authenticate(visit.house, session, "session")
         if self.page.roles:
             visit.caller.require(*self.page.roles)
 
@@ -84,16 +87,48 @@ class Served:
 
     def _failure(self, visit: Visit, status: int, message: str) -> Response:
         held = [field for field in visit.form.fields if field[0] not in _NEVER_HELD]
-        return visit.show(
-            "held" if self.page.holds_work and held else "error",
-            status,
-            status=status,
-            message=message,
-            held=held,
-            round_id=visit.request.path_params.get("id") if status in (409, 410, 412) else None,
-            had_file=visit.form.file is not None,
-            request_id=telemetry.request_id.get(),
-        )
+        return _failure_page(visit, status, message, held if self.page.holds_work else [])
+
+
+async def party_of_visitor(request: Request) -> str | None:
+    if request.method == "GET" and request.scope["path"].startswith("/static/"):
+        return None
+    visit = Visit(request)
+    if visit.cookies["session"]:
+        with suppress(AuctionhouseError):  # the page meets it again, and says so
+            await run_in_threadpool(_identify, visit)
+    return party_of(visit.signed_in) if visit.signed_in else f"address {visit.address}"
+
+
+def refusal_page(request: Request, error: AuctionhouseError) -> Response:
+    """For a request that reached no page. Its form was not read, but the browser still has it."""
+    visit = Visit(request)
+    with suppress(AuctionhouseError):
+        _identify(visit)
+    message = public_text(error)
+    if request.method == "POST" and isinstance(error, Throttled | Unavailable):
+        message += " Reloading this page sends again all that you entered."
+    response = _failure_page(visit, status_of(error), message, held=[])
+    return _finished(with_retry_after(response, error), visit)
+
+
+def _failure_page(visit: Visit, status: int, message: str, held: list[tuple[str, str]]) -> Response:
+    return visit.show(
+        "held" if held else "error",
+        status,
+        status=status,
+        message=message,
+        held=held,
+        round_id=visit.request.path_params.get("id") if status in (409, 410, 412) else None,
+        had_file=visit.form.file is not None,
+        request_id=telemetry.request_id.get(),
+    )
+
+
+def _finished(response: Response, visit: Visit) -> Response:
+    response.headers.update(_HEADERS)
+    visit.cookies.write_to(response)
+    return response
 
 
 def with_retry_after(response: Response, error: AuctionhouseError) -> Response:
@@ -104,5 +139,6 @@ def with_retry_after(response: Response, error: AuctionhouseError) -> Response:
 
 def _identify(visit: Visit) -> None:
     if session := visit.cookies["session"]:
+        authenticate = partial(credentials.authenticate, visit.house, session, "session")
         with suppress(NotSignedIn):
-            visit.signed_in = credentials.authenticate(visit.house, session, "session")
+            visit.signed_in = authenticated_once(visit.request, authenticate)

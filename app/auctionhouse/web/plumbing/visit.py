@@ -5,6 +5,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from auctionhouse.api.sharing.parties import address_of
 from auctionhouse.errors import NotSignedIn
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
@@ -21,7 +22,7 @@ class Visit:
         self.request = request
         self.house: House = request.app.state.house
         self.cookies = Cookies(request, self.house.settings.base_url)
-        self.address = request.client.host if request.client else ""
+        self.address = address_of(request)
         self.form = Form()
         self.signed_in: Caller | None = None
 

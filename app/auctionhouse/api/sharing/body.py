@@ -1,0 +1,44 @@
+"""A request's body, read ahead of the application and then handed to it."""
+
+import anyio.lowlevel
+from starlette.requests import ClientDisconnect
+from starlette.types import Message, Receive
+
+# A form is parsed on the event loop, which attends to other requests only between two pieces.
+_PIECE = 16 * 1024
+
+
+class Body:
+    """It is kept, so that the request can be run a second time."""
+
+    def __init__(self, receive: Receive) -> None:
+        self._receive = receive
+        self.content = bytearray()
+        self.is_whole = False
+
+    async def read(self, enough: int | None = None) -> None:
+        """Reads to the end, or until there are more than `enough` bytes."""
+        while not self.is_whole and (enough is None or len(self.content) <= enough):
+            message = await self._receive()
+            if message["type"] == "http.disconnect":
+                raise ClientDisconnect
+            self.content += message.get("body", b"")
+            self.is_whole = not message.get("more_body", False)
+
+
+def replayed(content: bytes | bytearray) -> Receive:
+    position = 0
+    is_whole = False
+
+    async def receive() -> Message:
+        nonlocal position, is_whole
+        if is_whole:
+            await anyio.sleep_forever()
+        if position:
+            await anyio.lowlevel.checkpoint()
+        piece = bytes(content[position : position + _PIECE])
+        position += _PIECE
+        is_whole = position >= len(content)
+        return {"type": "http.request", "body": piece, "more_body": not is_whole}
+
+    return receive
