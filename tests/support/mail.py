@@ -1,6 +1,7 @@
 """A real SMTP server on loopback that asks for STARTTLS and a password."""
 
 import asyncio
+import math
 import threading
 from email import message_from_bytes, policy
 from urllib.parse import quote
@@ -17,12 +18,16 @@ SENDER = "Auctions, Zürich"
 
 
 class MailServer:
-    def __init__(self, folder, *, tls="starttls", password=PASSWORD):
+    def __init__(self, folder, *, tls="starttls", password=PASSWORD, mechanisms=("PLAIN", "LOGIN")):
         self.port = free_port()
         self.password = password
         self.received = []
         self.logins = 0
         self.refusals = {}  # the reply to an address
+        self.token = None  # the one that XOAUTH2 takes
+        self.quota = math.inf  # of messages, after which it gives `over_quota`
+        self.over_quota = ("MAIL", "421 4.4.2 Message submission rate has exceeded the limit")
+        self._unoffered = {"PLAIN", "LOGIN", "XOAUTH2"} - set(mechanisms)
         self.is_holding = False  # a message that has come, and is not answered yet
         self.answering = threading.Event()
         self.answering.set()
@@ -60,6 +65,7 @@ class MailServer:
             auth_required=starttls and bool(self.password),
             auth_require_tls=starttls,
             authenticator=self._check,
+            auth_exclude_mechanism=self._unoffered,
         )
         self._controller.start()
 
@@ -81,7 +87,27 @@ class MailServer:
         is_right = (login.login.decode(), login.password.decode()) == (USER, self.password)
         return AuthResult(success=is_right, handled=False)
 
+    async def auth_XOAUTH2(self, server, _words):
+        """A mock, written from the published form of the exchange."""
+        self.logins += 1
+        if await server.challenge_auth("") == f"user={USER}\x01auth=Bearer {self.token}\x01\x01".encode():
+            return AuthResult(success=True, auth_data=USER)
+        assert await server.challenge_auth('{"status":"401"}') == b""
+        return AuthResult(success=False, handled=False)
+
+    def _limit_at(self, command):
+        limited_command, reply = self.over_quota
+        return reply if self.quota <= 0 and command == limited_command else None
+
+    async def handle_MAIL(self, _server, _session, envelope, address, _options):
+        if reply := self._limit_at("MAIL"):
+            return reply
+        envelope.mail_from = address
+        return "250 OK"
+
     async def handle_RCPT(self, _server, _session, envelope, address, _options):
+        if reply := self._limit_at("RCPT"):
+            return reply
         if address in self.refusals:
             return self.refusals[address]
         envelope.rcpt_tos.append(address)
@@ -92,6 +118,9 @@ class MailServer:
             self.is_holding = True
             await asyncio.sleep(0.02)
         self.is_holding = False
+        if reply := self._limit_at("DATA"):
+            return reply
+        self.quota -= 1
         message = message_from_bytes(envelope.original_content, policy=policy.default)
         if envelope.rcpt_tos != [message["To"]] or not envelope.original_content.isascii():
             return "554 Not one recipient, or not 7-bit"
@@ -107,6 +136,12 @@ def event_of(message):
     """Its calendar entry, if it has one."""
     for part in message.iter_attachments():
         assert part.get_content_type() == "text/calendar"
-        [event] = icalendar.Calendar.from_ical(part.get_content()).walk("VEVENT")
+        calendar = icalendar.Calendar.from_ical(part.get_content())
+        [event] = calendar.walk("VEVENT")
+        # RFC 5546 asks this of every entry, and RFC 6047 that the part names the same method.
+        method = "CANCEL" if event["status"] == "CANCELLED" else "PUBLISH"
+        assert calendar["method"] == part.get_param("method") == method
+        assert event["organizer"] == f"mailto:{USER}"
+        assert "attendee" not in event
         return event
     return None

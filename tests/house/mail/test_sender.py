@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import select, update
 
 from auctionhouse.house.accounts import service as accounts
-from auctionhouse.house.mail import notices
+from auctionhouse.house.mail import notices, records
 from auctionhouse.house.mail import service as mail
 from auctionhouse.house.mail.sender import Sender
 from auctionhouse.store.tables import outbox
@@ -50,6 +50,38 @@ def test_a_server_that_is_down_is_tried_again_with_growing_pauses(firm):
     skip_the_pause(firm)
     assert firm.mail().keys() == INVITED
     assert mail.list_outbox(firm.house) == []
+
+
+@pytest.mark.parametrize(
+    "over_quota",
+    [("MAIL", "421 4.4.2 Too fast"), ("DATA", "421 4.4.2 Too fast"), ("RCPT", "451 4.7.500 Server busy")],
+)
+def test_mail_leaves_at_the_pace_of_a_server_with_a_rate_limit(firm, monkeypatch, over_quota):
+    """It takes two messages in each 10 seconds of a simulated clock, which skips to the next attempt."""
+    for _ in range(3):
+        firm.open()
+    started = now = datetime.now(UTC)
+    monkeypatch.setattr(records, "clock", lambda _: now)
+    firm.server.over_quota, window = over_quota, -1
+    while waiting := mail.list_outbox(firm.house):
+        now = max(now, min(line.next_attempt for line in waiting))
+        if (now - started).seconds // 10 > window:
+            window, firm.server.quota = (now - started).seconds // 10, 2
+        Sender(firm.house, threading.Event()).deliver_due()
+    assert len({message["Message-ID"] for message in firm.server.received}) == 9
+    assert 40 <= (now - started).seconds <= 42
+
+
+def test_a_server_that_takes_nothing_is_not_pressed(one_firm):
+    firm = one_firm
+    firm.open()
+    firm.mail()
+    firm.server.quota = 0
+    firm.open()
+    for attempts in (1, 2):
+        skip_the_pause(firm)
+        assert firm.mail() == {}
+        assert [line.attempts for line in mail.list_outbox(firm.house)] == [attempts] * 3
 
 
 def test_a_wrong_password_is_not_tried_for_each_message(one_firm):

@@ -6,6 +6,7 @@ from email.header import Header
 from email.headerregistry import Address
 from email.message import EmailMessage
 from typing import Literal
+from urllib.parse import quote
 
 from pydantic import BaseModel, ConfigDict
 
@@ -48,11 +49,11 @@ def compose(
     message.set_content("\n\n".join([*letter.paragraphs, link]))
     if letter.deadline is not None:
         message.add_attachment(
-            _calendar(letter.deadline, written_at, link),
+            _calendar(letter.deadline, written_at, sender, link),
             maintype="text",
             subtype="calendar",
             filename="deadline.ics",
-            params={"charset": "utf-8", "method": "PUBLISH"},
+            params={"charset": "utf-8", "method": _method(letter.deadline)},
         )
     return message
 
@@ -65,7 +66,12 @@ def _set_subject(message: EmailMessage, subject: str) -> None:
         message.set_raw("Subject", Header(subject, "utf-8", header_name="Subject").encode())
 
 
-def _calendar(deadline: Deadline, written_at: datetime, link: str) -> bytes:
+def _method(deadline: Deadline) -> str:
+    return "CANCEL" if deadline.is_cancelled else "PUBLISH"
+
+
+def _calendar(deadline: Deadline, written_at: datetime, organizer: Address, link: str) -> bytes:
+    """An event that is published, and so has no attendees: RFC 5546, sections 3.2.1 and 3.2.5."""
     import icalendar  # slow to import, and only a worker needs it
 
     class Text(icalendar.vText):
@@ -78,13 +84,15 @@ def _calendar(deadline: Deadline, written_at: datetime, link: str) -> bytes:
     event.add("sequence", deadline.sequence)
     event.add("dtstamp", written_at)
     event.add("dtstart", deadline.time)
-    event.add("summary", Text(deadline.title))
+    event.add("organizer", f"mailto:{quote(organizer.addr_spec, safe='@+')}")
+    # Not every calendar removes a cancelled entry, or shows its status.
+    event.add("summary", Text(f"Cancelled: {deadline.title}" if deadline.is_cancelled else deadline.title))
     event.add("description", link)
     event.add("url", link)
     event.add("status", "CANCELLED" if deadline.is_cancelled else "CONFIRMED")
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//Auctionhouse//Deadlines//EN")
     calendar.add("version", "2.0")
-    calendar.add("method", "PUBLISH")
+    calendar.add("method", _method(deadline))
     calendar.add_component(event)
     return bytes(calendar.to_ical())

@@ -20,6 +20,7 @@ _FIRST_PAUSE_SECONDS = 2
 _LONGEST_PAUSE_SECONDS = 900
 _MOST_ATTEMPTS = 500  # some five days, as RFC 5321 advises
 _KEPT = timedelta(days=30)
+_LONGEST_RATE_LIMIT = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,34 @@ def mark_failed(tx: Connection, message: Message, error: str, *, for_good: bool)
     else:
         pause = min(_FIRST_PAUSE_SECONDS * 2 ** (message.attempts - 1), _LONGEST_PAUSE_SECONDS)
         _change_attempt(tx, message, due_at=now + timedelta(seconds=pause), error=error)
+
+
+def pause_for_rate_limit(tx: Connection, message: Message) -> timedelta | None:
+    """For a message that the server has put off. None unless the server has taken others while it waited.
+
+    The pause is a tenth of the time since the last of those. So mail goes on soon after the limit lifts,
+    whether that is counted by the connection, the minute or the hour.
+    """
+    now = clock(tx)
+    kept_until = tx.execute(select(func.max(outbox.c.expires_at)).where(outbox.c.state == "sent")).scalar()
+    if kept_until is None or now - message.created_at > _LONGEST_RATE_LIMIT:
+        return None
+    last_sent_at: datetime = kept_until - _KEPT
+    if last_sent_at < message.created_at:
+        return None
+    seconds = (now - last_sent_at).total_seconds() / 10
+    return timedelta(seconds=min(max(seconds, _FIRST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS))
+
+
+def put_off(tx: Connection, message: Message, error: str, pause: timedelta) -> None:
+    """The attempt does not count against the message."""
+    _change_attempt(tx, message, due_at=clock(tx) + pause, error=error, attempts=message.attempts - 1)
+
+
+def put_off_all_due(tx: Connection, error: str, pause: timedelta) -> None:
+    now = clock(tx)
+    due = select(outbox.c.number).where(outbox.c.due_at <= now).with_for_update(skip_locked=True)
+    tx.execute(update(outbox).where(outbox.c.number.in_(due)).values(due_at=now + pause, error=error))
 
 
 def send_again(tx: Connection, which: ColumnElement[bool]) -> int:

@@ -10,14 +10,15 @@ from functools import partial
 
 from sqlalchemy import Connection
 
-from auctionhouse.errors import Tampered
+from auctionhouse.errors import NotFound, Tampered
 from auctionhouse.house.accounts.contacts import contacts
 from auctionhouse.house.address import site_url
 from auctionhouse.house.house import House
 from auctionhouse.house.mail import records as outbox
 from auctionhouse.house.mail.letters import compose
 from auctionhouse.house.mail.records import Message
-from auctionhouse.house.mail.smtp import Refused, Server, ServerFailed, Session, server_of
+from auctionhouse.house.mail.server import Server, server_of
+from auctionhouse.house.mail.smtp import NotSent, ServerFailed, Session
 from auctionhouse.house.operations import telemetry
 from auctionhouse.house.operations.scheduler import attempt, repeat
 from auctionhouse.store.tables import accounts
@@ -47,7 +48,7 @@ class Sender:
         server = server_of(self._house.settings)
         if server is None:
             # Or all that was ever left out would go out on the day that a server is set.
-            self._fail_all_due("No mail server was set.", for_good=True)
+            self._write(partial(self._fail_all_due, error="No mail server was set.", for_good=True))
             return
         with Session(server) as session:
             while not self._stopping.is_set() and (message := self._take_one()):
@@ -61,17 +62,31 @@ class Sender:
         try:
             with self._leased(message):
                 self._send(session, server, message)
-        except Refused as refusal:
-            self._fail(message, str(refusal), for_good=refusal.for_good)
-        except Tampered as error:
-            self._fail(message, str(error), for_good=True)
-        except ServerFailed as failure:
-            self._fail(message, str(failure), for_good=False)
-            # A wrong password, tried once for each message, would get the account locked.
-            self._fail_all_due(str(failure), for_good=False)
+        except NotSent as failure:
+            self._note_failure(message, failure)
+        except (NotFound, Tampered) as error:
+            self._record(partial(outbox.mark_failed, message=message, error=_noted(error), for_good=True))
         else:
             self._record(partial(outbox.mark_sent, message=message))
             telemetry.MAIL_SENT.inc()
+
+    def _note_failure(self, message: Message, failure: NotSent) -> None:
+        error = _noted(failure)
+        # Then no other message is tried: a wrong password, given for each, would get the account locked.
+        holds_for_all = isinstance(failure, ServerFailed)
+
+        def record(tx: Connection) -> None:
+            pause = outbox.pause_for_rate_limit(tx, message) if failure.says_later else None
+            if pause is None:
+                outbox.mark_failed(tx, message, error, for_good=failure.says_never and not holds_for_all)
+                if holds_for_all:
+                    self._fail_all_due(tx, error, for_good=False)
+            else:
+                if holds_for_all:
+                    outbox.put_off_all_due(tx, error, pause)
+                outbox.put_off(tx, message, error, pause)
+
+        self._record(record)
 
     def _send(self, session: Session, server: Server, message: Message) -> None:
         keys = self._house.keys
@@ -80,7 +95,7 @@ class Sender:
             readers = contacts(tx, keys, accounts.c.id == message.account_id)
             base_url = site_url(tx, self._house)
         if not readers:
-            raise Refused("The account is no longer active, or has no address.", for_good=True)
+            raise NotFound("The account is no longer active, or has no address.")
         composed = compose(
             message.letter(keys),
             message_id=message.id,
@@ -108,16 +123,9 @@ class Sender:
             done.set()
             renewing.join()
 
-    def _fail(self, message: Message, error: str, *, for_good: bool) -> None:
-        error = _SECRET.sub("ah_...", error)
-        logger.warning("mail not sent", extra={"cause": error})
-        telemetry.MAIL_FAILURES.inc()
-        self._record(partial(outbox.mark_failed, message=message, error=error, for_good=for_good))
-
-    def _fail_all_due(self, error: str, *, for_good: bool) -> None:
-        with self._house.database.write() as tx:
-            for message in outbox.take_due(tx, self._lease, _FAILED_AT_ONCE):
-                outbox.mark_failed(tx, message, error, for_good=for_good)
+    def _fail_all_due(self, tx: Connection, error: str, *, for_good: bool) -> None:
+        for message in outbox.take_due(tx, self._lease, _FAILED_AT_ONCE):
+            outbox.mark_failed(tx, message, error, for_good=for_good)
 
     def _record(self, outcome: Callable[[Connection], None]) -> None:
         """Waits for a database that is away, since an outcome that is lost means a second copy."""
@@ -127,3 +135,11 @@ class Sender:
     def _write(self, change: Callable[[Connection], None]) -> None:
         with self._house.database.write() as tx:
             change(tx)
+
+
+def _noted(failure: Exception) -> str:
+    """Logs and counts it, and gives its text for the outbox."""
+    error = _SECRET.sub("ah_...", str(failure))
+    logger.warning("mail not sent", extra={"cause": error})
+    telemetry.MAIL_FAILURES.inc()
+    return error

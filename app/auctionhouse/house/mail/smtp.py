@@ -1,95 +1,39 @@
-"""The firm's mail server: its address, and handing it a message."""
+"""Handing a message to the firm's mail server."""
 
-import base64
-import ipaddress
 import smtplib
 import ssl
 from contextlib import suppress
-from dataclasses import dataclass, field
-from email import policy
-from email.errors import HeaderParseError
-from email.headerregistry import Address
 from email.message import EmailMessage
 from typing import Self
-from urllib.parse import unquote, urlsplit
 
 from auctionhouse.errors import SetupError
-from auctionhouse.house.settings import Settings
+from auctionhouse.house.mail.logins import log_in
+from auctionhouse.house.mail.server import Encryption, OAuthClient, Server
+from auctionhouse.house.mail.server import server_of as server_of
 from auctionhouse.tls import certificate_fault, system_trust
 
 _CONNECT_SECONDS = 30
 # Long, as RFC 5321 asks: giving up on a server that is still checking a message would send it twice.
 _SEND_SECONDS = 600
-_PORTS = {"smtp": 587, "smtps": 465}
 _LOGIN_NEEDED = 530
-_SHUTTING_DOWN = 421
+_CLOSING = 421
 
 
-class ServerFailed(Exception):
-    """No message can be sent just now. The text is for the operator."""
+class NotSent(Exception):
+    """The text is for the operator. `code` is that of the server's reply, where it gave one."""
 
-
-class Refused(Exception):
-    """The server does not take this message, though it may take others."""
-
-    def __init__(self, reason: str, *, for_good: bool) -> None:
+    def __init__(self, reason: str, code: int | None = None) -> None:
         super().__init__(reason)
-        self.for_good = for_good
+        self.says_later = code is not None and 400 <= code < 500
+        self.says_never = code is not None and code >= 500
 
 
-@dataclass(frozen=True)
-class Server:
-    host: str
-    port: int
-    starts_with_tls: bool
-    user: str | None
-    password: str = field(repr=False)
-    sender: Address
-
-    @property
-    def is_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host == "localhost"
+class ServerFailed(NotSent):
+    """No message can be sent just now."""
 
 
-def server_of(settings: Settings) -> Server | None:
-    """No error quotes the URL, which holds a password."""
-    if settings.smtp_url is None:
-        return None
-    malformed = SetupError(
-        "AUCTIONHOUSE_SMTP_URL must be smtp://[user:password@]host:port, or the same with smtps://. "
-        "In the user and password, write / ? # % [ ] as %2F %3F %23 %25 %5B %5D."
-    )
-    try:
-        parts = urlsplit(settings.smtp_url.get_secret_value())
-        host, port = (parts.hostname or "").encode("idna").decode(), parts.port
-    except ValueError:
-        raise malformed from None
-    if parts.scheme not in _PORTS or not host or parts.path.strip("/") or parts.query or parts.fragment:
-        raise malformed
-    user, password = unquote(parts.username or "") or None, unquote(parts.password or "")
-    return Server(
-        host,
-        port or _PORTS[parts.scheme],
-        parts.scheme == "smtps",
-        user,
-        password,
-        _sender(settings.mail_from),
-    )
-
-
-def _sender(text: str | None) -> Address:
-    with suppress(ValueError, IndexError, AttributeError, HeaderParseError):
-        _, header = policy.SMTP.header_store_parse("From", text or "")
-        [address] = header.addresses
-        if address.username and address.domain and not header.defects:
-            return Address(address.display_name, address.username, address.domain.encode("idna").decode())
-    raise SetupError(
-        "With AUCTIONHOUSE_SMTP_URL, AUCTIONHOUSE_MAIL_FROM must be the sender's address, such as "
-        "auctions@example.com or Auctionhouse <auctions@example.com>."
-    )
+class Refused(NotSent):
+    """The server does not take this message, though it may take others."""
 
 
 class Session:
@@ -115,29 +59,32 @@ class Session:
         except OSError as error:  # which smtplib's errors are too
             raise self._failure(error, to) from None
 
-    def _failure(self, error: OSError, to: str) -> Exception:
+    def _failure(self, error: OSError, to: str) -> NotSent:
         if isinstance(error, smtplib.SMTPRecipientsRefused):
             error = smtplib.SMTPResponseException(*error.recipients[to])
-        code = error.smtp_code if isinstance(error, smtplib.SMTPResponseException) else None
-        if code in (None, _SHUTTING_DOWN):
-            self._hang_up()
-        if code == _LOGIN_NEEDED or isinstance(error, smtplib.SMTPSenderRefused):
-            return ServerFailed(f"The mail server refuses the sender: {_cause(error)}")
+        code = _code(error)
         if code is None:
-            return Refused(f"The mail server broke off: {_cause(error)}", for_good=False)
-        return Refused(f"The mail server refuses the message: {_cause(error)}", for_good=code >= 500)
+            self._hang_up()
+            return Refused(f"The mail server broke off: {_cause(error)}")
+        if code == _CLOSING:
+            self._hang_up()
+            return ServerFailed(f"The mail server takes no more just now: {_cause(error)}", code)
+        if code == _LOGIN_NEEDED or isinstance(error, smtplib.SMTPSenderRefused):
+            return ServerFailed(f"The mail server refuses the sender: {_cause(error)}", code)
+        return Refused(f"The mail server refuses the message: {_cause(error)}", code)
 
     def _connect(self) -> smtplib.SMTP:
         server = self._server
         place = f"The mail server {server.host}:{server.port}"
+        code = None
         try:
             try:
-                return self._open(starttls=not server.starts_with_tls)
+                return self._open(server.encryption)
             except ssl.SSLCertVerificationError:
                 # A relay on this machine often signs its own certificate, and needs no TLS at all.
-                if server.starts_with_tls or server.user or not server.is_loopback:
+                if server.encryption == "tls" or server.login or not server.is_loopback:
                     raise
-                return self._open(starttls=False)
+                return self._open("none")
         except SetupError as error:
             reason = str(error)
         except ssl.SSLError as error:
@@ -145,30 +92,34 @@ class Session:
                 f"{place} fails at TLS ({error.reason}). Use smtps:// for port 465, and smtp:// for STARTTLS."
             )
         except smtplib.SMTPAuthenticationError as error:
-            reason = f"{place} refuses the user or password: {_cause(error)}"
+            proof = "token" if isinstance(server.login, OAuthClient) else "password"
+            reason = f"{place} refuses the user or {proof}: {_cause(error)}"
         except OSError as error:
-            reason = f"{place} cannot be used: {_cause(error)}"
+            reason, code = f"{place} cannot be used: {_cause(error)}", _code(error)
         self._hang_up()
-        raise ServerFailed(reason)
+        raise ServerFailed(reason, code)
 
-    def _open(self, *, starttls: bool) -> smtplib.SMTP:
+    def _open(self, encryption: Encryption) -> smtplib.SMTP:
         self._hang_up()
-        server, trusted = self._server, system_trust()
+        server = self._server
         # Left to smtplib, our own name would be looked up in the DNS for every connection.
         place = (server.host, server.port, server.sender.domain)
         self._connection = connection = (
-            smtplib.SMTP_SSL(*place, timeout=_CONNECT_SECONDS, context=trusted)
-            if server.starts_with_tls
+            smtplib.SMTP_SSL(*place, timeout=_CONNECT_SECONDS, context=system_trust())
+            if encryption == "tls"
             else smtplib.SMTP(*place, timeout=_CONNECT_SECONDS)
         )
         connection.ehlo_or_helo_if_needed()
-        if starttls and connection.has_extn("starttls"):
-            connection.starttls(context=trusted)
+        if encryption == "starttls" and connection.has_extn("starttls"):
+            connection.starttls(context=system_trust())
             connection.ehlo_or_helo_if_needed()
-        elif starttls and not server.is_loopback:
-            raise smtplib.SMTPNotSupportedError("It does not offer STARTTLS, so nothing is sent to it.")
-        if server.user is not None:
-            _log_in(connection, server.user, server.password)
+        elif encryption == "starttls" and not server.is_loopback:
+            raise smtplib.SMTPNotSupportedError(
+                "It does not offer STARTTLS, so nothing is sent to it. For a relay that needs no password, "
+                "on a network that you trust, write smtp+plain://."
+            )
+        if server.login is not None:
+            log_in(connection, server.login)
         assert connection.sock is not None
         connection.sock.settimeout(_SEND_SECONDS)
         return connection
@@ -179,16 +130,8 @@ class Session:
         self._connection = None
 
 
-def _log_in(connection: smtplib.SMTP, user: str, password: str) -> None:
-    if (user + password).isascii():
-        connection.login(user, password)
-        return
-    # smtplib knows only ASCII, where RFC 4616 has UTF-8.
-    code, reply = connection.docmd(
-        "AUTH", "PLAIN " + base64.b64encode(f"\0{user}\0{password}".encode()).decode()
-    )
-    if code != 235:
-        raise smtplib.SMTPAuthenticationError(code, reply)
+def _code(error: OSError) -> int | None:
+    return error.smtp_code if isinstance(error, smtplib.SMTPResponseException) else None
 
 
 def _cause(error: OSError) -> str:
