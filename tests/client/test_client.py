@@ -1,11 +1,13 @@
 from decimal import Decimal
+from types import SimpleNamespace
 
 import httpx
 import pytest
 
 from auctionhouse import errors
-from auctionhouse.client import Client
+from auctionhouse.client import Client, transport
 from tests.support.firm import SHEETS, TERMS
+from tests.support.loopback import web_server
 from tests.support.postgres import free_port
 
 
@@ -59,3 +61,15 @@ def test_no_service():
     client = Client(f"http://127.0.0.1:{free_port()}", "ah_secret", retries=0)
     with client, pytest.raises(errors.Unavailable, match=r"No answer from http://127\.0\.0\.1"):
         client.signing_keys()
+
+
+@pytest.mark.parametrize(("asked", "pauses"), [(5, [5, 5]), (45, [45, 45]), (300, [])])
+def test_a_throttled_request_never_comes_back_early(monkeypatch, asked, pauses):
+    slept = []
+    monkeypatch.setattr(transport, "time", SimpleNamespace(sleep=slept.append))
+    with (
+        web_server(lambda _: (429, {"Retry-After": asked}, b"")) as url,
+        pytest.raises(errors.Throttled) as refusal,
+    ):
+        Client(url, retries=2).submit("round", SHEETS["motor"])
+    assert (slept, refusal.value.retry_after) == (pauses, asked)

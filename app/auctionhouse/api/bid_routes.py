@@ -11,6 +11,7 @@ from auctionhouse.formats.sheets.uploads import DecimalMark, Reading, read_json_
 from auctionhouse.house.bidding import checking
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.bidding.checking import CheckedSheet
+from auctionhouse.market.bids import Effort
 from auctionhouse.market.terms import Terms
 from auctionhouse.trust.documents import Private
 from auctionhouse.trust.signing import Envelope
@@ -58,12 +59,18 @@ Replacing = Annotated[list[str] | None, Depends(_replacing)]
 Mark = Annotated[
     DecimalMark | None, Query(description="Settles a spreadsheet whose numbers can be read two ways.")
 ]
+EffortMeant = Annotated[
+    Effort,
+    Query(description="With `total`, a single figure for a resource with periods is for the whole job."),
+]
 
 
-def _read(request: Request, content: bytes, terms: Terms, decimal_mark: DecimalMark | None) -> Reading:
+def _read(
+    request: Request, content: bytes, terms: Terms, decimal_mark: DecimalMark | None, effort: Effort
+) -> Reading:
     if request.headers.get("content-type", "").startswith("application/json"):
-        return read_json_sheet(content, terms)
-    return read_upload(content, terms, decimal_mark=decimal_mark)
+        return read_json_sheet(content, terms, effort=effort)
+    return read_upload(content, terms, decimal_mark=decimal_mark, effort=effort)
 
 
 @router.post(
@@ -81,13 +88,14 @@ def submit_sheet(
     post: Post,
     replacing: Replacing,
     decimal_mark: Mark = None,
+    effort: EffortMeant = "per_period",
 ) -> Response:
     """Replaces the profit center's whole sheet with JSON, or with an XLSX, XLS, ODS, CSV or TSV file.
 
     The signed receipt is sent only once the sheet is safely stored. On any error the previous sheet stays.
     """
     terms = bidding.bidding_terms(house, caller, id)
-    reading = _read(request, post.body, terms, decimal_mark)
+    reading = _read(request, post.body, terms, decimal_mark, effort)
     warnings = checking.warnings_of(reading, terms, caller.as_bidder())
     done = bidding.submit_sheet(
         house, caller, id, reading.sheet, terms, replacing=replacing, idempotency_key=post.idempotency_key
@@ -98,11 +106,18 @@ def submit_sheet(
 
 @router.post("/check", responses=documented(409, 413), openapi_extra=body("BidSheet", SPREADSHEETS))
 def check_sheet(
-    request: Request, house: TheHouse, caller: Bidder, id: RoundId, content: Body, decimal_mark: Mark = None
+    request: Request,
+    house: TheHouse,
+    caller: Bidder,
+    id: RoundId,
+    content: Body,
+    decimal_mark: Mark = None,
+    effort: EffortMeant = "per_period",
 ) -> CheckedSheet:
     """Reads a sheet as a submission would, with the same refusals, and stores nothing."""
     terms = bidding.bidding_terms(house, caller, id)
-    return checking.check_sheet(house, caller, id, _read(request, content, terms, decimal_mark), terms)
+    reading = _read(request, content, terms, decimal_mark, effort)
+    return checking.check_sheet(house, caller, id, reading, terms)
 
 
 @router.get("/mine", responses={200: _ETAG})

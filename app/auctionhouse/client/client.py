@@ -44,9 +44,13 @@ def _json_bytes(document: object) -> bytes:
     return json.dumps(document, default=as_text).encode()
 
 
-def _upload(sheet: _SheetSource, decimal_mark: str | None) -> tuple[dict[str, str], dict[str, Any]]:
+def _upload(
+    sheet: _SheetSource, decimal_mark: str | None, effort: str
+) -> tuple[dict[str, str], dict[str, Any]]:
     """The headers, and the rest of the request."""
     params = {"decimal_mark": decimal_mark} if decimal_mark else {}
+    if effort != "per_period":
+        params["effort"] = effort
     if isinstance(sheet, str | PathLike):
         sheet = Path(sheet).read_bytes()
     if isinstance(sheet, bytes):
@@ -172,9 +176,13 @@ class Client:
         *,
         if_match: str | None = None,
         decimal_mark: Literal[".", ","] | None = None,
+        effort: Literal["per_period", "total"] = "per_period",
     ) -> Receipt:
-        """`sheet` is a list of rows, a file's path, or a file's content as bytes."""
-        headers, request = _upload(sheet, decimal_mark)
+        """`sheet` is a list of rows, a file's path, or a file's content as bytes.
+
+        With `effort="total"`, a single figure for a resource with periods is for the whole job.
+        """
+        headers, request = _upload(sheet, decimal_mark, effort)
         headers |= {"If-Match": if_match} if if_match else {}
         response = self._send("POST", _round_path(round_id, "/bids"), headers, shape=ENVELOPE, **request)
         warnings = response.headers.get("Auctionhouse-Warnings", "")
@@ -183,10 +191,15 @@ class Client:
         )
 
     def check(
-        self, round_id: str, sheet: _SheetSource, *, decimal_mark: Literal[".", ","] | None = None
+        self,
+        round_id: str,
+        sheet: _SheetSource,
+        *,
+        decimal_mark: Literal[".", ","] | None = None,
+        effort: Literal["per_period", "total"] = "per_period",
     ) -> CheckedSheet:
         """What `submit` would store and warn of, or the same refusal. Nothing is stored."""
-        headers, request = _upload(sheet, decimal_mark)
+        headers, request = _upload(sheet, decimal_mark, effort)
         path, shape = _round_path(round_id, "/bids/check"), json_with("jobs", "warnings")
         return CheckedSheet.model_validate_json(
             self._send("POST", path, headers, shape=shape, **request).content

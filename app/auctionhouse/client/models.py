@@ -90,6 +90,7 @@ class Round(BaseModel):
     steps: int | None = None
     seconds_used: int | None = None
     gap_reached: Decimal | None = None
+    zone: str | None = None
 
 
 class Reminder(BaseModel):
@@ -128,7 +129,8 @@ class Result(Private):
     floors: Decimal | None = None  # the payment's part from reserve prices
     near_misses: list[NearMiss] | None = _left_out_if_none()  # under `feedback: near_misses`
     undecided: list[str] | None = _left_out_if_none()
-    feedback_pending: bool | None = _left_out_if_none()  # true in place of those two, until they are known
+    looked_at: list[str] | None = _left_out_if_none()  # the lost jobs for which a near miss was sought
+    feedback_pending: bool | None = _left_out_if_none()  # true in place of those three, until they are known
     optimal: bool
     gap: Decimal
     statement: dict[str, Any]

@@ -22,6 +22,7 @@ from auctionhouse.tls import certificate_fault, system_trust
 DEFAULT_URL = "http://127.0.0.1:8000"
 
 _LONGEST_PAUSE = 10
+_LONGEST_THROTTLED_PAUSE = 60
 
 Shape = Callable[[bytes], bool]
 
@@ -94,10 +95,21 @@ class Transport:
                     if not shape(response.content):
                         raise not_the_service(response)
                     return response
-                if not tries_left or not is_passing(response):
+                pause = _pause_after(response)
+                if not tries_left or pause is None:
                     raise error_of(response)
-                time.sleep(min(_LONGEST_PAUSE, retry_after(response)))
+                time.sleep(pause)
             tries_left -= 1
+
+
+def _pause_after(response: httpx.Response) -> int | None:
+    """Seconds until the next try, or None if there is to be none."""
+    if not is_passing(response):
+        return None
+    asked = retry_after(response)
+    if response.status_code != 429:
+        return min(asked, _LONGEST_PAUSE)  # an outage may well end sooner than its proxy thinks
+    return asked if asked <= _LONGEST_THROTTLED_PAUSE else None
 
 
 def _cause(error: httpx.RequestError) -> str:

@@ -23,6 +23,7 @@ from auctionhouse.cli.remote.connection import (
 from auctionhouse.cli.remote.results import show_result
 from auctionhouse.errors import AuctionhouseError, InvalidInput
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
+from auctionhouse.market.bids import Effort
 
 commands = typer.Typer()
 bids = typer.Typer(no_args_is_help=True, help="Submit a bid sheet, and get your result.")
@@ -31,6 +32,9 @@ commands.add_typer(bids, name="bid", rich_help_panel=REMOTE)
 IfMatch = Annotated[str | None, typer.Option(help="Act only if the stored sheet has this ETag.")]
 SheetFile = Annotated[Path, typer.Argument(help="An XLSX, XLS, ODS, CSV, TSV or JSON file.")]
 Mark = Annotated[DecimalMark | None, typer.Option(help="If the numbers can be read two ways.")]
+EffortMeant = Annotated[
+    Effort, typer.Option(help="Whether a figure is for each period that the job runs, or for the whole job.")
+]
 
 
 def _receipt_path(given: Path | None) -> Path:
@@ -41,17 +45,18 @@ def _receipt_path(given: Path | None) -> Path:
     return path
 
 
+def _cell(value: str | int | list[str] | None) -> str | int | None:
+    return "; ".join(value) if isinstance(value, list) else value
+
+
 def _say_jobs(jobs: list[dict[str, Any]]) -> None:
     fields = dict.fromkeys(name for row in jobs for name, value in row.items() if value and name != "demand")
     # A resource may be called like a field, such as `due`.
     needs = {name: f"demand.{name}" if name in fields else name for row in jobs for name in row["demand"]}
     say_table(
         [
-            {
-                name: "; ".join(row[name]) if isinstance(row.get(name), list) else row.get(name)
-                for name in fields
-            }
-            | {heading: row["demand"].get(name) for name, heading in needs.items()}
+            {name: _cell(row.get(name)) for name in fields}
+            | {heading: _cell(row["demand"].get(name)) for name, heading in needs.items()}
             for row in jobs
         ]
     )
@@ -62,12 +67,13 @@ def check(
     round_id: RoundId,
     sheet: SheetFile,
     decimal_mark: Mark = None,
+    effort: EffortMeant = "per_period",
     as_json: AsJson = False,
     url: Url = None,
     token: Token = None,
 ) -> None:
     """Show how a sheet would be read, and its warnings. Nothing is stored."""
-    checked = connect(url, token).check(round_id, sheet, decimal_mark=decimal_mark)
+    checked = connect(url, token).check(round_id, sheet, decimal_mark=decimal_mark, effort=effort)
     if as_json:
         say_json(checked.model_dump())
         return
@@ -83,6 +89,7 @@ def submit(
     sheet: SheetFile,
     out: Out = None,
     decimal_mark: Mark = None,
+    effort: EffortMeant = "per_period",
     if_match: IfMatch = None,
     url: Url = None,
     token: Token = None,
@@ -90,12 +97,12 @@ def submit(
     """Replace your profit center's whole sheet, and save the receipt."""
     path = _receipt_path(out)
     client, content = connect(url, token), sheet.read_bytes()
-    receipt = client.submit(round_id, content, if_match=if_match, decimal_mark=decimal_mark)
+    receipt = client.submit(round_id, content, if_match=if_match, decimal_mark=decimal_mark, effort=effort)
     say("Your sheet is stored.")
     save(receipt.content, path, "the receipt")
     if receipt.warnings:
         try:
-            warnings = client.check(round_id, content, decimal_mark=decimal_mark).warnings
+            warnings = client.check(round_id, content, decimal_mark=decimal_mark, effort=effort).warnings
         except AuctionhouseError as error:
             warnings = [
                 f"The sheet has warnings ({receipt.warnings}), but they could not be fetched. {error}"

@@ -28,6 +28,8 @@ def show_result(result: "Result") -> None:
     ]:
         say("")
         say_table(_without_empty_columns(lost))
+    if result.looked_at:
+        say(f"Looked at for near misses: {', '.join(result.looked_at)}.")
     for each in result.near_misses or ():
         say(f"Near miss: {each.job} would have won with up to {each.within}% more.")
     if result.undecided:
@@ -80,3 +82,4 @@ def _grant_text(granted: Mapping[str, _Amounts]) -> str:
 def _say_if_unproven(found: "Result | Summary") -> None:
     if not found.optimal:
         say(f"Not proven optimal: settled within a gap of {found.gap:f}.")
+        say("The payments rest on the best plans that were found in time. The gap is no promise about them.")
