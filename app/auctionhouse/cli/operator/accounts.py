@@ -53,16 +53,25 @@ def add_account(
 @account.command("edit")
 @with_installation
 def edit_account(
-    installation: Installation, name: Name, email: Email = None, cost_center: CostCenter = None
+    installation: Installation,
+    name: Name,
+    email: Email = None,
+    cost_center: CostCenter = None,
+    profit_center: Annotated[str | None, typer.Option(help="Move a bidder to this profit center.")] = None,
 ) -> None:
-    """Change an account's e-mail address, or its profit center's cost center. "" removes either."""
+    """Move an account, or change its e-mail address or its profit center's cost center. "" removes those."""
     from auctionhouse.house.accounts import service as accounts
 
-    if email is None and cost_center is None:
-        raise InvalidInput("Give --email, --cost-center or both.")
+    if email is None and cost_center is None and profit_center is None:
+        raise InvalidInput("Give --email, --cost-center or --profit-center.")
     house = installation.house()
-    accounts.edit_account(house, name, email=email, cost_center=cost_center)
+    accounts.edit_account(house, name, email=email, cost_center=cost_center, profit_center=profit_center)
     say(f"Changed the account {name}.")
+    if profit_center is not None:
+        say(
+            f"It now bids for {profit_center}, and the old profit center keeps its sheets. The password and"
+            " the company sign-in still work. Tokens, sessions and any invitation have ended."
+        )
 
 
 @account.command("list")

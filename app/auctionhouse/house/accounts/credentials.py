@@ -11,6 +11,7 @@ from sqlalchemy import Connection, bindparam, delete, insert, select
 
 from auctionhouse.errors import Conflict, NotFound, NotSignedIn
 from auctionhouse.formats.names import optional_name
+from auctionhouse.house.accounts import attempts
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller, caller_of
@@ -22,6 +23,7 @@ from auctionhouse.trust.sealing import keyed_hash
 Kind = Literal["token", "session", "invitation"]
 
 MAX_TOKENS = 100
+MAX_SESSIONS = 100
 _LIFETIME = {"session": timedelta(hours=12), "invitation": timedelta(days=7)}
 _SECRET = re.compile(r"ah_([0-9a-f]{16})_[0-9a-f]{64}")
 _WITH_ACCOUNT = (
@@ -65,9 +67,17 @@ def issue(tx: Connection, keys: Keys, owner: Caller, kind: Kind, label: str = ""
             expires_at=expires_at,
         )
     )
-    if kind != "session":
+    if kind == "session":
+        _end_oldest_sessions(tx, owner)
+    else:
         log_change(tx, keys, owner, f"{kind} {credential_id} issued")
     return Issued(credential_id, secret)
+
+
+def _end_oldest_sessions(tx: Connection, owner: Caller) -> None:
+    sessions = select(credentials.c.id).filter_by(account_id=owner.account_id, kind="session")
+    oldest = sessions.order_by(credentials.c.created_at.desc()).offset(MAX_SESSIONS)
+    tx.execute(delete(credentials).where(credentials.c.id.in_(oldest)))
 
 
 def log_change(tx: Connection, keys: Keys, owner: Caller, change: str) -> None:
@@ -113,6 +123,7 @@ def add_token(house: House, owner: Caller, label: str = "") -> Issued:
     label = optional_name(label)
     if len(list_tokens(house, owner)) >= MAX_TOKENS:
         raise Conflict(f"An account may have {MAX_TOKENS} tokens. Revoke one first.")
+    attempts.count_change(house, owner.account_id, "token")
     with house.database.write() as tx:
         return issue(tx, house.keys, owner, "token", label)
 

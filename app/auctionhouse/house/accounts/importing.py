@@ -135,9 +135,12 @@ def _conflict(house: House, person: Person, row: RowMapping) -> str | None:
     post = (
         f"bids for {quoted(row['profit_center'])}" if row["profit_center"] else f"has the role {row['role']}"
     )
-    return (
-        f"The account {quoted(person.name)} {post}, and that cannot change. Give a new account another name."
-    )
+    if row["role"] == person.role:
+        return (
+            f"The account {quoted(person.name)} {post}. If it is to move, use `account edit --profit-center`"
+            " first. If this is another person, give the new account another name."
+        )
+    return f"The account {quoted(person.name)} {post}. A role cannot change: give a new account another name."
 
 
 def _take(tx: Connection, house: House, step: Step) -> Step:

@@ -2,7 +2,7 @@
 
 import secrets
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -10,7 +10,8 @@ from sqlalchemy import Connection, RowMapping, delete, insert, select, update
 
 from auctionhouse.errors import Conflict, InvalidInput, NotFound, SetupError, Tampered
 from auctionhouse.formats.email_addresses import clean_email
-from auctionhouse.formats.names import clean_name, optional_name, trimmed
+from auctionhouse.formats.faults import quoted
+from auctionhouse.formats.names import clean_name, column_key, optional_name, trimmed
 from auctionhouse.house.accounts import contacts, credentials
 from auctionhouse.house.address import site_url
 from auctionhouse.house.audit_log import records as audit_log
@@ -67,15 +68,42 @@ def add_account(
 
 
 def edit_account(
-    house: House, name: str, *, email: str | None = None, cost_center: str | None = None
+    house: House,
+    name: str,
+    *,
+    email: str | None = None,
+    cost_center: str | None = None,
+    profit_center: str | None = None,
 ) -> None:
-    """None leaves a value as it is, and "" removes it."""
+    """None leaves a value as it is, and "" removes it. A cost center is that of the new profit center."""
     owner = acting_for(house, name)
     with house.database.write() as tx:
+        if profit_center is not None:
+            owner = _move(tx, house.keys, owner, clean_name(profit_center))
         if email is not None:
             set_email(tx, house.keys, owner, clean_email(email) if email else None)
         if cost_center is not None:
             set_cost_center(tx, house.keys, owner, cost_center)
+
+
+def _move(tx: Connection, keys: Keys, owner: Caller, profit_center: str) -> Caller:
+    if owner.profit_center is None:
+        raise InvalidInput("Only a bidder belongs to a profit center.")
+    if owner.profit_center == profit_center:
+        raise Conflict(f"The account {owner.name} already bids for {profit_center}.")
+    others = select(accounts.c.profit_center).where(
+        accounts.c.role == "bidder", accounts.c.revoked_at.is_(None), accounts.c.id != owner.account_id
+    )
+    known = set(tx.execute(others).scalars())
+    alike = [each for each in sorted(known) if column_key(each) == column_key(profit_center)]
+    if alike and profit_center not in known:
+        raise InvalidInput(f"{quoted(profit_center)} is spelled {quoted(alike[0])} in other accounts.")
+    change(tx, keys, owner, f"moved to {profit_center}", profit_center=profit_center)
+    moved = replace(owner, profit_center=profit_center)
+    credentials.log_change(tx, keys, moved, f"moved from {owner.profit_center}")
+    # A token may have stayed with the old colleagues, in a program of theirs.
+    _end_all_credentials(tx, owner)
+    return moved
 
 
 def list_accounts(house: House) -> list[Account]:
@@ -110,7 +138,7 @@ def revoke_account(house: House, name: str) -> None:
     owner = acting_for(house, name)
     with house.database.write() as tx:
         change(tx, house.keys, owner, "revoked", revoked_at=clock(tx), password_hash=None, oidc_identity=None)
-        tx.execute(delete(tables.credentials).where(tables.credentials.c.account_id == owner.account_id))
+        _end_all_credentials(tx, owner)
 
 
 def invite(house: House, name: str, *, mail: bool = False) -> str:
@@ -240,3 +268,7 @@ def change(tx: Connection, keys: Keys, owner: Caller, what: str, **columns: Any)
 def end_credentials(tx: Connection, owner: Caller, kind: credentials.Kind) -> None:
     table = tables.credentials
     tx.execute(delete(table).where(table.c.account_id == owner.account_id, table.c.kind == kind))
+
+
+def _end_all_credentials(tx: Connection, owner: Caller) -> None:
+    tx.execute(delete(tables.credentials).where(tables.credentials.c.account_id == owner.account_id))

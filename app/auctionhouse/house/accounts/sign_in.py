@@ -1,6 +1,7 @@
 """The ways to a browser session. Each returns the session's secret."""
 
-import math
+import hmac
+import secrets
 import threading
 import unicodedata
 from datetime import timedelta
@@ -8,18 +9,16 @@ from functools import cache
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, RowMapping, select
 
-from auctionhouse.errors import Fault, InvalidInput, NotSignedIn, Throttled
+from auctionhouse.errors import Fault, InvalidInput, NotSignedIn
 from auctionhouse.formats.names import clean_name
-from auctionhouse.house.accounts import credentials
+from auctionhouse.house.accounts import attempts, credentials
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller, caller_of
 from auctionhouse.store import tables
-from auctionhouse.store.database import clock, insert_or
-from auctionhouse.store.tables import sign_in_attempts
 from auctionhouse.trust.sealing import keyed_hash
 
 MIN_PASSWORD_LENGTH = 12
@@ -27,17 +26,32 @@ MAX_PASSWORD_LENGTH = 1024
 
 _WINDOW = timedelta(minutes=15)
 # The lower limit is per address, so that a rival cannot cheaply lock a manager out before a deadline.
-_TRIES_PER_NAME_AND_ADDRESS = 10
+_TRIES_FROM_ONE_PLACE = 10
 _TRIES_PER_NAME = 100
 
 _hasher = PasswordHasher()
 _hashing = threading.Semaphore(4)  # each hash takes 64 MB
 
 
-def with_password(house: House, name: str, password: str, address: str) -> str:
-    owner = _check_password(house, name, password, address)
+def with_password(house: House, name: str, password: str, address: str, mark: str = "") -> str:
+    """`mark` is what the browser has kept from `browser_mark`."""
+    try:
+        name = clean_name(name)
+    except InvalidInput:
+        raise _wrong() from None
+    with house.database.read() as tx:
+        row = accounts.find_active(tx, name)
+    owner = _check_password(house, row, password, _sign_in_counters(house, name, row, address, mark))
     with house.database.write() as tx:
         return credentials.issue(tx, house.keys, owner, "session").secret
+
+
+def browser_mark(house: House, owner: Caller) -> str:
+    """Shows later that this browser has signed in to the account. It signs nobody in."""
+    with house.database.read() as tx:
+        row = accounts.find_row(tx, owner.name)
+    assert row is not None
+    return _mark(house, row, secrets.token_hex(16))
 
 
 def with_invitation(house: House, invitation: str, password: str) -> str:
@@ -66,7 +80,15 @@ def with_oidc(house: House, subject: str, invitation: str | None = None) -> str:
 
 def change_password(house: House, caller: Caller, current: str, new: str, address: str) -> str:
     """Ends the account's other sessions."""
-    return _set_password(house, _check_password(house, caller.name, current, address), new)
+    counters = [
+        attempts.count(house, _TRIES_FROM_ONE_PLACE, _WINDOW, "signed in", caller.account_id, address),
+        attempts.count(house, _TRIES_PER_NAME, _WINDOW, "signed in", caller.account_id, "anywhere"),
+    ]
+    with house.database.read() as tx:
+        row = accounts.find_active(tx, caller.name)
+    owner = _check_password(house, row, current, counters)
+    attempts.count_change(house, owner.account_id, "password")
+    return _set_password(house, owner, new)
 
 
 def has_password(house: House, caller: Caller) -> bool:
@@ -111,46 +133,41 @@ def _decoy_hash() -> str:
     return _hasher.hash(audit_log.new_nonce())
 
 
-def _check_password(house: House, name: str, password: str, address: str) -> Caller:
-    refusal = NotSignedIn("The name or the password is wrong.")
-    try:
-        name = clean_name(name)
-    except InvalidInput:
-        raise refusal from None
+def _sign_in_counters(
+    house: House, name: str, row: RowMapping | None, address: str, mark: str
+) -> list[bytes]:
+    """A browser that has signed in before has tries of its own, which no rival can use up."""
+    nonce = mark.partition(".")[0]
+    if row is not None and hmac.compare_digest(
+        _mark(house, row, nonce).encode(), mark.encode(errors="replace")
+    ):
+        return [attempts.count(house, _TRIES_FROM_ONE_PLACE, _WINDOW, "browser", row["id"], nonce)]
     # Every spelling of a name draws on the same tries.
-    counters = [
-        _count_attempt(house, _TRIES_PER_NAME_AND_ADDRESS, name.casefold(), address),
-        _count_attempt(house, _TRIES_PER_NAME, name.casefold()),
+    return [
+        attempts.count(house, _TRIES_FROM_ONE_PLACE, _WINDOW, name.casefold(), address),
+        attempts.count(house, _TRIES_PER_NAME, _WINDOW, name.casefold()),
     ]
-    with house.database.read() as tx:
-        row = accounts.find_active(tx, name)
+
+
+def _mark(house: House, row: RowMapping, nonce: str) -> str:
+    """A new password ends all marks."""
+    seal = keyed_hash(house.keys.hash_key, "known browser", row["id"], row["password_hash"], nonce)
+    return f"{nonce}.{seal.hex()}"
+
+
+def _check_password(house: House, row: RowMapping | None, password: str, counters: list[bytes]) -> Caller:
     try:
         with _hashing:
             _hasher.verify((row["password_hash"] if row else None) or _decoy_hash(), _normal(password))
     except (VerificationError, InvalidHashError):
-        raise refusal from None
+        raise _wrong() from None
     owner = caller_of(house.keys, row)
     if owner is None:
-        raise refusal
+        raise _wrong()
     with house.database.write() as tx:
-        tx.execute(delete(sign_in_attempts).where(sign_in_attempts.c.digest.in_(counters)))
+        attempts.forget(tx, counters)
     return owner
 
 
-def _count_attempt(house: House, most: int, *who: str) -> bytes:
-    """Counted before the password is checked, so parallel guesses cannot slip through."""
-    digest = keyed_hash(house.keys.hash_key, "sign-in", *who)
-    table = sign_in_attempts
-    with house.database.write() as tx:
-        now = clock(tx)
-        tx.execute(delete(table).where(table.c.digest == digest, table.c.expires_at <= now))
-        count, expires_at = tx.execute(
-            insert_or(tx, table)
-            .values(digest=digest, count=1, expires_at=now + _WINDOW)
-            .on_conflict_do_update(index_elements=["digest"], set_={"count": table.c["count"] + 1})
-            .returning(table.c["count"], table.c.expires_at)
-        ).one()
-    if count > most:
-        seconds = math.ceil((expires_at - now).total_seconds())
-        raise Throttled(f"Too many attempts. Try again in {math.ceil(seconds / 60)} minutes.", seconds)
-    return digest
+def _wrong() -> NotSignedIn:
+    return NotSignedIn("The name or the password is wrong.")

@@ -5,7 +5,10 @@ from typing import Literal
 from starlette.requests import Request
 from starlette.responses import Response
 
-Name = Literal["session", "forms", "oidc"]
+Name = Literal["session", "forms", "oidc", "browser"]
+
+# The others end with the browser's session.
+_SECONDS_KEPT: dict[Name, int] = {"browser": 400 * 24 * 3600}
 
 
 class Cookies:
@@ -27,7 +30,7 @@ class Cookies:
             response.set_cookie(
                 self._full(name),
                 value,
-                max_age=None if value else 0,
+                max_age=_SECONDS_KEPT.get(name) if value else 0,
                 secure=self._secure,
                 httponly=True,
                 samesite="lax",

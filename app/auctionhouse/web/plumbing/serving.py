@@ -14,7 +14,7 @@ from auctionhouse.api.problems import headers_for, public_text, status_of
 from auctionhouse.api.sharing.parties import authenticated_once, party_of
 from auctionhouse.api.sharing.reading_process import out_of_memory
 from auctionhouse.errors import AuctionhouseError, NotSignedIn, Throttled, Unavailable
-from auctionhouse.house.accounts import credentials, sign_in
+from auctionhouse.house.accounts import credentials
 from auctionhouse.house.operations import telemetry
 from auctionhouse.web.plumbing import csrf
 from auctionhouse.web.plumbing.forms import read_form
@@ -72,9 +72,7 @@ class Served:
         if self.page.method == "POST":
             csrf.require_token(visit.cookies, form["csrf"])
         if self.page.holds_work and form["password"]:
-            session = sign_in.with_password(visit.house, form["username"], form["password"], visit.address)
-            visit.cookies["session"] = session
-            visit.signed_in = credentials.authenticate(visit.house, session, "session")
+            visit.enter(visit.session_by_password())
         if self.page.roles:
             visit.caller.require(*self.page.roles)
 

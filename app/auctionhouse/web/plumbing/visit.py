@@ -7,6 +7,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from auctionhouse.api.sharing.parties import address_of
 from auctionhouse.errors import NotSignedIn
+from auctionhouse.house.accounts import credentials, sign_in
 from auctionhouse.house.house import House
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import service as rounds
@@ -40,6 +41,16 @@ class Visit:
     def of_round(self) -> tuple[House, Caller, str]:
         """The arguments that every use case on a round begins with."""
         return self.house, self.caller, self.round_id
+
+    def session_by_password(self) -> str:
+        """For the name and the password in the form."""
+        name, password = self.form["username"], self.form["password"]
+        return sign_in.with_password(self.house, name, password, self.address, self.cookies["browser"])
+
+    def enter(self, session: str) -> None:
+        self.signed_in = credentials.authenticate(self.house, session, "session")
+        self.cookies["session"] = session
+        self.cookies["browser"] = sign_in.browser_mark(self.house, self.signed_in)
 
     def round(self) -> RoundView:
         return rounds.get_round(*self.of_round)

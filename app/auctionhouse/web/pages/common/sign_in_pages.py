@@ -43,12 +43,11 @@ def sign_in_form(visit: Visit) -> Response:
 
 @pages.post("/sign-in", PUBLIC)
 def with_password(visit: Visit) -> Response:
-    form = visit.form
     try:
-        session = sign_in.with_password(visit.house, form["username"], form["password"], visit.address)
+        session = visit.session_by_password()
     except (NotSignedIn, Throttled) as error:
         return _refused(visit, error)
-    return _enter(visit, session, form["next"])
+    return _enter(visit, session, visit.form["next"])
 
 
 @pages.post("/sign-out", PUBLIC)
@@ -141,7 +140,7 @@ def _refused(visit: Visit, error: AuctionhouseError) -> Response:
 
 def _enter(visit: Visit, session: str, following: str) -> Response:
     _end_session(visit)
-    visit.cookies["session"] = session
+    visit.enter(session)
     return visit.go(_own_path(following))
 
 
