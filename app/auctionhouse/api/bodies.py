@@ -80,6 +80,10 @@ _TERMS = {
     "quotas": _map(_map(_QUANTITY, "By resource."), "The most that a profit center may get."),
     "opens_at": _time("When the round opens by itself."),
     "closes_at": _time("When the round closes by itself."),
+    "zone": {
+        "type": ["string", "null"],
+        "description": "For times in mail, such as Europe/Zurich. Default: the offset of `closes_at`.",
+    },
     "time_limit": _number("Seconds for the whole clearing; 3600 unless given."),
     "max_gap": _number(
         "With 0, the default, only proven optima are published. With 1 the round always settles."
@@ -90,7 +94,8 @@ _TERMS = {
     "notice": _number("Seconds for which an amended round cannot close; 3600 unless given."),
 }
 _AMENDMENT = {
-    name: _TERMS[name] for name in ("closes_at", "bidders", "time_limit", "max_gap", "quotas", "resources")
+    name: _TERMS[name]
+    for name in ("closes_at", "zone", "bidders", "time_limit", "max_gap", "quotas", "resources")
 } | {"reason": _NAME | {"maxLength": MAX_REMARK_LENGTH, "description": "Every invited bidder reads it."}}
 _LINKS = _list(_NAME, 0, limits.MAX_LINKS)
 _ROW = {
@@ -99,7 +104,10 @@ _ROW = {
     "bid": _number("The job's net profit. Or give revenue and cost.", signed=True),
     "revenue": _number("With cost, in place of bid."),
     "cost": _number("The priority rule needs it."),
-    "demand": _map(_QUANTITY, "By resource. One that is left out is zero."),
+    "demand": _map(
+        {"anyOf": [_QUANTITY, _list(_QUANTITY, 1, limits.MAX_PERIODS)]},
+        "By resource. One that is left out is zero. A list has a quantity for each period that the job runs.",
+    ),
     "duration": {"type": "integer", "minimum": 1, "description": "In periods. Demand counts in each."},
     "earliest": _NAME | {"description": "The first period in which it may run."},
     "due": _NAME | {"description": "The last period in which it may run."},

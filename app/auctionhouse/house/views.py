@@ -79,6 +79,7 @@ class RoundView(BaseModel):
     bidders: list[str] = Field(examples=[["motor", "life"]])
     opens_at: datetime | None
     closes_at: datetime | None
+    zone: str | None = Field(default=None, description="The time zone that headquarters named for mail.")
     disclosure: Disclosure
     audit: Audit
     notice: int | str = DEFAULT_NOTICE

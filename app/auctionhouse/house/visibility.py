@@ -8,6 +8,7 @@ from itertools import pairwise
 from sqlalchemy import ColumnElement, Connection, or_, select, true
 
 from auctionhouse.errors import Forbidden
+from auctionhouse.formats.rounds.zones import zone_name
 from auctionhouse.house.identity import Caller
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.changes import changes_between
@@ -111,6 +112,7 @@ def _round_view(
     facts |= {
         "id": record.id,
         "state": record.state,
+        "zone": zone_name(record.zone),
         "submitted": submitted,
         "amendments": _amendment_views(caller, frozen) if frozen else [],
         "closable_at": lifecycle.notice_end(frozen, now) if frozen and record.state == "open" else None,

@@ -1,17 +1,20 @@
 """Who is told of each event, and what the message holds."""
 
+import re
 import threading
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from sqlalchemy import update
 
 from auctionhouse.house.accounts import service as accounts
 from auctionhouse.house.mail import notices
 from auctionhouse.house.mail import service as mail
 from auctionhouse.house.mail.sender import Sender
 from auctionhouse.house.operations.scheduler import remind_of_deadlines
+from auctionhouse.store.tables import sheets
 from tests.support import markers
-from tests.support.firm import SHEETS
+from tests.support.firm import SHEETS, TERMS
 from tests.support.mail import SENDER, USER, event_of, text_of
 from tests.web.visitor import Visitor
 
@@ -40,7 +43,7 @@ def test_a_round_from_opening_to_result(firm):
     firm.steer(round_id, "open")
     opening = told(INVITED, "Open for bids")["life"]
     assert [(a.display_name, a.addr_spec) for a in opening["From"].addresses] == [(SENDER, USER)]
-    assert "Friday, 1 March 2999 at 17:00 UTC" in text_of(opening)
+    assert "Friday, 1 March 2999 at 18:00 UTC+01:00" in text_of(opening)
     assert event_of(opening).start == datetime.fromisoformat(DEADLINE)
 
     for _ in range(2):
@@ -183,3 +186,55 @@ def test_without_a_server_the_pages_say_so_and_nothing_piles_up(sqlite_firm, who
     assert [(line.state, line.error) for line in mail.list_outbox(firm.house)] == [
         ("failed", "No mail server was set.")
     ]
+
+
+def test_a_cancelled_entry_says_so_in_its_title(one_firm):
+    round_id = one_firm.open(closes_at=DEADLINE)
+    entered = event_of(one_firm.mail()["life"])
+    one_firm.steer(round_id, "cancel")
+    cancelled = event_of(one_firm.mail()["life"])
+    assert (cancelled["uid"], cancelled["summary"]) == (entered["uid"], f"Cancelled: {entered['summary']}")
+
+
+def test_the_deadline_is_given_in_the_zone_in_which_it_was_set(firm):
+    def closing():
+        return re.search(r"Bids close on \w+, (.*?)\.", text_of(firm.mail()["life"]))[1]
+
+    def postponed(**changes):
+        firm.steer(round_id, "amend", json=changes | {"reason": "More time."})
+        return closing()
+
+    refusal = firm.call("hq", "POST", "/v1/rounds", json=TERMS | {"zone": "Mars/Olympus"})
+    assert [fault["field"] for fault in refusal.json()["errors"]] == ["zone"]
+    firm.open(closes_at="2999-03-01T17:00:00Z")
+    assert closing() == "1 March 2999 at 17:00 UTC"
+
+    round_id = firm.draft(closes_at="2999-03-01T23:30:00Z", zone="Europe/Zurich")
+    firm.must("hq", "PATCH", f"/v1/rounds/{round_id}", json={"name": "Renamed"})
+    assert firm.steer(round_id, "open")["zone"] == "Europe/Zurich"
+    assert closing() == "2 March 2999 at 00:30 Europe/Zurich (UTC+01:00)"
+    assert postponed(closes_at="2999-07-01T15:00:00Z") == "1 July 2999 at 17:00 Europe/Zurich (UTC+02:00)"
+    assert postponed(closes_at="2999-07-02T17:00+02:00") == "2 July 2999 at 17:00 Europe/Zurich (UTC+02:00)"
+    assert postponed(time_limit=60, zone="Asia/Tokyo") == "2 July 2999 at 17:00 Europe/Zurich (UTC+02:00)"
+    assert postponed(closes_at="2999-07-03T17:00-03:30") == "3 July 2999 at 17:00 UTC-03:30"
+    assert postponed(closes_at="2999-07-04T08:00Z", zone="Asia/Tokyo").endswith(
+        "17:00 Asia/Tokyo (UTC+09:00)"
+    )
+    firm.steer(round_id, "remind")
+    assert closing() == "4 July 2999 at 17:00 Asia/Tokyo (UTC+09:00)"
+
+
+def test_resubmitting_fills_no_mailbox(one_firm, monkeypatch):
+    firm, round_id = one_firm, one_firm.open()
+    firm.mail()
+    monkeypatch.setattr(notices, "MAILED_CHANGES", 3)
+
+    def told_of_a_change():
+        firm.bid(round_id, {"life": SHEETS["life"]})
+        message = firm.mail().get("life")
+        return message and "after a quiet hour" in text_of(message)
+
+    assert [told_of_a_change() for _ in range(5)] == [False, False, True, None, None]
+    with firm.house.database.write() as tx:
+        tx.execute(update(sheets).values(submitted_at=datetime.now(UTC) - timedelta(hours=1)))
+    assert [told_of_a_change() for _ in range(2)] == [True, None]

@@ -12,6 +12,7 @@ from auctionhouse.formats.faults import Faults, choices, quoted, shown
 from auctionhouse.formats.names import clean_name, optional_name
 from auctionhouse.formats.numbers import plain_text, read_quantity, read_scaled
 from auctionhouse.formats.rounds.resources_json import gather_periods, gather_resources, write_resource
+from auctionhouse.formats.rounds.zones import read_zone
 from auctionhouse.market.amounts import quantity_text
 from auctionhouse.market.limits import MAX_BIDDERS, MAX_DECIMALS
 from auctionhouse.market.mechanisms import Feature, mechanism_of
@@ -40,6 +41,9 @@ def gather_terms(document: object, faults: Faults, *, service: bool) -> Terms | 
     faults.refuse_unknown({key: None for key in document if key != "seed"}, known)
     if service and document.get("seed") is not None:
         faults.add("The service draws the seed itself, so that nobody can steer ties. Leave it out.", "seed")
+
+    if service and document.get("zone") is not None:
+        faults.read(read_zone, document["zone"], "zone")
 
     settings: dict[str, Any] = {}
     for field, reader in (_SETTINGS | _SERVICE_SETTINGS if service else _SETTINGS).items():
@@ -170,7 +174,7 @@ _SERVICE_SETTINGS: dict[str, Callable[[object], object]] = {
     "audit": partial(_one_of, get_args(Audit)),
     "notice": _seconds,
 }
-_FIELDS = (*_SETTINGS, *_SERVICE_SETTINGS, "periods", "resources", "quotas", "bidders")
+_FIELDS = (*_SETTINGS, *_SERVICE_SETTINGS, "periods", "resources", "quotas", "bidders", "zone")
 
 
 def _bidders(given: object, faults: Faults) -> tuple[str, ...]:

@@ -1,13 +1,14 @@
 """The transaction that takes sheets in, for all who wait at one round at the same time."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Connection
 
-from auctionhouse.errors import AuctionhouseError, Conflict, NotFound, Outdated
+from auctionhouse.errors import AuctionhouseError, Conflict, NotFound, Outdated, Throttled
 from auctionhouse.house import idempotency, visibility
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import records as sheets
@@ -27,6 +28,10 @@ from auctionhouse.trust.keyring import Keys
 
 ANY_SHEET = "*"
 NO_SHEET = ""
+
+# Each change is an entry in the log, and in the round's report.
+FREE_CHANGES = 1_000
+_PAUSE_AFTER_THOSE = timedelta(minutes=5)
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,25 +76,24 @@ class _Intake:
         self._now = clock(tx)
         self._log = audit_log.Appender(tx, self._keys)
         self._rows: list[dict[str, Any]] = []
-        self._events: dict[str, Event] = {}
+        self._to_mail: dict[str, notices.SheetChange] = {}
 
     def take_all(self, changes: list[Change]) -> list[LoggedChange | Exception]:
         bidders = [change.caller.as_bidder() for change in changes]
-        submitted = sheets.who_has_one(self._tx, self._record.id, bidders)
+        histories = sheets.histories(self._tx, self._record.id, bidders)
         results: list[LoggedChange | Exception] = []
         for change, bidder in zip(changes, bidders, strict=True):
             try:
-                results.append(self._take(change, had_sheet=bidder in submitted))
+                results.append(self._take(change, histories.get(bidder)))
             except AuctionhouseError as refusal:
                 results.append(refusal)
         self._log.write()
         sheets.store(self._tx, self._rows)
-        if self._events:
-            frozen = records.frozen(self._keys, self._record)
-            notices.sheets_changed(self._tx, self._keys, frozen, self._now, self._events)
+        if self._to_mail:
+            notices.sheets_changed(self._tx, self._keys, self._record, self._now, self._to_mail)
         return results
 
-    def _take(self, change: Change, *, had_sheet: bool) -> LoggedChange:
+    def _take(self, change: Change, history: sheets.History | None) -> LoggedChange:
         """Every refusal comes before the first write, so it leaves the rest of the batch alone."""
         tx, keys, caller, text = self._tx, self._keys, change.caller, change.text
         record, bidder = visibility.require_round(keys, caller, self._record), caller.as_bidder()
@@ -98,7 +102,9 @@ class _Intake:
             return LoggedChange(frozen, bids_key, audit_log.Snapshot(tx, keys).as_logged(int(answer)))
         require_open(record.state, frozen.terms, self._now)
         if change.replacing is not None:
-            _require_expected(self._present_commitment(bidder), change.replacing)
+            _require_expected(self._present_commitment(history), change.replacing)
+        _refuse_endless_changes(history, self._now)
+        had_sheet = history is not None and history.sheet_bytes is not None
         event = _event(had_sheet=had_sheet, has_sheet=text is not None)
         position, nonce = self._log.size, audit_log.new_nonce()
         idempotency.remember(tx, keys, caller, change.idempotency_key, str(position), self._now)
@@ -108,15 +114,18 @@ class _Intake:
         facts = {"round": record.id, "bidder": bidder, "account": caller.name, "terms_digest": frozen.digest}
         logged = self._log.add(event, self._now, nonce=nonce, commitment=commitment, **facts)
         self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, self._now))
-        self._events[bidder] = event
+        if history is None:
+            self._to_mail[bidder] = notices.SheetChange(event, number=1)
+        elif history.changes < notices.MAILED_CHANGES or self._now - history.changed_at >= notices.QUIET_TIME:
+            self._to_mail[bidder] = notices.SheetChange(event, number=history.changes + 1)
         return LoggedChange(frozen, bids_key, logged)
 
-    def _present_commitment(self, bidder: str) -> str | None:
+    def _present_commitment(self, history: sheets.History | None) -> str | None:
         """From the log: opening a large sheet would keep everybody waiting at the round's lock."""
-        last = sheets.last_change(self._tx, self._record.id, bidder)
-        if last is None:
+        if history is None:
             return None
-        [proven] = audit_log.Snapshot(self._tx, self._keys).entries(log_entries.c.position == last.position)
+        log = audit_log.Snapshot(self._tx, self._keys)
+        [proven] = log.entries(log_entries.c.position == history.position)
         return proven.read().commitment
 
 
@@ -125,6 +134,20 @@ def require_open(state: records.State, terms: Terms, now: datetime) -> None:
         raise Conflict("The round was cancelled and takes no more bids.")
     if state != "open" or (terms.closes_at is not None and terms.closes_at <= now):
         raise Conflict("The round has closed, so this change was not taken. What stood at the close counts.")
+
+
+def _refuse_endless_changes(history: sheets.History | None, now: datetime) -> None:
+    """There is no last change, so that a program that has run wild cannot cost a profit center its bid."""
+    if history is None or history.changes < FREE_CHANGES:
+        return
+    seconds = math.ceil((history.changed_at + _PAUSE_AFTER_THOSE - now).total_seconds())
+    if seconds > 0:
+        raise Throttled(
+            f"Your profit center has changed its sheet in this round {history.changes:,} times, so it may now"
+            f" do so only once in {_PAUSE_AFTER_THOSE.seconds // 60} minutes. Nothing was changed."
+            f" Send it again in {seconds} seconds.",
+            seconds,
+        )
 
 
 def _require_expected(commitment: str | None, replacing: Collection[str]) -> None:

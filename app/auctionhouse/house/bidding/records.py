@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, bindparam, func, select
 from sqlalchemy import text as sql
@@ -12,17 +12,21 @@ from auctionhouse.formats import allowance
 from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
-from auctionhouse.store.tables import sheets
+from auctionhouse.store.tables import log_entries, sheets
 from auctionhouse.trust.commitments import sheet_commitment
 from auctionhouse.trust.sealing import Place, keyed_hash, seal, unseal
 
 _OF_ROUND = select(sheets).where(sheets.c.round_id == bindparam("of_round"))
 _OF_BIDDER = _OF_ROUND.where(sheets.c.bidder == bindparam("of_bidder"))
-_LAST_CHANGE = _OF_BIDDER.with_only_columns(sheets.c.position, func.length(sheets.c.sealed).label("size"))
-_SUBMITTED = select(sheets.c.bidder).where(
-    sheets.c.round_id == bindparam("of_round"),
-    sheets.c.bidder.in_(bindparam("of_bidders", expanding=True)),
-    sheets.c.sealed.is_not(None),
+_CHANGES = (
+    select(func.count())
+    .where(log_entries.c.bidder == sheets.c.bidder, log_entries.c.round_id == sheets.c.round_id)
+    .scalar_subquery()
+)
+_HISTORIES = select(
+    sheets.c.bidder, sheets.c.position, sheets.c.submitted_at, func.length(sheets.c.sealed), _CHANGES
+).where(
+    sheets.c.round_id == bindparam("of_round"), sheets.c.bidder.in_(bindparam("of_bidders", expanding=True))
 )
 # As text, because SQLAlchemy would compile an upsert anew for every call.
 _STORE = sql(
@@ -52,6 +56,15 @@ class StoredSheet:
         return read_sheet({"jobs": self.jobs()}, terms)
 
 
+class History(NamedTuple):
+    """What a profit center has done in a round, as far as that shows without opening its sheet."""
+
+    position: int  # of its last change in the log
+    changed_at: datetime
+    sheet_bytes: int | None  # None after a withdrawal
+    changes: int
+
+
 def salt_of(bids_key: bytes, nonce: str) -> str:
     """Derived from the log entry's nonce, so a receipt can be made again, and erased with the key."""
     return keyed_hash(bids_key, "salt", nonce).hex()
@@ -61,15 +74,20 @@ def _place(round_id: str, bidder: str, position: int, nonce: str) -> Place:
     return ("bid sheet", round_id, bidder, position, nonce)
 
 
-def last_change(tx: Connection, round_id: str, bidder: str) -> Row[Any] | None:
-    """Its `position` in the log, and the `size` of the sealed sheet, which is left unread."""
-    return tx.execute(_LAST_CHANGE, {"of_round": round_id, "of_bidder": bidder}).first()
+def histories(tx: Connection, round_id: str, bidders: list[str]) -> dict[str, History]:
+    """Of those among `bidders` that have ever had a sheet in the round."""
+    rows = tx.execute(_HISTORIES, {"of_round": round_id, "of_bidders": bidders})
+    return {bidder: History(*facts) for bidder, *facts in rows}
+
+
+def history_of(tx: Connection, round_id: str, bidder: str) -> History | None:
+    return histories(tx, round_id, [bidder]).get(bidder)
 
 
 def find(tx: Connection, round_id: str, bidder: str) -> Row[Any] | None:
     """The profit center's row. After a withdrawal it is there, with nothing sealed."""
-    if last := last_change(tx, round_id, bidder):
-        allowance.spend(last.size or 0)
+    if history := history_of(tx, round_id, bidder):
+        allowance.spend(history.sheet_bytes or 0)
     return tx.execute(_OF_BIDDER, {"of_round": round_id, "of_bidder": bidder}).first()
 
 
@@ -86,7 +104,7 @@ def all_opened(tx: Connection, bids_key: bytes, round_id: str) -> dict[str, Stor
 
 
 def who_has_one(tx: Connection, round_id: str, bidders: list[str]) -> set[str]:
-    return set(tx.execute(_SUBMITTED, {"of_round": round_id, "of_bidders": bidders}).scalars())
+    return {bidder for bidder, history in histories(tx, round_id, bidders).items() if history.sheet_bytes}
 
 
 def as_row(

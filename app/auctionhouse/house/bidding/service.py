@@ -77,10 +77,10 @@ def last_receipt(house: House, caller: Caller, round_id: str) -> Envelope:
     record = visible_record(house, caller, round_id)
     keys = house.keys
     with house.database.read() as tx:
-        row = sheets.last_change(tx, round_id, bidder)
-        if row is None:
+        history = sheets.history_of(tx, round_id, bidder)
+        if history is None:
             raise no_sheet()
-        logged = audit_log.Snapshot(tx, keys).as_logged(row.position)
+        logged = audit_log.Snapshot(tx, keys).as_logged(history.position)
     change = LoggedChange(records.frozen(keys, record), records.bids_key(keys, record), logged)
     return _acknowledge(keys, bidder, change).receipt
 

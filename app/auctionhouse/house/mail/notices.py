@@ -5,10 +5,12 @@ The firm runs the mail server, so a notice holds nothing that headquarters may n
 
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection
 
 from auctionhouse.errors import AuctionhouseError
+from auctionhouse.formats.rounds.zones import time_in_words
 from auctionhouse.house.accounts.contacts import Contact, contacts
 from auctionhouse.house.mail import records as outbox
 from auctionhouse.house.mail.letters import Deadline, Letter
@@ -20,6 +22,9 @@ from auctionhouse.trust.documents import Event
 from auctionhouse.trust.keyring import Keys
 
 REMINDER_LEAD = timedelta(days=1)
+# A profit center is told of so many changes of its sheet in a round, and then only of one after a quiet time.
+MAILED_CHANGES = 20
+QUIET_TIME = timedelta(hours=1)
 
 _SHEET_CHANGES = {
     "sheet_submitted": ("submitted", "It counts until it is replaced or withdrawn."),
@@ -28,9 +33,14 @@ _SHEET_CHANGES = {
 }
 
 
+class SheetChange(NamedTuple):
+    event: Event
+    number: int  # among the profit center's changes in the round, from 1
+
+
 def round_opened(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -> None:
     frozen = records.frozen(keys, record)
-    _tell(tx, keys, now, _of(frozen.terms.bidders), _opening(frozen))
+    _tell(tx, keys, now, _of(frozen.terms.bidders), _opening(frozen, record.zone))
     _note_deadline(tx, frozen, now)
 
 
@@ -44,12 +54,12 @@ def round_amended(tx: Connection, keys: Keys, record: RoundRecord) -> None:
         "Terms amended",
         f'Headquarters has amended the terms of "{_name(frozen)}". Its reason:',
         frozen.amendment.reason,
-        f"{_closing(frozen)} A sheet that you have submitted still counts.",
+        f"{_closing(frozen, record.zone)} A sheet that you have submitted still counts.",
         "See what has changed:",
         deadline=_deadline(frozen) if frozen.terms.closes_at != before.closes_at else None,
     )
     _tell(tx, keys, now, _of(before.bidders), letter)
-    _tell(tx, keys, now, _of(set(frozen.terms.bidders) - set(before.bidders)), _opening(frozen))
+    _tell(tx, keys, now, _of(set(frozen.terms.bidders) - set(before.bidders)), _opening(frozen, record.zone))
     _note_deadline(tx, frozen, now)
 
 
@@ -87,30 +97,35 @@ def round_stalled(tx: Connection, keys: Keys, record: RoundRecord, now: datetime
 
 
 def sheets_changed(
-    tx: Connection, keys: Keys, frozen: Frozen, now: datetime, changes: Mapping[str, Event]
+    tx: Connection, keys: Keys, record: RoundRecord, now: datetime, changes: Mapping[str, SheetChange]
 ) -> None:
-    """`changes` has each profit center's event. Who made it is left out: headquarters may not see that."""
+    """`changes` are by profit center. Who made one is left out: headquarters may not see that."""
+    readers = _readers(tx, keys, _of(changes))
+    frozen = records.frozen(keys, record)
 
     def letter(bidder: str) -> Letter:
-        done, effect = _SHEET_CHANGES[changes[bidder]]
+        done, effect = _SHEET_CHANGES[changes[bidder].event]
+        if changes[bidder].number >= MAILED_CHANGES:
+            effect += " The sheet has changed often, so you are now told only of a change after a quiet hour."
+        when = time_in_words(now, record.zone)
         return _letter(
             frozen,
             f"Bid sheet {done}",
-            f'The bid sheet of {bidder} for "{_name(frozen)}" was {done} on {_time(now)}. {effect}',
-            f"{_closing(frozen)} The signed receipt is on the round's page:",
+            f'The bid sheet of {bidder} for "{_name(frozen)}" was {done} on {when}. {effect}',
+            f"{_closing(frozen, record.zone)} The signed receipt is on the round's page:",
         )
 
-    readers = _readers(tx, keys, _of(changes))
     outbox.add(tx, keys, now, [(r.account_id, letter(r.profit_center)) for r in readers if r.profit_center])
 
 
-def remind(tx: Connection, keys: Keys, frozen: Frozen, now: datetime, bidders: Collection[str]) -> None:
+def remind(tx: Connection, keys: Keys, record: RoundRecord, now: datetime, bidders: Collection[str]) -> None:
+    frozen = records.frozen(keys, record)
     letter = _letter(
         frozen,
         "Reminder",
-        f'On {_time(now)}, your profit center had no bid sheet in "{_name(frozen)}". '
+        f'On {time_in_words(now, record.zone)}, your profit center had no bid sheet in "{_name(frozen)}". '
         "Without one, it gets none of the round's resources.",
-        _closing(frozen),
+        _closing(frozen, record.zone),
         "Submit a sheet:",
     )
     _tell(tx, keys, now, _of(bidders), letter)
@@ -173,12 +188,12 @@ def _letter(frozen: Frozen, topic: str, *paragraphs: str, deadline: Deadline | N
     )
 
 
-def _opening(frozen: Frozen) -> Letter:
+def _opening(frozen: Frozen, zone: str | None) -> Letter:
     return _letter(
         frozen,
         "Open for bids",
         f'Your profit center is invited to bid in "{_name(frozen)}".',
-        _closing(frozen),
+        _closing(frozen, zone),
         "Read the terms, and submit your bid sheet:",
         deadline=_deadline(frozen) if frozen.terms.closes_at else None,
     )
@@ -206,12 +221,7 @@ def _nameless(round_id: str) -> str:
     return f"Round {round_id[:8]}"
 
 
-def _closing(frozen: Frozen) -> str:
+def _closing(frozen: Frozen, zone: str | None) -> str:
     if frozen.terms.closes_at is None:
         return "The round has no fixed deadline: headquarters closes it by hand."
-    return f"Bids close on {_time(frozen.terms.closes_at)}."
-
-
-def _time(time: datetime) -> str:
-    time = time.astimezone(UTC)
-    return f"{time:%A}, {time.day} {time:%B %Y at %H:%M} UTC"
+    return f"Bids close on {time_in_words(frozen.terms.closes_at, zone)}."

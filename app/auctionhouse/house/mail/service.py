@@ -16,6 +16,7 @@ from auctionhouse.house.identity import Caller
 from auctionhouse.house.mail import notices, smtp
 from auctionhouse.house.mail import records as outbox
 from auctionhouse.house.mail.letters import Letter, compose
+from auctionhouse.house.mail.server import Server, server_of
 from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.records import Frozen, RoundRecord
 from auctionhouse.house.rounds.service import steer, visible_record
@@ -45,7 +46,7 @@ def remind(
     def write(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
         lifecycle.require_state(record, "send a reminder", "open")
         frozen = records.frozen(house.keys, record)
-        notices.remind(tx, house.keys, frozen, now, _reminder(tx, house, frozen).reminded)
+        notices.remind(tx, house.keys, record, now, _reminder(tx, house, frozen).reminded)
         return record
 
     steer(house, caller, round_id, write, idempotency_key)
@@ -84,7 +85,7 @@ def remind_of_deadline(house: House, round_id: str) -> None:
             return
         if notices.announce_deadline(tx, round_id, closes_at):
             frozen = records.frozen(house.keys, record)
-            notices.remind(tx, house.keys, frozen, now, _without_sheet(tx, frozen))
+            notices.remind(tx, house.keys, record, now, _without_sheet(tx, frozen))
 
 
 def list_outbox(house: House, *, with_sent: bool = False) -> list[OutboxLine]:
@@ -136,12 +137,12 @@ def send_test(house: House, address: str) -> None:
     try:
         with smtp.Session(server) as session:
             session.send(message, address)
-    except (smtp.ServerFailed, smtp.Refused) as failure:
+    except smtp.NotSent as failure:
         raise Unavailable(str(failure)) from None
 
 
-def _server(house: House) -> smtp.Server:
-    server = smtp.server_of(house.settings)
+def _server(house: House) -> Server:
+    server = server_of(house.settings)
     if server is None:
         raise SetupError("No mail server is set. Set AUCTIONHOUSE_SMTP_URL and AUCTIONHOUSE_MAIL_FROM.")
     return server

@@ -13,6 +13,7 @@ from auctionhouse.errors import Conflict, Fault, InvalidInput, Outdated
 from auctionhouse.formats.faults import Faults, listed
 from auctionhouse.formats.names import clean_remark
 from auctionhouse.formats.rounds.terms_json import gather_terms, write_terms
+from auctionhouse.formats.rounds.zones import zone_of
 from auctionhouse.house.accounts.service import profit_centers
 from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
@@ -30,7 +31,7 @@ from auctionhouse.trust.amendments import Written, forbidden_changes, needs_noti
 MAX_AMENDMENTS = 100
 
 _FROZEN = "This cannot change once the round is open. To change it, cancel the round and copy its terms."
-_NOT_TERMS = RoundOverview.model_fields.keys() - {field.name for field in fields(Terms)} - {"seed"}
+_NOT_TERMS = RoundOverview.model_fields.keys() - {field.name for field in fields(Terms)} - {"seed", "zone"}
 # Standing alone, so not the 2 of Q2.
 _FIGURE = re.compile(r"(?<![\w.,])\d+(?:[.,']\d+)*")
 
@@ -51,6 +52,8 @@ def amend_round(
         after, preview = _judged(frozen, document, now)
         if amending is not None and frozen.digest not in amending:
             raise Outdated("The terms were amended since you read them. Look at them again first.")
+        if after["closes_at"] != frozen.document["closes_at"]:
+            record = records.change(tx, record, zone=zone_of(document, record.zone))
         return lifecycle.amend_terms(
             tx, house.keys, record, now, json.dumps(after), preview.reason, caller.name
         )

@@ -48,7 +48,7 @@ def restart_round(
             if not terms.max_gap:
                 raise InvalidInput(Fault("A new start needs a gap above zero.", field="max_gap"))
             lifecycle.cancel_round(tx, keys, record, now)
-            draft_id = add_draft(tx, terms, now)
+            draft_id = add_draft(tx, terms, record.zone, now)
             idempotency.remember(tx, keys, caller, idempotency_key, draft_id, now)
     return get_round(house, caller, draft_id)
 

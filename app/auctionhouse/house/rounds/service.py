@@ -11,6 +11,7 @@ from sqlalchemy import Connection, insert, select
 
 from auctionhouse.errors import Conflict, Fault, InvalidInput, NotFound
 from auctionhouse.formats.rounds.terms_json import read_terms, write_terms
+from auctionhouse.formats.rounds.zones import zone_of
 from auctionhouse.house import idempotency, visibility
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.house import House
@@ -38,15 +39,15 @@ def create_round(
         round_id = idempotency.earlier_answer(tx, keys, caller, idempotency_key)
         if round_id is None:
             now = clock(tx)
-            round_id = add_draft(tx, terms, now)
+            round_id = add_draft(tx, terms, zone_of(document), now)
             idempotency.remember(tx, keys, caller, idempotency_key, round_id, now)
     return get_round(house, caller, round_id)
 
 
-def add_draft(tx: Connection, terms: Terms, now: datetime) -> str:
+def add_draft(tx: Connection, terms: Terms, zone: str | None, now: datetime) -> str:
     round_id = secrets.token_hex(16)
     draft = {"id": round_id, "state": "draft", "created_at": now, "attempt": 0, "failures": 0}
-    tx.execute(insert(rounds).values(draft | _terms_columns(terms, now)))
+    tx.execute(insert(rounds).values(draft | _terms_columns(terms, zone, now)))
     return round_id
 
 
@@ -60,7 +61,8 @@ def edit_round(
         whole = (
             {**json.loads(record.terms), **document} if merge and isinstance(document, Mapping) else document
         )
-        return records.change(tx, record, **_terms_columns(read_terms(whole, service=True), now))
+        terms = read_terms(whole, service=True)
+        return records.change(tx, record, **_terms_columns(terms, zone_of(whole, record.zone), now))
 
     return steer(house, caller, round_id, edit, None)
 
@@ -145,9 +147,9 @@ def advance(house: House, round_id: str) -> RoundRecord:
         return lifecycle.catch_up(tx, house.keys, record, clock(tx))
 
 
-def _terms_columns(terms: Terms, now: datetime) -> dict[str, Any]:
+def _terms_columns(terms: Terms, zone: str | None, now: datetime) -> dict[str, Any]:
     due_at = None if lifecycle.blockers(terms, now) else terms.opens_at
-    return {"terms": json.dumps(write_terms(terms)), "due_at": due_at}
+    return {"terms": json.dumps(write_terms(terms)), "zone": zone, "due_at": due_at}
 
 
 @contextmanager
