@@ -1,10 +1,14 @@
 """How long it takes to refuse an oversized bid sheet, and to read the largest allowed ones.
 
-python -m benchmarks.sheets
+python -m benchmarks.sheets [--only WORDS]
+
+It fails if a case takes more time or memory than its cap.
 """
 
+import argparse
 import io
 import json
+import random
 import resource
 import subprocess
 import sys
@@ -17,7 +21,7 @@ from pathlib import Path
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.rounds.terms_json import read_terms
 from auctionhouse.formats.sheets.uploads import read_upload
-from auctionhouse.market.limits import MAX_RESOURCES, MAX_ROWS
+from auctionhouse.market.limits import MAX_LINKS, MAX_RESOURCES, MAX_ROWS
 
 _TEAMS = [f"team {number}" for number in range(MAX_RESOURCES)]
 
@@ -79,6 +83,25 @@ def _csv(rows: int, teams: int) -> bytes:
     return "\n".join([head, *(f"job {n},{2 * n + 1}{',5' * teams}" for n in range(rows))]).encode()
 
 
+def _varied_csv(figures: list[str]) -> bytes:
+    """The largest table, with each quantity drawn from these."""
+    dice = random.Random(1)
+    lines = [",".join(["job", "bid", *_TEAMS])]
+    for number in range(MAX_ROWS):
+        quantities = dice.choices(figures, k=MAX_RESOURCES)
+        lines.append(",".join([f"job {number}", str(dice.randint(1_000, 99_000)), *quantities]))
+    return "\n".join(lines).encode()
+
+
+def _linked_csv() -> bytes:
+    """Each row requires the 50 before it."""
+    lines = ["job,bid,team 0,requires"]
+    for number in range(MAX_ROWS):
+        links = "; ".join(f"job {earlier}" for earlier in range(max(0, number - MAX_LINKS), number))
+        lines.append(f"job {number},{2 * number + 1},5,{links}")
+    return "\n".join(lines).encode()
+
+
 CASES: dict[str, Callable[[], bytes]] = {
     "XLSX, 90,000 like rows": lambda: _packed_xlsx(90_000),
     "XLSX, 90,000 rows": lambda: _xlsx(90_000, 1),
@@ -88,8 +111,12 @@ CASES: dict[str, Callable[[], bytes]] = {
     "CSV, 2,000 columns, 2,500 rows": lambda: _csv(2_500, 1_998),
     "CSV, 2,000 columns, 1,200 rows": lambda: _csv(1_200, 1_998),
     "XLSX, 5,000 rows of 12 resources": lambda: _xlsx(MAX_ROWS, 12),
-    "CSV, 5,000 rows of 500 resources": lambda: _csv(MAX_ROWS, MAX_RESOURCES),
+    "CSV, 5,000 rows of 500 resources": lambda: _varied_csv(list("123456789")),
+    "CSV, the same with fractions": lambda: _varied_csv(["0.5", "1", "1.5", "2", "2.5", "12"]),
+    "CSV, 5,000 rows with 50 links each": _linked_csv,
 }
+# In seconds and megabytes.
+CAPS = {"CSV, 5,000 rows of 500 resources": (3, 200), "CSV, 5,000 rows with 50 links each": (3, 100)}
 
 
 def _read(path: Path) -> None:
@@ -108,18 +135,31 @@ def _read(path: Path) -> None:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="", help="run the cases whose name holds these words")
+    parser.add_argument("--read", type=Path, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.read:
+        _read(options.read)
+        return
+    over_cap = []
     print("| File | Size | Outcome | Seconds | Peak memory |\n| --- | ---: | --- | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "sheet")
         for name, make in CASES.items():
-            size = (path := Path(folder, "sheet")).write_bytes(make())
-            done = subprocess.run(
-                [sys.executable, "-m", "benchmarks.sheets", path], capture_output=True, check=True
-            )
-            outcome, seconds, peak = json.loads(done.stdout)
+            if options.only not in name:
+                continue
+            size = path.write_bytes(make())
+            command = [sys.executable, "-m", "benchmarks.sheets", "--read", str(path)]
+            outcome, seconds, peak = json.loads(subprocess.check_output(command))
             print(
                 f"| {name} | {size / 1000:,.0f} kB | {outcome} | {seconds:.2f} | {peak:.0f} MB |", flush=True
             )
+            if name in CAPS and (outcome == "refused" or seconds > CAPS[name][0] or peak > CAPS[name][1]):
+                over_cap.append(name)
+    if over_cap:
+        sys.exit(f"Refused, or over the cap: {'; '.join(over_cap)}")
 
 
 if __name__ == "__main__":
-    _read(Path(sys.argv[1])) if sys.argv[1:] else main()
+    main()

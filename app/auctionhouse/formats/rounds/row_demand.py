@@ -24,6 +24,12 @@ class Demand(NamedTuple):
     duration: int
 
 
+class ReadFigures(NamedTuple):
+    """What a wide spreadsheet gives in place of the JSON, having read each figure before."""
+
+    by_position: dict[int, int]
+
+
 class DemandWriter:
     def __init__(self, terms: Terms) -> None:
         self._names = [resource.name for resource in terms.resources]
@@ -49,11 +55,15 @@ class DemandReader:
 
     def read(self, number: int, given: object, duration: int | None, *, may_be_empty: bool) -> Demand:
         """`duration` is None where the row leaves it out."""
-        if given is not None and not isinstance(given, dict | Mapping):
+        if given is not None and not isinstance(given, dict | Mapping | ReadFigures):
             self._faults.add("Demand must be an object of resource names and quantities.", "demand", number)
             return Demand({}, {}, duration or 1)
         faults_before = len(self._faults.found)
-        demand, lists = self._quantities(number, given or {})
+        lists: dict[int, tuple[int, ...]] = {}
+        if isinstance(given, ReadFigures):
+            demand = given.by_position
+        else:
+            demand, lists = self._quantities(number, given or {})
         duration = self._duration(number, lists, duration)
         if self._effort == "total" and duration > 1:
             for position, total in demand.items():
@@ -64,7 +74,7 @@ class DemandReader:
             demand[position] = max(amounts)
             if min(amounts) < demand[position] and len(amounts) == duration:
                 varying[position] = amounts
-        if 0 in demand.values():
+        if not all(demand.values()):
             demand = {position: amount for position, amount in demand.items() if amount}
         if not demand and not may_be_empty and len(self._faults.found) == faults_before:
             message = "This job needs nothing. Give a quantity of at least one resource."
@@ -75,9 +85,9 @@ class DemandReader:
         self, number: int, given: Mapping[str, object]
     ) -> tuple[dict[int, int], dict[int, tuple[int, ...]]]:
         """The single figures, with 0 in the place of a list, and the lists."""
+        positions, read_text = self._positions, self._read_text
         singles: dict[int, int] = {}
         lists = {}
-        positions, read_text = self._positions, self._read_text
         for name, value in given.items():
             try:
                 position = positions.get(name)

@@ -1,9 +1,12 @@
 """What one cell means in its column."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import cache
+from itertools import compress
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.currencies import is_currency
@@ -17,6 +20,7 @@ from auctionhouse.formats.numbers import (
     read_quantity,
     read_scaled,
 )
+from auctionhouse.formats.rounds.row_demand import ReadFigures
 from auctionhouse.formats.sheets.answers import SheetWarning
 from auctionhouse.formats.sheets.notation.scales import stated_scale
 from auctionhouse.formats.sheets.notation.units import same_unit
@@ -35,6 +39,7 @@ from auctionhouse.market.limits import MAX_PERIODS
 from auctionhouse.market.terms import Terms
 
 _EXCEL_DIGITS = Context(prec=15)
+_HAS_MARK = re.compile("[.,．，]").search
 _NOISY_DIGITS = 12
 _NOISE = Fraction(1, 10**6)  # of the last allowed digit
 _NOISE_DROPPED = "Traces of binary arithmetic were dropped, as in 0.30000000000000004 for 0.3."
@@ -180,6 +185,8 @@ class NumberReader:
 
     def _typed(self, cell: Cell, column: Column) -> Decimal | None:
         text = cell.text
+        if len(text) < 10 and text.isascii() and text.isdigit():
+            return Decimal(text)
         if ERROR_TEXT.fullmatch(trimmed(text)):
             raise InvalidInput(_NO_VALUE["error"].format(shown(text)))
         written = read_written(text, signed=column.field == "bid")
@@ -235,18 +242,46 @@ class NumberReader:
         )
 
 
+class WideRows:
+    """The demand of a row with hundreds of figures, without a step in Python for each."""
+
+    def __init__(self, layout: Layout, terms: Terms, numbers: NumberReader) -> None:
+        self._table = layout.table
+        resources = {at: column.name for at, column in layout.columns.items() if column.resource}
+        positions = {resource.name: position for position, resource in enumerate(terms.resources)}
+        self._is_resource = [at in resources for at in range(max(resources, default=0) + 1)]
+        self._positions = [positions[resources[at]] for at in sorted(resources)]
+        # Without a unit, a figure means the same under every resource.
+        unitless = Column("", resource=True)
+        self._quantity = cache(
+            lambda text: read_quantity(numbers.read(Cell(text), unitless) or 0) if text else 0
+        )
+
+    def demand(self, row: int) -> ReadFigures | None:
+        """None where the row is not wide, or has a cell that needs a closer look."""
+        figures = compress(self._table.wide_row(row), self._is_resource)
+        try:
+            amounts = list(map(self._quantity, figures))
+        except InvalidInput:
+            return None
+        pairs = zip(self._positions, amounts, strict=False)
+        return ReadFigures(dict(compress(pairs, amounts))) if amounts else None
+
+
 def _typed_numbers(layout: Layout) -> Iterator[tuple[Place, Cell, Column]]:
     """Those that could show a decimal mark, without repeats."""
+    table = layout.table
     numbers = {at: column for at, column in layout.columns.items() if not column.is_name}
     kinds = {at: (column.unit, column.resource or column.name) for at, column in numbers.items()}
-    seen = set()
+    seen: dict[object, set[str]] = {kind: set() for kind in kinds.values()}
+    seen_at = {at: seen[kind] for at, kind in kinds.items()}
     for row in layout.rows:
-        for at, cell in layout.table.rows[row].items():
-            if cell.text.isdigit() or cell.kind != "text" or at not in numbers:
-                continue
-            if (kinds[at], cell.text) not in seen:
-                seen.add((kinds[at], cell.text))
-                yield from (((row, at), part, numbers[at]) for part in _listed(cell))
+        texts = table.wide_row(row)
+        for at in table.columns_with(row, _HAS_MARK):
+            text = texts[at] if texts else table.text(row, at)
+            if at in numbers and text not in seen_at[at] and table.rows[row][at].kind == "text":
+                seen_at[at].add(text)
+                yield from (((row, at), part, numbers[at]) for part in _listed(table.rows[row][at]))
 
 
 def _listed(cell: Cell) -> list[Cell]:

@@ -12,7 +12,7 @@ from auctionhouse.formats.numbers import read_quantity, read_signed_money
 from auctionhouse.formats.rounds.sheet_json import NO_ROWS, read_rows
 from auctionhouse.formats.rounds.sheet_size import refuse_oversized_sheet
 from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers, SheetWarning
-from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in
+from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, WideRows, name_in
 from auctionhouse.formats.sheets.checks.other_worksheets import holds_more_bids
 from auctionhouse.formats.sheets.checks.split_numbers import split_number_faults
 from auctionhouse.formats.sheets.checks.titles import check_titles
@@ -103,7 +103,9 @@ class Attempt:
         # These concern the file, and would be gone if its values were copied into a clean table.
         self.file_faults = [
             *rows_above_headings(layout, "job"),
-            *check_titles(layout, list(layout.columns.values()), totals_read=totals_read),
+            *check_titles(
+                layout, {at: [column] for at, column in layout.columns.items()}, totals_read=totals_read
+            ),
             *split_number_faults(layout),
         ]
         self.faults += self.file_faults
@@ -158,8 +160,11 @@ class Attempt:
         """0 where it cannot be read."""
         amounts = {}
         for field in ("bid", "revenue", "cost"):
-            with suppress(InvalidInput, KeyError):
-                amounts[field] = read_signed_money(self.value(row, self.places[field]), self.terms.decimals)
+            if field in self.places and self.places[field] in self.layout.table.rows[row]:
+                with suppress(InvalidInput):
+                    amounts[field] = read_signed_money(
+                        self.value(row, self.places[field]), self.terms.decimals
+                    )
         return amounts.get("bid", amounts.get("revenue", 0) - amounts.get("cost", 0))
 
     def _demand(self, row: int) -> dict[int, int]:
@@ -228,20 +233,17 @@ class Attempt:
     def _entries(self, rows: list[int]) -> Iterator[tuple[int, dict[str, Any]]]:
         """The rows as JSON would give them, one at a time, since a large sheet's would fill the memory."""
         table, columns = self.layout.table, self.layout.columns
-        resources = {at: column.name for at, column in columns.items() if column.resource}
-        merged_rows = {row for row, _ in table.merged_across}
+        others = [at for at, column in columns.items() if not column.resource]
+        wide_rows = WideRows(self.layout, self.terms, self.numbers)
         for row in rows:
             if len(self.faults) > MAX_FAULTS:
                 return
-            demand: dict[str, object] = {}
-            entry: dict[str, Any] = {"demand": demand}
-            plain = {} if row in merged_rows else resources
-            for at, (text, kind, style) in table.rows[row].items():
-                # Whole quantities are most of a large sheet, and have no notation to read.
-                if at in plain and text.isdigit() and text.isascii() and not style.label and kind != "merged":
-                    demand[plain[at]] = text
-                elif at in columns and (value := self._value_or_fault(row, at)) is not None:
-                    (demand if at in resources else entry)[columns[at].name] = value
+            cells = table.rows[row]
+            figures = wide_rows.demand(row)
+            entry: dict[str, Any] = {"demand": figures or {}}
+            for at in others if figures else cells:
+                if at in columns and at in cells and (value := self._value_or_fault(row, at)) is not None:
+                    (entry["demand"] if columns[at].resource else entry)[columns[at].name] = value
             if "job" in self.places and "job" not in entry:
                 self._refuse(_NO_JOB, row, "job")
             yield row, entry

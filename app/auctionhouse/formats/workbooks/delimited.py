@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache
 from itertools import islice
 
 from auctionhouse.errors import Fault, InvalidInput
@@ -12,11 +12,10 @@ from auctionhouse.formats.workbooks.formula_guard import unguarded
 from auctionhouse.formats.workbooks.grid import (
     MAX_GRID_COLUMNS,
     MAX_TEXT_CELLS,
-    Cell,
     Grid,
     GridBuilder,
     Watch,
-    text_cell,
+    unless_blank,
 )
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "vertical bars"}
@@ -25,6 +24,7 @@ _TEXT_CONSTANT = re.compile('="([^"]*)"')
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _SAMPLE_LENGTH = 200_000
 _SAMPLE_ROWS = 200
+_SAMPLE_CELLS = 1_000
 
 CountHeadings = Callable[[Iterable[str]], int]
 
@@ -57,11 +57,13 @@ def _records(text: str, delimiter: str, *, strict: bool, quotes: bool = True) ->
 def _fit(sample: str, delimiter: str, count_headings: CountHeadings) -> tuple[int, int]:
     """The right delimiter is the one that brings out the headings."""
     most_headings = 0
+    cells_seen = 0
     with suppress(csv.Error):
         for record in islice(_records(sample, delimiter, strict=False), _SAMPLE_ROWS):
             if len(record) > 1:
                 most_headings = max(most_headings, count_headings(record[:MAX_GRID_COLUMNS]))
-            if most_headings > 1:
+            cells_seen += len(record) - record.count("")
+            if most_headings > 1 or cells_seen > _SAMPLE_CELLS:
                 break
     return most_headings, sample.count(delimiter)
 
@@ -104,16 +106,16 @@ class _BadQuotes(Exception):
         self.row = row
 
 
-def _cell(text: str) -> Cell | None:
+def _cleaned(text: str) -> str:
     """Programs write ="007" to make a spreadsheet show 007."""
     constant = _TEXT_CONSTANT.fullmatch(text)
-    return text_cell(constant[1] if constant else unguarded(text))
+    return unless_blank(constant[1] if constant else unguarded(text))
 
 
 def _fill(records: Iterator[list[str]], delimiter: str, watch: Watch | None) -> GridBuilder:
     builder = GridBuilder(MAX_TEXT_CELLS, watch)
     # Most cells of a large sheet repeat a few short numbers.
-    cell_of = lru_cache(maxsize=4096)(_cell)
+    cleaned = cache(_cleaned)
     table = builder.start_table()
     row = 0
     try:
@@ -121,7 +123,7 @@ def _fill(records: Iterator[list[str]], delimiter: str, watch: Watch | None) -> 
             builder.reserve(0, row)
             if delimiter == ",":
                 table.comma_fields[row] = len(record)
-            builder.put_texts(row, record, cell_of)
+            builder.put_texts(row, record, cleaned)
             builder.end_row(row)
             if table.is_cut_short:
                 break

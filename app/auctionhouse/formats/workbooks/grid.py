@@ -1,9 +1,9 @@
 """The cells of a spreadsheet or text file, before anyone knows what they mean."""
 
 import re
-from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import compress, count
 from typing import Literal, NamedTuple
 
@@ -58,28 +58,24 @@ class Cell(NamedTuple):
 
 
 class _WideRow(Mapping[int, Cell]):
-    """A row with many filled cells, in a fifth of the memory that a dict takes."""
+    """A row with many cells of text, in a fifth of the memory that a dict takes."""
 
-    __slots__ = ("_cells", "_filled")
+    __slots__ = ("_filled", "texts")
 
-    def __init__(self, cells: list[Cell | None], filled: int) -> None:
-        self._cells = cells
-        self._filled = filled
+    def __init__(self, texts: list[str]) -> None:
+        self.texts = texts
+        self._filled = len(texts) - texts.count("")
 
     def __getitem__(self, column: int) -> Cell:
-        cell = self._cells[column] if 0 <= column < len(self._cells) else None
-        if cell is None:
+        if not (0 <= column < len(self.texts) and self.texts[column]):
             raise KeyError(column)
-        return cell
+        return Cell(self.texts[column])
 
     def __iter__(self) -> Iterator[int]:
-        return compress(count(), self._cells)
+        return compress(count(), self.texts)
 
     def __len__(self) -> int:
         return self._filled
-
-    def items(self) -> ItemsView[int, Cell]:
-        return dict(zip(self, filter(None, self._cells), strict=True)).items()
 
 
 Place = tuple[int, int]  # row and column
@@ -108,6 +104,19 @@ class Table:
     def text(self, row: int, column: int) -> str:
         cell = self.rows.get(row, {}).get(column)
         return cell.text if cell else ""
+
+    def wide_row(self, row: int) -> Sequence[str]:
+        """Of a row with many cells that are all plain text: the texts, by column. Of any other, nothing."""
+        cells = self.rows[row]
+        return cells.texts if isinstance(cells, _WideRow) else ()
+
+    def columns_with(self, row: int, is_wanted: Callable[[str], object]) -> list[int]:
+        """Where the row has a text that is wanted. In a wide row, each text is looked at once."""
+        texts = self.wide_row(row)
+        if not texts:
+            return [column for column, cell in self.rows[row].items() if is_wanted(cell.text)]
+        wanted = {text for text in set(texts) if text and is_wanted(text)}
+        return list(compress(count(), map(wanted.__contains__, texts))) if wanted else []
 
     def fill(self, row: int) -> dict[int, Cell]:
         """The row's cells, to add to."""
@@ -151,18 +160,17 @@ class GridBuilder:
         if cell.kind != "text" or trimmed(cell.text):
             self.tables[-1].fill(row)[column] = cell
 
-    def put_texts(self, row: int, texts: Sequence[str], cell_of: Callable[[str], Cell | None]) -> None:
-        """A whole row at once. `cell_of` gives None for a text that is blank."""
+    def put_texts(self, row: int, texts: Sequence[str], cleaned: Callable[[str], str]) -> None:
+        """A whole row at once. `cleaned` gives each cell's text, which is empty where it is blank."""
         filled = len(texts) - texts.count("")
-        is_short = max(map(len, texts), default=0) < _CELL_OF_TEXT and len(texts) <= MAX_GRID_COLUMNS
-        if is_short and filled > max(_WIDE, len(texts) // 4):
+        is_wide = max(_WIDE, len(texts) // 4) < filled and len(texts) <= MAX_GRID_COLUMNS
+        if is_wide and max(map(len, set(texts))) < _CELL_OF_TEXT:
             self.reserve(filled, row)
-            cells = list(map(cell_of, texts))
-            if kept := sum(map(bool, cells)):
-                self.tables[-1].rows[row] = _WideRow(cells, kept)
+            if cells := _WideRow(list(map(cleaned, texts))):
+                self.tables[-1].rows[row] = cells
             return
         for column in compress(count(), texts):
-            self.put(row, column, cell_of(texts[column]) or Cell(""))
+            self.put(row, column, Cell(cleaned(texts[column])))
 
     def end_row(self, row: int) -> None:
         table = self.tables[-1]
@@ -210,14 +218,14 @@ def grid_of(rows: Iterable[Sequence[str]]) -> Grid:
     """A grid of plain text, such as the cells of a form. Its first row is row 1."""
     builder = GridBuilder(MAX_TEXT_CELLS)
     builder.start_table()
-    cell_of = lru_cache(maxsize=4096)(text_cell)
+    cleaned = cache(unless_blank)
     for number, row in enumerate(rows, 1):
-        builder.put_texts(number, row, cell_of)
+        builder.put_texts(number, row, cleaned)
     return Grid(tuple(builder.tables), is_typed=True)
 
 
-def text_cell(text: str) -> Cell | None:
-    return Cell(text) if trimmed(text) else None
+def unless_blank(text: str) -> str:
+    return text if trimmed(text) else ""
 
 
 def column_name(column: int) -> str:

@@ -1,6 +1,7 @@
 """Headquarters' sheet of capacities: a row for each team, and a column for each period."""
 
 import re
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -94,7 +95,7 @@ class CapacityAttempt:
         self._period = Periods(periods).length
         for at in layout.places(*PRICES):
             layout.columns[at] = Column("cost", terms.currency)
-        self._columns_read: dict[Column, None] = {}
+        self._readings: dict[int, set[Column]] = defaultdict(set)
         self._numbers = NumberReader(terms, answers.decimal_mark)
         layout.notes += self._numbers.settle_mark(layout)
         self._set_totals_aside()
@@ -106,7 +107,7 @@ class CapacityAttempt:
         rows = self._read_rows()
         self.faults += split_number_faults(layout)
         self.faults += rows_above_headings(layout, "team")
-        self.faults += check_titles(layout, list(self._columns_read), totals_read=None)
+        self.faults += check_titles(layout, self._readings, totals_read=None)
         warn_of_marked_cells(layout)
         warnings = [each.message for each in (*layout.warnings, *self._numbers.warnings(layout))]
         if damaged := [
@@ -201,8 +202,8 @@ class CapacityAttempt:
             column = self.layout.columns[at]
             # A price's heading may say what it is for, as in EUR/day.
             label = re.split(r"/|\b(?:per|a)\b", label)[0].strip()
-        if use in (PERIOD, "capacity", *PRICES):
-            self._columns_read[column._replace(name=column.name if use in PRICES else "capacity")] = None
+        if use in (PERIOD, "capacity") or use in PRICES:
+            self._readings[at].add(column._replace(name=column.name if use in PRICES else "capacity"))
         try:
             if not column.allows(label):
                 raise InvalidInput(other_unit("heading", self._heading_units[at], column._replace(name=name)))

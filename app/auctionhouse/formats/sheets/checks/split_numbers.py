@@ -13,6 +13,7 @@ _GROUPED = re.compile(r"\D*[1-9]\d{0,2},\d{3}(?:\.\d+)?\D*")
 # Nobody writes 000 or 050 for a quantity, or 00 and 05, unless the cell before it is padded too.
 _PADDED_TAIL = re.compile(r"\D*[1-9]\d{0,2},0\d\d(?:\.\d+)?\D*|\D*[1-9][\d. ]*,0\d\D*")
 _UNSPLIT = re.compile(r"(?:\d{4,}|0\d+|\d+\.\d\d),0\d\d")
+_ZERO_LED = re.compile(r"0\d")
 _REMEDY = "Put quotation marks around a number or name that holds a comma, or remove the spare one."
 
 
@@ -24,7 +25,7 @@ def split_number_faults(layout: Layout) -> Iterator[Fault]:
     is_padded = cache(partial(_is_padded, layout))
     for row in layout.rows:
         cells = layout.table.rows[row]
-        zero_led = (at for at, cell in cells.items() if cell.text[0] == "0" and cell.text[1:2].isdigit())
+        zero_led = layout.table.columns_with(row, _ZERO_LED.match)
         at = next((at for at in zero_led if _is_tail(layout, row, at) and not is_padded(at)), None)
         if at is not None:
             yield Fault(

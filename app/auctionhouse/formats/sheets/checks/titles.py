@@ -1,8 +1,8 @@
 """Text that is passed over, but names a scale, unit, rate or total in which the numbers were not read."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 from auctionhouse.errors import Fault
@@ -48,20 +48,24 @@ _BEFORE_AMOUNT = re.compile(r" ?(?!20\d\d\b)\d")
 class Title(NamedTuple):
     text: str
     place: Place | None  # None for the worksheet's name
-    over: Sequence[Column] = ()  # the columns of numbers that it speaks of alone
+    over: Sequence[int] = ()  # the columns of numbers that it speaks of alone
     may_refuse: bool = False
 
 
-def check_titles(layout: Layout, columns: Sequence[Column], *, totals_read: bool | None) -> list[Fault]:
+def check_titles(
+    layout: Layout, readings: Mapping[int, Collection[Column]], *, totals_read: bool | None
+) -> list[Fault]:
     """Adds warnings to the layout, and returns what is surely wrong.
 
-    `columns` are the ways in which its numbers were read. `totals_read` says whether a figure was taken for
+    `readings` are the ways in which each column was read. `totals_read` says whether a figure was taken for
     the whole of a job and not for each period, and is None where that makes no difference.
     """
     faults = []
     warnings = []
     for title in titles_of(layout):
         source = f"Cell {cell_name(*title.place)}" if title.place else "The worksheet's name"
+        read = chain.from_iterable(readings.get(at, ()) for at in title.over or readings)
+        columns = [column for column in dict.fromkeys(read) if not column.is_name]
         refusal, misread = _judge(title, layout, columns, totals_read)
         if refusal and title.place and title.may_refuse:
             faults.append(Fault(refusal, title.place[0], cell=cell_name(*title.place)))
@@ -103,8 +107,8 @@ def _title_at(layout: Layout, row: int, at: int, *, is_heading: bool) -> Title |
     cells = layout.table.rows[row]
     text = " ".join(cells[at].text[:_MAX_LENGTH].split())
     last = min(layout.table.merged_across.get((row, at), at), MAX_GRID_COLUMNS)
-    under = [layout.columns[place] for place in range(at, last + 1) if place in layout.columns]
-    over = [] if any(column.is_name for column in under) else under
+    under = [place for place in range(at, last + 1) if place in layout.columns]
+    over = [] if any(layout.columns[place].is_name for place in under) else under
     if is_heading:
         # The heading of a column that is not read speaks of that column, unless nothing stands under it.
         is_apart = text.startswith("#") or any(at in layout.table.rows[each] for each in layout.rows[:20])
@@ -123,11 +127,10 @@ def _judge(
     title: Title, layout: Layout, columns: Sequence[Column], totals_read: bool | None
 ) -> tuple[str, list[Column]]:
     """The message for a text that leaves no doubt, and the columns that were read against what it says."""
-    text = title.text
-    for column in title.over:
+    text, over = title.text, title.over
+    # A resource may itself be called "Hours" or "Total cover".
+    for column in columns if over else ():
         text = re.sub(f"(?i){re.escape(column.name)}", " ", text, count=1)
-    over = {column.name for column in title.over}
-    columns = [each for each in columns if not each.is_name and (not over or each.name in over)]
     money = [each for each in columns if each.is_money]
     others = [each for each in columns if not each.is_money]
     demand = [each for each in others if each.name.casefold() in text.casefold()]
