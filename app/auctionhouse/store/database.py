@@ -136,8 +136,6 @@ class Database:
             except psycopg.Error as error:
                 raise DatabaseAway(reason_of(error)) from None
 
-    require_own_sessions = require_fit
-
     def require_writable(self) -> None:
         self._probe.require_writable()
 

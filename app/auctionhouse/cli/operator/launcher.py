@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Callable
 from typing import NoReturn
@@ -13,7 +14,7 @@ from auctionhouse.errors import SetupError
 from auctionhouse.house.address import announce
 from auctionhouse.house.house import House
 from auctionhouse.house.mail.sender import Sender
-from auctionhouse.house.mail.smtp import server_of
+from auctionhouse.house.mail.server import server_of
 from auctionhouse.house.operations.scheduler import Scheduler, attempt
 from auctionhouse.house.operations.telemetry import start_telemetry
 from auctionhouse.store.work_queue import prepare_queue
@@ -46,6 +47,8 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     # A sheet is thousands of short-lived objects, and the modules never become garbage.
     gc.freeze()
     gc.set_threshold(20_000)
+    # A request gives up the interpreter's lock at every query, and must get it back from one that computes.
+    sys.setswitchinterval(0.001)
     threads = [threading.Thread(target=supervised, args=(part,)) for part in parts]
     for thread in threads:
         thread.start()
