@@ -1,15 +1,16 @@
 """What routes take from a request. List the caller first: a body is read only for someone who may send it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Depends, Header, Path, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
-from starlette.concurrency import run_in_threadpool
 
 from auctionhouse.api.gate import limited
-from auctionhouse.api.sharing.parties import address_of, authenticated_once, party_of
-from auctionhouse.errors import AuctionhouseError, NotSignedIn
+from auctionhouse.api.sharing.parties import address_of, authenticated_once, look_up, party_of
+from auctionhouse.errors import NotSignedIn
 from auctionhouse.house.accounts import credentials
 from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
@@ -30,15 +31,12 @@ async def party_of_token(request: Request) -> str | None:
     bearer = await _bearer(request)
     if bearer is None:
         return None
-    try:
-        return party_of(await run_in_threadpool(_owner, request, bearer))
-    except AuctionhouseError:
-        return None
+    caller = await look_up(request, bearer.credentials, _authentication(request, bearer))
+    return party_of(caller) if caller else None
 
 
-def _owner(request: Request, bearer: HTTPAuthorizationCredentials) -> Caller:
-    house = request.app.state.house
-    return authenticated_once(request, lambda: credentials.authenticate(house, bearer.credentials))
+def _authentication(request: Request, bearer: HTTPAuthorizationCredentials) -> Callable[[], Caller]:
+    return partial(credentials.authenticate, request.app.state.house, bearer.credentials)
 
 
 def _signed_in(*roles: Role) -> Any:
@@ -50,7 +48,7 @@ def _signed_in(*roles: Role) -> Any:
         try:
             if bearer is None:
                 raise NotSignedIn("Send your token in the header Authorization: Bearer TOKEN.")
-            found = _owner(request, bearer)
+            found = authenticated_once(request, _authentication(request, bearer))
         except NotSignedIn:
             state.rate_limit.spend(address_of(request))
             raise

@@ -9,6 +9,7 @@ the parties take turns as well. So a small request waits for no large one, not e
 
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from types import SimpleNamespace
 
@@ -69,22 +70,23 @@ class FairShare:
     async def serve(self, entrance: Entrance, scope: Scope, receive: Receive, send: Send) -> None:
         scope["app"] = entrance.app  # as the app will do; the request finds the house through it
         request = Request(scope)
-        party = await entrance.party_of(request)
-        if party is None:
-            await entrance.app(scope, receive, send)
-            return
-        body = Body(limited(scope, receive, entrance.most_bytes, MAX_UPLOAD_BYTES))
         try:
+            party = await entrance.party_of(request)
+            if party is None:
+                await entrance.app(scope, receive, send)
+                return
+            body = Body(limited(scope, receive, entrance.most_bytes, MAX_UPLOAD_BYTES))
             async with self._under_way.turn(party, _REFUSAL_DELAY_SECONDS):
-                give_up_at = time.monotonic() + PATIENCE_SECONDS
-                try:
-                    await self._serve_small(party, entrance.app, scope, body, send)
-                    return
-                except allowance.Exceeded:
-                    pass  # Outside this block, what was read so far is freed.
-                await self._serve_large(party, scope, body, send, give_up_at)
+                await self._serve_party(party, entrance.app, scope, body, send)
         except AuctionhouseError as error:
             await entrance.refusal(request, error)(scope, receive, send)
+
+    async def _serve_party(self, party: str, app: ASGIApp, scope: Scope, body: Body, send: Send) -> None:
+        give_up_at = time.monotonic() + PATIENCE_SECONDS
+        with suppress(allowance.Exceeded):
+            await self._serve_small(party, app, scope, body, send)
+            return
+        await self._serve_large(party, scope, body, send, give_up_at)
 
     async def _serve_small(self, party: str, app: ASGIApp, scope: Scope, body: Body, send: Send) -> None:
         if declared_length(scope) > allowance.SMALL_REQUEST:

@@ -3,12 +3,26 @@
 from collections.abc import Callable
 from ipaddress import IPv6Address, IPv6Network
 
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 
+from auctionhouse.api.sharing.turns import Turns
 from auctionhouse.errors import AuctionhouseError
 from auctionhouse.house.identity import Caller
 
 _FOUND = "auctionhouse.caller"
+_PATIENCE_SECONDS = 60
+
+_lookups = Turns(each=1, refusal="Too many requests. Slow down and try again.")
+
+
+async def look_up(request: Request, secret: str, authenticate: Callable[[], Caller]) -> Caller | None:
+    """None if that fails. A burst of requests with one secret takes one thread, and not all of them."""
+    async with _lookups.turn(secret, _PATIENCE_SECONDS):
+        try:
+            return await run_in_threadpool(authenticated_once, request, authenticate)
+        except AuctionhouseError:
+            return None  # the route or page meets the error again, and says so
 
 
 def authenticated_once(request: Request, authenticate: Callable[[], Caller]) -> Caller:
@@ -22,6 +36,12 @@ def authenticated_once(request: Request, authenticate: Callable[[], Caller]) -> 
     if isinstance(found, AuctionhouseError):
         raise found
     return found
+
+
+def known_caller(request: Request) -> Caller | None:
+    """Without asking the database."""
+    found = request.scope.get(_FOUND)
+    return found if isinstance(found, Caller) else None
 
 
 def party_of(caller: Caller) -> str:

@@ -9,7 +9,6 @@ from typing import Self
 from auctionhouse.errors import SetupError
 from auctionhouse.house.mail.logins import log_in
 from auctionhouse.house.mail.server import Encryption, OAuthClient, Server
-from auctionhouse.house.mail.server import server_of as server_of
 from auctionhouse.tls import certificate_fault, system_trust
 
 _CONNECT_SECONDS = 30

@@ -1,6 +1,7 @@
 """The one way to every page: the form, the session, the guards, errors and headers."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -11,10 +12,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from auctionhouse.api.problems import headers_for, public_text, status_of
-from auctionhouse.api.sharing.parties import authenticated_once, party_of
+from auctionhouse.api.sharing.parties import authenticated_once, known_caller, look_up, party_of
 from auctionhouse.api.sharing.reading_process import out_of_memory
 from auctionhouse.errors import AuctionhouseError, NotSignedIn, Throttled, Unavailable
 from auctionhouse.house.accounts import credentials
+from auctionhouse.house.identity import Caller
 from auctionhouse.house.operations import telemetry
 from auctionhouse.web.plumbing import csrf
 from auctionhouse.web.plumbing.forms import read_form
@@ -92,17 +94,15 @@ async def party_of_visitor(request: Request) -> str | None:
     if request.method == "GET" and request.scope["path"].startswith("/static/"):
         return None
     visit = Visit(request)
-    if visit.cookies["session"]:
-        with suppress(AuctionhouseError):  # the page meets it again, and says so
-            await run_in_threadpool(_identify, visit)
-    return party_of(visit.signed_in) if visit.signed_in else f"address {visit.address}"
+    session = visit.cookies["session"]
+    caller = await look_up(request, session, _authentication(visit)) if session else None
+    return party_of(caller) if caller else f"address {visit.address}"
 
 
 def refusal_page(request: Request, error: AuctionhouseError) -> Response:
     """For a request that reached no page. Its form was not read, but the browser still has it."""
     visit = Visit(request)
-    with suppress(AuctionhouseError):
-        _identify(visit)
+    visit.signed_in = known_caller(request)
     message = public_text(error)
     if request.method == "POST" and isinstance(error, Throttled | Unavailable):
         message += " Reloading this page sends again all that you entered."
@@ -136,7 +136,10 @@ def with_retry_after(response: Response, error: AuctionhouseError) -> Response:
 
 
 def _identify(visit: Visit) -> None:
-    if session := visit.cookies["session"]:
-        authenticate = partial(credentials.authenticate, visit.house, session, "session")
+    if visit.cookies["session"]:
         with suppress(NotSignedIn):
-            visit.signed_in = authenticated_once(visit.request, authenticate)
+            visit.signed_in = authenticated_once(visit.request, _authentication(visit))
+
+
+def _authentication(visit: Visit) -> Callable[[], Caller]:
+    return partial(credentials.authenticate, visit.house, visit.cookies["session"], "session")
