@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from time import monotonic, sleep
 from typing import TypeVar
 
 from auctionhouse.house.solving.calculation import ClosedRound
@@ -12,16 +13,20 @@ from auctionhouse.solver import Engine
 
 T = TypeVar("T")
 
+_POLL_SECONDS = 0.005
+_PATIENCE_SECONDS = 0.2  # before a new process is started, since most questions take far less
+
 
 class SolverPool:
     def __init__(self, engine: Engine, memory_limit: int, cores: int) -> None:
         """It keeps a process for each of the `cores`. With none, it is for questions that take no search."""
         self._engine: Engine = engine
         self._memory_limit = memory_limit
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._idle: list[SolverProcess] = []
         self._all: set[SolverProcess] = set()
         self._closed = False
+        self._waiting = 0  # questions that have no process yet
         self.cores = cores
         self.width = cores  # how many solves of one round come at once
 
@@ -42,15 +47,11 @@ class SolverPool:
         is_wanted: Callable[[], bool] = lambda: True,
         give_up_at: float = math.inf,
     ) -> T:
-        process = self._take(round)
+        process = self._take(round, is_wanted, give_up_at)
         try:
             answer = process.ask(round, question, is_wanted, give_up_at)
-        except BaseException as error:
-            # One that was still warming up has no work to drop, and a new one would be as slow.
-            if isinstance(error, Overdue) and not process.is_warm:
-                self._release(process)
-            else:
-                self._end(process)
+        except BaseException:
+            self._end(process)
             raise
         self._release(process)
         return answer
@@ -59,7 +60,7 @@ class SolverPool:
         """Drops the bids of all other rounds from memory. With no round left, it ends the spare processes."""
         spare = []
         with self._lock:
-            if not round_ids:
+            if not round_ids and not self._waiting:
                 self._idle, spare = self._idle[: self.cores], self._idle[self.cores :]
             finished = [each for each in self._idle if each.round and each.round.id not in round_ids]
             # Python would not give their memory back, and it would count against the next round.
@@ -83,18 +84,46 @@ class SolverPool:
         for process in running:
             self._end(process)
 
-    def _take(self, round: ClosedRound) -> SolverProcess:
-        """Rather a new process than one that would have to build a large round's model again."""
+    def _take(self, round: ClosedRound, is_wanted: Callable[[], bool], give_up_at: float) -> SolverProcess:
+        """Whichever is ready first: one that another question has done with, or a new one."""
         with self._lock:
-            self._all -= {process for process in self._idle if not process.is_alive}
-            self._idle = [process for process in self._idle if process in self._all]
-            usable = [each for each in self._idle if each.round == round or not each.holds_large_round]
-            if usable:
-                usable.reverse()  # among equals the one that worked last, whose caches are the freshest
-                process = max(usable, key=lambda each: (each.round == round, each.is_warm, not each.round))
-                self._idle.remove(process)
-                return process
-        return self._start()
+            self._waiting += 1
+        try:
+            look_again_at = monotonic() + _PATIENCE_SECONDS
+            while (process := self._take_ready(round)) is None:
+                if monotonic() > give_up_at:
+                    raise Overdue
+                if monotonic() > look_again_at:
+                    look_again_at = monotonic() + _PATIENCE_SECONDS
+                    if not is_wanted():
+                        raise Abandoned
+                    self._start_if_too_few()
+                sleep(_POLL_SECONDS)
+            return process
+        finally:
+            with self._lock:
+                self._waiting -= 1
+
+    def _take_ready(self, round: ClosedRound) -> SolverProcess | None:
+        """Never one that would have to build another large round's model again."""
+        with self._lock:
+            if self._closed:
+                raise Abandoned
+            self._all -= {each for each in self._idle if each.is_warm and not each.is_alive}
+            self._idle = [each for each in self._idle if each in self._all]
+            ready = [each for each in self._idle if each.is_ready]
+            usable = [each for each in ready if each.round == round or not each.holds_large_round]
+            if not usable:
+                return None
+            usable.reverse()  # among equals the one that worked last, whose caches are the freshest
+            process = max(usable, key=lambda each: (each.round == round, each.round is None))
+            self._idle.remove(process)
+            return process
+
+    def _start_if_too_few(self) -> None:
+        with self._lock:
+            if sum(not each.is_warm for each in self._idle) < self._waiting:
+                self._idle.append(self._start())
 
     def _release(self, process: SolverProcess) -> None:
         with self._lock:

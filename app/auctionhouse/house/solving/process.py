@@ -62,6 +62,11 @@ class SolverProcess:
     def is_alive(self) -> bool:
         return self._process.is_alive()
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether its start is over. One that failed to start says so at the first question."""
+        return self.is_warm or self._pipe.poll()
+
     def wait_until_warm(self, is_wanted: Callable[[], bool], give_up_at: float = math.inf) -> None:
         if not self.is_warm:
             self._answer(is_wanted, give_up_at)
