@@ -8,6 +8,7 @@ from string import ascii_letters
 from auctionhouse.market.amounts import QUANTITY_SCALE
 from auctionhouse.market.bids import Round, Row
 from auctionhouse.market.limits import MAX_BID_TOTAL, MAX_QUANTITY
+from auctionhouse.market.steps import Budget
 from auctionhouse.market.terms import Extra, Resource, Terms
 from auctionhouse.solver import Stop
 
@@ -152,12 +153,17 @@ def hard_round(**terms):
     return make_round(capacities, {f"b{n}": rows[n::3] for n in range(3)}, **terms)
 
 
+def run_step(clearing, step, done, seconds=None):
+    """The results to store, by step."""
+    return clearing.mechanism.run([step], done, Budget(clearing.solver, Stop(seconds)))
+
+
 def run_all(clearing, done=None):
     """Run every pending step, with each result stored as JSON and read back."""
     done = dict(done or {})
     while pending := clearing.pending(done):
         for step in pending:
-            done[step] = json.loads(json.dumps(clearing.run(step, done, stop=Stop())))
+            done |= json.loads(json.dumps(run_step(clearing, step, done)))
     return done
 
 

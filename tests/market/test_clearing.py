@@ -12,7 +12,7 @@ import pytest
 from auctionhouse.errors import ClearingFault, Unproven
 from auctionhouse.market.awards import checked_outcome
 from auctionhouse.market.bids import Candidate
-from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
+from auctionhouse.market.clearing import Clearing, audit_clearing, clear_round
 from auctionhouse.market.steps import Solved, rerun_step
 from auctionhouse.solver import Stop
 from tests.market.brute_force import BruteForce
@@ -25,6 +25,7 @@ from tests.market.rounds import (
     random_round,
     row,
     run_all,
+    run_step,
     with_terms,
 )
 
@@ -38,9 +39,13 @@ def rerun(bidder):
     return rerun_step(MODEL.bidders.index(bidder))
 
 
-def solved(bidders, bound, *, turns=1, ties_broken=False):
+def solved(bidders, bound, *, ties_broken=False):
     items = sorted(MODEL.items_of[MODEL.bidders.index(bidder)][0] for bidder in bidders)
-    return Solved(tuple(items), bound, ties_broken, turns).stored()
+    return Solved(tuple(items), bound, ties_broken).stored()
+
+
+def false_claims(round, done):
+    return audit_clearing(round, done).false_claims
 
 
 def test_the_steps_are_allocation_then_ties_then_one_rerun_for_each_winner():
@@ -50,7 +55,8 @@ def test_the_steps_are_allocation_then_ties_then_one_rerun_for_each_winner():
         stages.append(set(pending))
         with pytest.raises(Unproven):
             clearing.outcome(done)
-        done |= {step: clearing.run(step, done, stop=Stop()) for step in pending}
+        for step in pending:
+            done |= run_step(clearing, step, done)
         assert clearing.expected_steps(done) == 4
     assert stages == [{"allocate"}, {"ties"}, {rerun("a"), rerun("b")}]
     assert payments(clearing.outcome(done)) == {"a": 40, "b": 40}
@@ -63,7 +69,7 @@ def test_each_step_may_run_elsewhere_on_another_engine_and_order_of_sheets(make)
         while pending := Clearing(round).pending(done):
             shuffled = replace(round, sheets=dict(dice.sample(list(round.sheets.items()), len(round.sheets))))
             step, engine = dice.choice(pending), dice.choice(["auto", "cpsat"])
-            done[step] = json.loads(json.dumps(Clearing(shuffled, engine).run(step, done, stop=Stop())))
+            done |= json.loads(json.dumps(run_step(Clearing(shuffled, engine), step, done)))
         assert Clearing(round).outcome(done) == clear_round(round)
 
 
@@ -83,28 +89,22 @@ print(clearing.pending({}), clearing.expected_steps({}), {"numpy", "numba", "ort
 def test_an_unproven_result_stays_pending_and_a_stopped_run_is_no_worse():
     clearing, done = Clearing(SMALL), {"allocate": solved("bc", 101)}
     assert clearing.pending(done) == ["allocate"]
-    again = clearing.run("allocate", done, stop=Stop(0))
+    again = run_step(clearing, "allocate", done, seconds=0)["allocate"]
     assert sum(MODEL.values[item] for item in again["accepted"]) >= 95
     assert 100 <= again["bound"] <= 101
-
-
-def test_the_reruns_wait_until_the_allocation_is_within_the_gap():
-    clearing = Clearing(LOOSE)
-    assert clearing.pending({"allocate": solved("bc", 119)}) == ["allocate"]
-    assert set(clearing.pending({"allocate": solved("bc", 118)})) == {rerun("b"), rerun("c")}
 
 
 def test_pooling_can_change_the_winners():
     clearing = Clearing(LOOSE)
     done = {"allocate": solved("bc", 110), rerun("b"): solved("ac", 85), rerun("c"): solved("ab", 100)}
-    assert clearing.pending(done) == [rerun("a")]
+    assert clearing.pending(done) == ["together"]
     done[rerun("a")] = solved("b", 100)
     assert clearing.pending(done, seconds_left=0.5) == []
     outcome = clearing.outcome(done)
     # The first allocation, b and c, stands in for the poor rerun without a.
     assert (outcome.welfare, payments(outcome)) == (100, {"a": 40, "b": 40})
     assert (outcome.optimal, outcome.gap) == (False, Fraction(10, 110))
-    assert confirm_within_gap(LOOSE, done) == []
+    assert false_claims(LOOSE, done) == []
 
 
 def test_payments_stay_within_the_bids_whatever_solutions_were_found():
@@ -121,7 +121,7 @@ def test_payments_stay_within_the_bids_whatever_solutions_were_found():
                 for entry in rows
                 if entry[0] != absent.get(step)
             ]
-            done[step] = Solved(tuple(items), truth.best, attempts=1).stored()
+            done[step] = Solved(tuple(items), truth.best).stored()
         for award in clearing.outcome(done).awards:
             assert award.floors <= award.payment <= sum(row.bid for row in award.accepted)
 
@@ -141,7 +141,10 @@ def test_payments_stay_within_the_bids_whatever_solutions_were_found():
         {"bound": -1},
         {"bound": 100.0},
         {"bound": None},
-        {"turns": "1"},
+        {"ties_broken": 1},
+        {"version": 2, "accepted": "8"},
+        {"version": 2, "accepted": "-1"},
+        {"version": 3},
     ],
     ids=str,
 )
@@ -181,20 +184,40 @@ def test_the_last_check_refuses_and_never_clamps(chosen, price, message):
 
 def test_the_verifier_finds_each_false_bound():
     done = {"allocate": solved("ab", 110), rerun("a"): solved("c", 56), rerun("b"): solved("ac", 85)}
-    assert confirm_within_gap(LOOSE, done) == [
+    assert false_claims(LOOSE, done) == [
         "the bound on the welfare without a is false: a better allocation exists"
     ]
     done = {"allocate": solved("bc", 99), rerun("b"): solved("ac", 85), rerun("c"): solved("b", 100)}
-    [message] = confirm_within_gap(with_terms(SMALL, max_gap=Decimal("0.5")), done)[:1]
+    [message] = false_claims(with_terms(SMALL, max_gap=Decimal("0.5")), done)[:1]
     assert message == "the bound on the welfare is false: a better allocation exists"
-    assert confirm_within_gap(LOOSE, done) == ["the stored solves do not reach the round's max_gap"]
-    assert confirm_within_gap(LOOSE, {"allocate": 1}) == ["a stored step is not of format version 1"]
+    assert false_claims(LOOSE, done) == ["the stored solves do not reach the round's max_gap"]
+    assert false_claims(LOOSE, {"allocate": 1}) == ["a stored step is not of format version 1"]
+
+
+def test_the_verifier_says_how_far_its_own_plans_would_move_each_payment():
+    always = with_terms(SMALL, max_gap=Decimal(1))
+    done = {"allocate": solved("ab", 110), rerun("a"): solved("b", 110), rerun("b"): solved("ac", 110)}
+    assert payments(Clearing(always).outcome(done)) == {"a": 0, "b": 40}
+    audit = audit_clearing(always, done)
+    assert (audit.false_claims, audit.welfare_gain, audit.payment_shifts) == ([], 0, {"a": 40, "b": 0})
+
+    audit = audit_clearing(always, {"allocate": solved("bc", 110)})
+    assert (audit.welfare_gain, audit.payment_shifts) == (5, {"b": 85 - 40 - 5, "c": 100 - 55 - 5})
+
+
+def test_a_long_solution_is_stored_as_bits_and_read_back():
+    count = 12_000
+    model = Clearing(make_round([count], {"a": [row(f"j{n}", 1, 1) for n in range(count)]})).mechanism.model
+    solved = Solved(tuple(item for item in range(count) if item % 7), 10**6)
+    stored = json.loads(json.dumps(solved.stored()))
+    assert (stored["version"], len(stored["accepted"]), stored["accepted"][-2:]) == (2, count // 4, "7e")
+    assert Solved.read(stored, model) == solved
 
 
 def test_the_verifier_finds_a_tie_that_was_steered():
     round = make_round([1], {"a": [row("j", 5, 1)], "b": [row("j", 5, 1)]}, max_gap=Decimal("0.1"))
     done = run_all(Clearing(round), {step: Solved((1,), 5, True).stored() for step in ("allocate", "ties")})
-    assert confirm_within_gap(round, done) == ["the allocation is not the one that the tie rule chooses"]
+    assert false_claims(round, done) == ["the allocation is not the one that the tie rule chooses"]
 
 
 def test_a_round_with_a_gap_is_exact_when_that_is_cheap():

@@ -4,7 +4,10 @@ import math
 import random
 from dataclasses import dataclass
 
-from auctionhouse.solver import Extra, Implication, Problem, break_ties, reach, solve
+from auctionhouse.solver import Extra, Implication, Problem, Tuning, break_ties, reach, solve
+from auctionhouse.solver.tuning import DEFAULT_TUNING
+
+DENSE, SPARSE = Tuning(search="dense"), Tuning(search="sparse")
 
 
 @dataclass
@@ -199,25 +202,26 @@ def repeated_bundles_case(seed, size, bundles=5, rows=3, options=1):
     )
 
 
-def first_optimum(case, engine="auto", on_the_way=True, threads=1):
-    solution = solve(case.problem(), engine=engine, first_of_ties=on_the_way, threads=threads)
+def first_optimum(case, engine="auto", on_the_way=True, threads=1, tuning=DEFAULT_TUNING):
+    how = {"engine": engine, "tuning": tuning, "threads": threads}
+    solution = solve(case.problem(), first_of_ties=on_the_way, **how)
     assert solution.proven
-    return break_ties(case.problem(), solution, engine=engine, threads=threads)
+    return break_ties(case.problem(), solution, **how)
 
 
-def check_against_brute_force(case, engine, seed):
-    first = first_optimum(case, engine, on_the_way=seed % 2 == 0)
+def check_against_brute_force(case, engine, seed, tuning=DEFAULT_TUNING):
+    first = first_optimum(case, engine, on_the_way=seed % 2 == 0, tuning=tuning)
     assert (first.value, first.accepted) == case.brute_force(), seed
     without = random.Random(seed).sample(range(len(case.values)), len(case.values) // 4)
-    problem = case.problem()
-    rerun = solve(problem, without=without, hints=[first.accepted], engine=engine)
+    problem, how = case.problem(), {"without": without, "engine": engine, "tuning": tuning}
+    rerun = solve(problem, hints=[first.accepted], **how)
     assert rerun.value == rerun.bound == case.brute_force(without)[0], seed
     options = [
         item for item, group in enumerate(case.groups) if group == case.groups[seed % len(case.groups)]
     ]
     best = case.brute_force(without, options)[0]
     missed = -(2**62) if best == -math.inf else best + 1
-    assert reach(problem, missed, without=without, one_of=options, engine=engine).bound < missed, seed
+    assert reach(problem, missed, one_of=options, **how).bound < missed, seed
     if best > -math.inf:
-        found = reach(problem, best, without=without, one_of=options, engine=engine)
+        found = reach(problem, best, one_of=options, **how)
         assert found.value == case.worth(found.accepted) == best, seed

@@ -5,7 +5,6 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
 
 import pytest
 
@@ -16,8 +15,8 @@ from auctionhouse.solver import (
     Problem,
     Solution,
     Stop,
+    Tuning,
     break_ties,
-    decomposition,
     solve,
     solve_each,
 )
@@ -49,16 +48,16 @@ def test_cpsat_is_exact_where_its_presolve_loses_the_optimum(seed):
     check_against_brute_force(awkward_case(seed), "cpsat", seed)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(("engine", "search"), [("auto", "auto"), ("auto", "dense"), ("cpsat", "sparse")])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_largest_values_and_demands_are_exact(no_shortcuts, engine, seed):
+def test_the_largest_values_and_demands_are_exact(engine, search, seed):
     case = knapsack_case(seed, 14, 2)
     case.values = [2**62 // 14 - value for value in case.values]
     case.values[seed] += 2**62 - sum(case.values)
-    check_against_brute_force(case, engine, seed)
+    check_against_brute_force(case, engine, seed, Tuning(search=search))
     case.demands = [{row: 2**60 + amount for row, amount in demand.items()} for demand in case.demands]
     case.capacities = [3 * 2**60 + 1200] * 2
-    check_against_brute_force(case, engine, seed)
+    check_against_brute_force(case, engine, seed, Tuning(search=search))
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -91,14 +90,6 @@ def test_callers_may_share_a_problem_between_threads():
     assert values == [solve(case.problem(), without=[item]).value for item in range(12)]
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_a_gap_too_small_for_floats_gives_the_optimum(engine):
-    case = knapsack_case(1, 16, 3)
-    case.values = [value * 2**45 + item for item, value in enumerate(case.values)]
-    solution = solve(case.problem(), engine=engine, gap=Fraction(1, 10**18), stop=Stop(30))
-    assert solution.value == solution.bound == case.brute_force()[0]
-
-
 def test_a_hint_that_does_not_fit_is_ignored():
     assert solve(Problem.build([3, 4], [{0: 2}, {0: 3}], [4]), hints=[[0, 1]]).accepted == (1,)
 
@@ -122,27 +113,6 @@ def test_a_request_ends_hopeless_reruns(engine):
     reruns = solve_each(case.problem(), [[0], [1], [2]], engine=engine, stop=stop, threads=2)
     assert stop.reached
     assert all(case.fits(rerun.accepted) and 0 < rerun.value < rerun.bound for rerun in reruns)
-
-
-def test_a_hopeless_part_leaves_time_for_the_others(monkeypatch):
-    monkeypatch.setattr(decomposition, "_TRIAL_SECONDS", 0.1)
-    hopeless, easy = knapsack_case(4, 150, 30), knapsack_case(4, 160, 2)
-    moved = [{30 + row: amount for row, amount in demand.items()} for demand in easy.demands]
-    both = Problem.build(
-        hopeless.values + easy.values, hopeless.demands + moved, hopeless.capacities + easy.capacities
-    )
-    stop, maximise = Stop(), decomposition._PartSolver.maximise
-
-    def stop_when_the_hopeless_part_comes_again(plan, query, budget):
-        if query.start.any():
-            stop.request()
-        return maximise(plan, query, budget)
-
-    expected = solve(easy.problem()).value
-    monkeypatch.setattr(decomposition._PartSolver, "maximise", stop_when_the_hopeless_part_comes_again)
-    stopped = solve(both, stop=stop)
-    assert not stopped.proven
-    assert sum(easy.values[item - 150] for item in stopped.accepted if item >= 150) == expected
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -208,6 +178,22 @@ def test_unknown_items_and_engines_are_refused():
     for arguments in [{"without": [1]}, {"hints": [[-1]]}, {"engine": "cplex"}]:
         with pytest.raises(InvalidInput):
             solve(problem, **arguments)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"search": "plain"},
+        {"most_cuts": -1},
+        {"parents": 99},
+        {"core_size": 10**4},
+        {"first_turn_seconds": 0},
+    ],
+    ids=str,
+)
+def test_a_tuning_that_cannot_work_is_refused(values):
+    with pytest.raises(InvalidInput):
+        Tuning(**values)
 
 
 def test_no_repr_shows_a_value():

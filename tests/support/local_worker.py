@@ -60,9 +60,12 @@ class LocalWorker:
         self.steer(round_id, "close")
         attempt = self.attempt_of(round_id)
         [allocate] = self.next_steps(attempt)
-        self.take_step(attempt, allocate, bound=bound, turns=1, ties_broken=False)
-        while (step_ids := self.next_steps(attempt)) != [allocate]:
-            self.take_step(attempt, step_ids[0])
+        self.take_step(attempt, allocate, bound=bound, ties_broken=False)
+        [together] = self.next_steps(attempt)
+        task = self.task_for(attempt, together)
+        results = clearing.solve(self.house, task, self.pool)
+        reruns = {step: text for step, text in results.items() if step.startswith("rerun")}
+        clearing.save_results(self.house, task, reruns)
         with self.house.database.write() as tx:
             records.change(tx, records.load(tx, round_id, lock=True), deadline=clock(tx))
         return self.cleared(round_id)

@@ -13,12 +13,12 @@ from auctionhouse.market.bids import Candidate, Round
 from auctionhouse.market.feedback import bands
 from auctionhouse.market.mechanisms import Mechanism, mechanism_of
 from auctionhouse.market.outcome import Feedback, Outcome
-from auctionhouse.market.steps import Budget, Done, StepResult
+from auctionhouse.market.steps import Audit, Budget, Done, StepResult, default_tuning
 
 if TYPE_CHECKING:
-    from auctionhouse.solver import Engine, Stop
+    from auctionhouse.solver import Engine, Stop, Tuning
 
-__all__ = ["Clearing", "StepResult", "clear_round", "confirm_within_gap"]
+__all__ = ["Clearing", "StepResult", "audit_clearing", "clear_round"]
 
 SHORT_LIMIT_SECONDS = 120
 
@@ -28,9 +28,14 @@ Progress = Callable[[int, int], None]  # steps done, and steps expected
 class Clearing:
     """A round with its mechanism and a solver. Step names give away no bidder."""
 
-    def __init__(self, round: Round, solver: "Engine" = "auto") -> None:
+    def __init__(self, round: Round, solver: "Engine" = "auto", tuning: "Tuning | None" = None) -> None:
         self.round = round
         self.solver: Engine = solver
+        self._tuning = tuning
+
+    @property
+    def tuning(self) -> "Tuning":
+        return self._tuning or default_tuning()
 
     @cached_property
     def mechanism(self) -> Mechanism:
@@ -42,19 +47,6 @@ class Clearing:
     def expected_steps(self, done: Done) -> int:
         return self.mechanism.expected_steps(done)
 
-    def run(
-        self,
-        step: str,
-        done: Done,
-        *,
-        stop: "Stop",
-        threads: int = 1,
-        seconds_left: float | None = None,
-        lanes: int = 1,
-    ) -> StepResult:
-        """Work on a step until it is proven, `stop` is reached or its share of `seconds_left` is used."""
-        return self.mechanism.run([step], done, Budget(self.solver, stop, threads, seconds_left, lanes))[step]
-
     def outcome(self, done: Done) -> Outcome:
         return self.mechanism.outcome(done)
 
@@ -65,7 +57,7 @@ class Clearing:
         return self.mechanism.plans_without(done)
 
     def feedback(self, done: Done, *, stop: "Stop", threads: int = 1) -> Mapping[str, Feedback]:
-        return self.mechanism.feedback(done, Budget(self.solver, stop, threads))
+        return self.mechanism.feedback(done, Budget(self.solver, stop, threads, tuning=self.tuning))
 
     def run_all(
         self, *, threads: int | None = None, stop: "Stop | None" = None, progress: Progress | None = None
@@ -86,10 +78,15 @@ class Clearing:
             if progress:
                 progress(min(len(done) + more, expected), expected)
 
-        while not limit.reached and (pending := self.pending(done, left := deadline - time.monotonic())):
+        while pending := self.pending(done, left := deadline - time.monotonic()):
+            # A round that always settles gets its one run, however late.
+            if limit.reached and (done or terms.max_gap < 1):
+                break
             expected = self.expected_steps(done) if progress else 0
             report()
-            budget = Budget(self.solver, limit, threads, left, lanes=threads, progress=report)
+            budget = Budget(
+                self.solver, limit, threads, left, lanes=threads, progress=report, tuning=self.tuning
+            )
             done |= self.mechanism.run(pending, done, budget)
         expected = len(done)
         report()
@@ -100,6 +97,7 @@ def clear_round(
     round: Round,
     *,
     solver: "Engine" = "auto",
+    tuning: "Tuning | None" = None,
     threads: int | None = None,
     stop: "Stop | None" = None,
     progress: Progress | None = None,
@@ -108,7 +106,7 @@ def clear_round(
     """Clear a round within its time limit, or raise `Unproven`. `feedback` adds what the terms offer."""
     from auctionhouse.solver.stop import InnerStop
 
-    clearing = Clearing(round, solver)
+    clearing = Clearing(round, solver, tuning)
     done = clearing.run_all(threads=threads, stop=stop, progress=progress)
     outcome = clearing.outcome(done)
     if not feedback or round.terms.feedback == "none":
@@ -121,10 +119,10 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def confirm_within_gap(
+def audit_clearing(
     round: Round, done: Done, *, solver: "Engine" = "auto", stop: "Stop | None" = None
-) -> list[str]:
-    """Solve again to test every stored bound, on which the gap rests. Gives one message for each failure.
+) -> Audit:
+    """Solve again to test every stored bound, on which the gap rests, and to look for better plans.
 
     A bound that is neither proven nor refuted by `stop` fails too. By default that is after ten times the
     round's time limit, and no less than a minute.
@@ -135,8 +133,8 @@ def confirm_within_gap(
     try:
         mechanism.outcome(done)
     except Unproven:
-        return ["the stored solves do not reach the round's max_gap"]
+        return Audit(["the stored solves do not reach the round's max_gap"])
     except ClearingFault as fault:
-        return [str(fault)]
+        return Audit([str(fault)])
     stop = stop or Stop(max(60, 10 * round.terms.time_limit))
-    return list(mechanism.false_claims(done, Budget(solver, stop, usable_cores())))
+    return mechanism.audit(done, Budget(solver, stop, usable_cores()))

@@ -13,7 +13,8 @@ from auctionhouse.market.outcome import Outcome
 from auctionhouse.market.ties import rows_in_tie_order
 
 if TYPE_CHECKING:
-    from auctionhouse.solver import Problem
+    from auctionhouse.solver.problem import Contributions, Problem
+    from auctionhouse.solver.program import Ints
 
 Allocation = tuple[int, ...]  # item numbers, ascending
 
@@ -59,8 +60,9 @@ class Model:
         self.owners = [numbers.setdefault(bidder, len(numbers)) for bidder, _, _ in self.candidates]
         self.jobs = [jobs.setdefault((bidder, row.job), len(jobs)) for bidder, row, _ in self.candidates]
         self.bidders = list(numbers)
+        self.items = list(range(len(self.candidates)))  # solutions share these objects, which saves memory
         self.items_of: list[list[int]] = [[] for _ in self.bidders]
-        for item, owner in enumerate(self.owners):
+        for item, owner in zip(self.items, self.owners, strict=True):
             self.items_of[owner].append(item)
         linked = [items for bidder, items in zip(self.bidders, self.items_of, strict=True) if named[bidder]]
         self._links = [
@@ -125,6 +127,15 @@ class Model:
         links = [Implication(*pair) for pair in self.implications]
         extras = [Extra(*hire) for hire in self.hires]
         return Problem.build(self.values, self.demands, self.capacities, self.jobs, links, extras)
+
+    def contributions(self, allocation: Allocation) -> "Contributions":
+        return self.problem.contributions(self.problem.mask(allocation), self._owner_numbers)
+
+    @cached_property
+    def _owner_numbers(self) -> "Ints":
+        import numpy as np
+
+        return np.array(self.owners, np.int64)
 
     def fits(self, allocation: Allocation) -> bool:
         return self.problem.fits(self.problem.mask(allocation))

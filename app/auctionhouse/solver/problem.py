@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auctionhouse.errors import InvalidInput
-from auctionhouse.solver.program import LARGEST, Ints, Mask, Program
+from auctionhouse.solver.program import LARGEST, Ints, Mask, Program, sums_by_label
 
 _LOT_RATIO = 16
 
@@ -54,6 +54,16 @@ class Reach:
     accepted: tuple[int, ...] | None
     value: int
     bound: int
+
+
+@dataclass(frozen=True, repr=False)
+class Contributions:
+    """What the owners of a set's items add to its value. The lists go together."""
+
+    owners: list[int]
+    values: list[int]
+    savings: list[int]  # the hiring cost that the owner's absence would save
+    hiring_cost: int
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -112,6 +122,32 @@ class Problem:
 
     def fits(self, chosen: Mask) -> bool:
         return self.program.fits(self.completed(chosen))
+
+    def contributions(self, chosen: Mask, owners: Ints) -> Contributions:
+        """`owners` has a number for each item."""
+        program, items = self.program, np.flatnonzero(chosen)
+        present, owner_of = np.unique(owners[items], return_inverse=True)
+        values = sums_by_label(owner_of, program.values[items], len(present))
+        if not self._extras:
+            return Contributions(present.tolist(), values.tolist(), [0] * len(present), 0)
+
+        rows, steps, prices, most = np.array(self._extras, np.int64).T
+        extra_of_row = np.full(len(program.capacities), -1)
+        extra_of_row[rows] = np.arange(len(rows))
+        entries = np.flatnonzero(self.padded(chosen)[program.items] & (extra_of_row[program.rows] >= 0))
+        entry_owners = np.searchsorted(present, owners[program.items[entries]])
+        cells = entry_owners * len(rows) + extra_of_row[program.rows[entries]]
+        loads = sums_by_label(cells, program.amounts[entries], len(present) * len(rows)).reshape(
+            -1, len(rows)
+        )
+
+        def hiring_cost(excess: Ints) -> Ints:
+            cost: Ints = np.clip(-(-excess // steps), 0, most) @ prices
+            return cost
+
+        excess = loads.sum(axis=0) - program.capacities[rows]
+        savings = hiring_cost(excess) - hiring_cost(excess - loads)
+        return Contributions(present.tolist(), values.tolist(), savings.tolist(), int(hiring_cost(excess)))
 
     def padded(self, chosen: Mask) -> Mask:
         """The same items in the program, with no lot."""

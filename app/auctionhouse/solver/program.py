@@ -42,13 +42,22 @@ class Program:
         return np.zeros(self.size, np.bool_)
 
     @cached_property
+    def job_count(self) -> int:
+        return int(self.jobs.max(initial=-1)) + 1
+
+    @property
     def has_options(self) -> bool:
-        return self.size > 0 and int(self.jobs.max()) + 1 < self.size
+        return self.job_count < self.size
 
     @cached_property
     def is_knapsack(self) -> bool:
         """Whether no value and no amount is negative."""
         return bool(self.values.min(initial=0) >= 0 and self.amounts.min(initial=0) >= 0)
+
+    @cached_property
+    def largest_load(self) -> int:
+        """The most that the sizes of one constraint's entries add up to."""
+        return int(self.row_sums(np.abs(self.amounts)).max(initial=0))
 
     @cached_property
     def table(self) -> Ints:
@@ -80,8 +89,7 @@ class Program:
 
     def row_sums(self, by_entry: Ints) -> Ints:
         """A sum far above any capacity is cut short."""
-        sums = np.zeros_like(self.capacities)
-        np.add.at(sums, self.rows, by_entry)
+        sums = sums_by_label(self.rows, by_entry, len(self.capacities))
         if self._sums_may_wrap:
             sums[np.bincount(self.rows, by_entry, len(sums)) > 1.5 * LARGEST] = LARGEST + 1
         return sums
@@ -118,3 +126,10 @@ class Program:
             rows=self.rows[kept],
             amounts=self.amounts[kept],
         )
+
+
+def sums_by_label(labels: Ints, amounts: Ints, count: int) -> Ints:
+    """Exact, which `np.bincount` is not."""
+    sums = np.zeros(count, np.int64)
+    np.add.at(sums, labels, amounts)
+    return sums

@@ -1,13 +1,15 @@
 """What every method is asked, what it may spend, and what it answers."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from auctionhouse.solver.program import LARGEST, Mask
-from auctionhouse.solver.statistics import Statistics
+from auctionhouse.solver.statistics import Statistics, new_statistics
 from auctionhouse.solver.stop import InnerStop, Stop
 from auctionhouse.solver.thread_pool import ThreadPool
+from auctionhouse.solver.tuning import Tuning
 
 
 @dataclass(frozen=True, repr=False)
@@ -15,14 +17,12 @@ class Query:
     allowed: Mask
     start: Mask  # a feasible set of allowed items
     ceiling: int = LARGEST  # no set is worth more
-    gap: Fraction = Fraction(0)  # a value this close to the bound is good enough
+    low_enough: int = -LARGEST  # a bound this low ends the search, even without a proof
     watch_ties: bool = False
 
-    def tolerated(self, value: int) -> int:
-        """The highest bound that leaves this value within the gap."""
-        if not self.gap:
-            return value
-        return min(LARGEST, int(value / (1 - self.gap))) if self.gap < 1 else LARGEST
+    def highest_final_bound(self, value: int) -> int:
+        """With a solution of this value, the search is over once its bound is no higher."""
+        return max(value, self.low_enough)
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +30,7 @@ class Answer:
     chosen: Mask
     bound: int
     ties_broken: bool = False
+    root_bound: int | None = None  # of the relaxation, if one was solved
 
 
 class Stopped(Exception):
@@ -50,6 +51,12 @@ class Budget(NamedTuple):
 
     def within(self, seconds: float) -> "Budget":
         return self._replace(stop=InnerStop(self.stop, seconds))
+
+
+@contextmanager
+def new_budget(purpose: str, threads: int, stop: Stop | None, tuning: Tuning) -> Iterator[Budget]:
+    with ThreadPool(threads, stop, tuning.seconds_before_threads) as pool:
+        yield Budget(pool, pool.stop, pool.threads, new_statistics(purpose))
 
 
 class Method(Protocol):

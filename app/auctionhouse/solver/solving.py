@@ -1,8 +1,6 @@
 """The ways to solve a problem."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from fractions import Fraction
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from threading import Lock
 from weakref import WeakKeyDictionary
@@ -13,13 +11,14 @@ from auctionhouse.errors import ClearingFault, InvalidInput
 from auctionhouse.solver.decomposition import Decomposition
 from auctionhouse.solver.problem import Problem, Reach, Solution
 from auctionhouse.solver.program import LARGEST, Mask
-from auctionhouse.solver.query import Answer, Budget, Query, Stopped
-from auctionhouse.solver.search.methods import Engine, load_compiled_code
+from auctionhouse.solver.query import Answer, Budget, Query, Stopped, new_budget
+from auctionhouse.solver.search.methods import load_compiled_code
 from auctionhouse.solver.statistics import new_statistics
 from auctionhouse.solver.stop import Stop
 from auctionhouse.solver.thread_pool import Batch, ThreadPool
+from auctionhouse.solver.tuning import DEFAULT_TUNING, Engine, Tuning
 
-_prepared: WeakKeyDictionary[Problem, dict[Engine, Decomposition]] = WeakKeyDictionary()
+_prepared: WeakKeyDictionary[Problem, dict[tuple[Engine, Tuning], Decomposition]] = WeakKeyDictionary()
 
 Hints = Iterable[Collection[int]]
 
@@ -30,20 +29,20 @@ def solve(
     without: Collection[int] = (),
     hints: Hints = (),
     engine: Engine = "auto",
+    tuning: Tuning = DEFAULT_TUNING,
     stop: Stop | None = None,
     threads: int = 1,
-    gap: Fraction = Fraction(0),
     first_of_ties: bool = False,
 ) -> Solution:
     """The best set of items, less those in `without`. When stopped, a good one and a valid bound.
 
-    It starts from the best of the `hints` that fits, and ends once value and bound are within the `gap`.
+    It starts from the best of the `hints` that fits.
     With `first_of_ties` and nothing left out, it tries to apply the tie rule on the way. `ties_broken` says
     whether it did; if not, call `break_ties`.
     """
-    query = _query(problem, without, list(map(problem.mask, hints)), gap, first_of_ties)
-    with _budget("rerun" if len(without) else "allocation", threads, stop) as budget:
-        return _solve(problem, query, engine, budget)
+    query = _query(problem, without, list(map(problem.mask, hints)), first_of_ties)
+    with new_budget("rerun" if len(without) else "allocation", threads, stop, tuning) as budget:
+        return _solve(problem, query, engine, tuning, budget)
 
 
 def solve_each(
@@ -52,9 +51,9 @@ def solve_each(
     *,
     hints: Hints = (),
     engine: Engine = "auto",
+    tuning: Tuning = DEFAULT_TUNING,
     stop: Stop | None = None,
     threads: int = 1,
-    gap: Fraction = Fraction(0),
     on_done: Callable[[int], None] | None = None,
 ) -> list[Solution]:
     """One solution for each set of removed items.
@@ -67,14 +66,14 @@ def solve_each(
     reporting = Lock()
 
     def rerun(position: int) -> None:
-        query = _query(problem, withouts[position], known, gap, watch_ties=False)
+        query = _query(problem, withouts[position], known, watch_ties=False)
         budget = Budget(pool, pool.stop, max(1, pool.threads // len(withouts)), statistics[position])
-        solutions[position] = _solve(problem, query, engine, budget)
+        solutions[position] = _solve(problem, query, engine, tuning, budget)
         if on_done:
             with reporting:
                 on_done(position)
 
-    with ThreadPool(threads, stop) as pool:
+    with ThreadPool(threads, stop, tuning.seconds_before_threads) as pool:
         pool.run(Batch(partial(rerun, position) for position in range(len(withouts))))
     return [solutions[position] for position in range(len(withouts))]
 
@@ -84,6 +83,7 @@ def break_ties(
     optimum: Solution,
     *,
     engine: Engine = "auto",
+    tuning: Tuning = DEFAULT_TUNING,
     stop: Stop | None = None,
     threads: int = 1,
 ) -> Solution | None:
@@ -95,8 +95,8 @@ def break_ties(
     if not (optimum.proven and program.fits(query.start) and program.value_of(query.start) == optimum.value):
         raise ClearingFault("the tie rule needs a proven optimum")
     try:
-        with _budget("tie rule", threads, stop) as budget, budget.statistics.phase("tie rule"):
-            first = _decomposition(problem, engine).break_ties(query.start, budget)
+        with new_budget("tie rule", threads, stop, tuning) as budget, budget.statistics.phase("tie rule"):
+            first = decomposition_of(problem, engine, tuning).break_ties(query.start, budget)
     except Stopped:
         return None
     return _checked(problem, query, Answer(first, optimum.value, ties_broken=True))
@@ -110,6 +110,7 @@ def reach(
     one_of: Collection[int] = (),
     hints: Hints = (),
     engine: Engine = "auto",
+    tuning: Tuning = DEFAULT_TUNING,
     stop: Stop | None = None,
     threads: int = 1,
 ) -> Reach:
@@ -128,12 +129,12 @@ def reach(
                 return chosen[: problem.size]
         return None
 
-    parts, target = _decomposition(problem, engine), min(max(target, -LARGEST), LARGEST + 1)
+    parts, target = decomposition_of(problem, engine, tuning), min(max(target, -LARGEST), LARGEST + 1)
     known = (problem.mask(hint) & kept for hint in hints)
     found = next((hint for hint in known if serves(hint) and problem.fits(hint)), None)
     if found is None:
         try:
-            with _budget("question", threads, stop) as budget:
+            with new_budget("question", threads, stop, tuning) as budget:
                 found = search(budget)
         except Stopped:
             return Reach(None, 0, LARGEST)
@@ -149,31 +150,30 @@ def warm_up() -> None:
     load_compiled_code()
 
 
-@contextmanager
-def _budget(purpose: str, threads: int, stop: Stop | None) -> Iterator[Budget]:
-    with ThreadPool(threads, stop) as pool:
-        yield Budget(pool, pool.stop, pool.threads, new_statistics(purpose))
+def suits_a_tree(problem: Problem, engine: Engine = "auto", tuning: Tuning = DEFAULT_TUNING) -> bool:
+    """False if a part is so large that trying to prove it would only take time and memory."""
+    return all(solver.suits_a_tree for solver in decomposition_of(problem, engine, tuning).parts)
 
 
-def _solve(problem: Problem, query: Query, engine: Engine, budget: Budget) -> Solution:
-    with budget.statistics.phase("presolve"):
-        solution = _checked(problem, query, _decomposition(problem, engine).maximise(query, budget))
-    budget.statistics.value = solution.value
-    return solution
-
-
-def _decomposition(problem: Problem, engine: Engine) -> Decomposition:
+def decomposition_of(problem: Problem, engine: Engine, tuning: Tuning) -> Decomposition:
+    """The same one for all solves of the problem."""
     if engine not in ("auto", "cpsat"):
         raise InvalidInput("the solver must be auto or cpsat")
     prepared = _prepared.setdefault(problem, {})
-    if engine not in prepared:
-        prepared[engine] = Decomposition(problem.program, problem.program.everything, engine)
-    return prepared[engine]
+    if (engine, tuning) not in prepared:
+        prepared[engine, tuning] = Decomposition(problem.program, problem.program.everything, engine, tuning)
+    return prepared[engine, tuning]
 
 
-def _query(
-    problem: Problem, without: Collection[int], hints: list[Mask], gap: Fraction, watch_ties: bool
-) -> Query:
+def _solve(problem: Problem, query: Query, engine: Engine, tuning: Tuning, budget: Budget) -> Solution:
+    with budget.statistics.phase("presolve"):
+        answer = decomposition_of(problem, engine, tuning).maximise(query, budget)
+        solution = _checked(problem, query, answer)
+    budget.statistics.value, budget.statistics.root_bound = solution.value, answer.root_bound
+    return solution
+
+
+def _query(problem: Problem, without: Collection[int], hints: list[Mask], watch_ties: bool) -> Query:
     program, removed = problem.program, problem.mask(without)
     starts = sorted(
         (problem.completed(hint & ~removed) for hint in hints), key=program.value_of, reverse=True
@@ -183,7 +183,6 @@ def _query(
     return Query(
         allowed,
         program.nothing if start is None else start,
-        gap=gap,
         watch_ties=watch_ties and not len(without),
     )
 

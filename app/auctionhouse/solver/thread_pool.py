@@ -10,8 +10,6 @@ from auctionhouse.solver.stop import InnerStop, Stop
 
 Task = Callable[[], None]
 
-_WORTH_THREADS = 0.02  # seconds; quicker work is mostly Python, which threads only slow down
-
 
 class Batch:
     """Tasks that someone waits for."""
@@ -22,13 +20,13 @@ class Batch:
 
 
 class ThreadPool:
-    def __init__(self, threads: int, stop: Stop | None) -> None:
+    def __init__(self, threads: int, stop: Stop | None, seconds_before_threads: float) -> None:
         self.threads = max(1, threads)
         self.stop = InnerStop(stop)
         self._changed = Condition()
         self._batches: list[Batch] = []
         self._workers: list[Thread] = []
-        self._start_at = time.monotonic() + _WORTH_THREADS
+        self._start_at = time.monotonic() + seconds_before_threads
         self._idle = 0
         self._lifetime = Batch()
         self._lifetime.running = 1

@@ -146,7 +146,7 @@ def _year(dice: Dice, count: int) -> Round:
 
 
 def _programmes(dice: Dice, count: int) -> Round:
-    """Programmes of three phases, each after the last. The first phase only costs, and the last earns most."""
+    """Programmes of three phases, each after the last. The first only costs, and the third earns most."""
     jobs: Jobs = []
     for number in range(count):
         row = _it_job(dice, number, 1)

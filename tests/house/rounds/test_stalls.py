@@ -41,7 +41,7 @@ def test_the_gap_reached_is_rounded_and_no_bound_is_shown(sqlite_firm, max_gap):
     firm = sqlite_firm
     round_id = closed(firm, max_gap=max_gap)
     assert progress(firm, round_id) == ("clearing", None, 2, 0, None)
-    allocate(firm, bound=2637, ties_broken=False, turns=1)  # 25.00 is 5.195% short of it
+    allocate(firm, bound=2637, ties_broken=False)  # 25.00 is 5.195% short of it
     leave(firm, round_id, 0)
     firm.cleared(round_id)
     assert progress(firm, round_id) == ("stalled", 1, 2, 100, "0.052")

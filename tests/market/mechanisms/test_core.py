@@ -11,7 +11,7 @@ from auctionhouse.market.limits import MAX_BID_TOTAL
 from auctionhouse.market.mechanisms.core import blocking, surcharges
 from auctionhouse.market.mechanisms.core.payments import core_prices
 from auctionhouse.market.terms import Extra
-from auctionhouse.solver import Stop, solve
+from auctionhouse.solver import solve
 from auctionhouse.study.generator import Setting, generate_round
 from tests.market import brute_force
 from tests.market.brute_force import BruteForce, subsets
@@ -24,6 +24,7 @@ from tests.market.rounds import (
     random_round,
     row,
     run_all,
+    run_step,
     with_terms,
 )
 
@@ -178,7 +179,7 @@ def test_a_shortfall_above_the_bids_is_a_fault():
 def test_an_interrupted_search_publishes_nothing_and_resumes():
     clearing = Clearing(EIGHT_BIDDERS)
     done = {step: result for step, result in run_all(clearing).items() if not step.startswith("core")}
-    done["core-1"] = clearing.run("core-1", done, stop=Stop(0))
+    done |= run_step(clearing, "core-1", done, seconds=0)
     assert clearing.pending(done) == ["core-1"]
     with pytest.raises(Unproven):
         clearing.outcome(done)

@@ -1,110 +1,96 @@
-"""How a round with a max_gap spends its time, played on a clock that the test moves itself."""
+"""How a round with a max_gap spends its time, and what it settles on."""
 
-import math
+import random
+from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 
 import pytest
 
-from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
-from auctionhouse.market.solves import step_solver
-from auctionhouse.market.steps import Budget
-from auctionhouse.solver import Solution, Stop
-from tests.market.rounds import make_round, row, with_terms
+from auctionhouse.errors import Unproven
+from auctionhouse.market.bids import Row
+from auctionhouse.market.clearing import Clearing, audit_clearing, clear_round
+from auctionhouse.market.solves.schedule import Schedule
+from auctionhouse.market.steps import Budget, Solved
+from auctionhouse.solver import Stop, Tuning
+from auctionhouse.study.shapes import shaped_round
+from tests.market.rounds import hard_round, make_round, planned_round, random_round, row, run_all, with_terms
 
-LIMIT = 60
+LIMIT = 80
 # Six equal bids for four places: the lot decides who wins.
 EXACT = make_round([4], {f"b{n}": [row("j", 1000, 1)] for n in range(6)}, seed="lot", time_limit=LIMIT)
 LOOSE = with_terms(EXACT, max_gap=Decimal("0.03"))
-TRUTH = 4000
+ALWAYS = Decimal(1)
 
 
-class Play:
-    """A solver that needs a given time for a proof, and another to get within the gap. It keeps nothing."""
-
-    def __init__(self, monkeypatch, lanes=1, *, allocate=0.01, ties=0.01, rerun=0.01, for_gap=0.01):
-        self.proof_seconds, self.gap_seconds = {"allocate": allocate, "ties": ties, "rerun": rerun}, for_gap
-        self.spent, self.lanes = dict.fromkeys(self.proof_seconds, 0), lanes
-        monkeypatch.setattr(step_solver, "_allocate", lambda _, run, *rest: self.solve(run, (2, 3, 4, 5)))
-        monkeypatch.setattr(step_solver, "_break_ties", lambda *rest: self.break_ties())
-        monkeypatch.setattr(step_solver, "_rerun", lambda _, run, *rest: self.rerun(run))
-        solve_steps = step_solver.solve_steps
-
-        def noting(pool, run, budget):
-            self.allowed, self.kind = min(run.seconds, self.left), run.steps[0].split("-")[0]
-            return solve_steps(pool, run, budget)
-
-        monkeypatch.setattr(step_solver, "solve_steps", noting)
-
-    def spend(self, needed):
-        seconds = min(needed, self.allowed)
-        self.spent[self.kind] += seconds
-        self.allowed -= seconds
-        return seconds
-
-    def solve(self, run, accepted):
-        proof = self.proof_seconds[self.kind]
-        seconds = self.spend(min(proof, self.gap_seconds) if run.gap else proof)
-        excess = 0 if seconds >= proof else 100 if seconds >= self.gap_seconds else 900
-        if self.kind == "rerun" and excess:
-            accepted = accepted if excess == 100 else accepted[:1]
-        return Solution(accepted, 1000 * len(accepted), TRUTH + excess)
-
-    def break_ties(self):
-        is_done = self.spend(self.proof_seconds["ties"]) >= self.proof_seconds["ties"]
-        return Solution((0, 1, 2, 3) if is_done else (2, 3, 4, 5), TRUTH, TRUTH, is_done)
-
-    def rerun(self, run):
-        solutions = []
-        for position, step in enumerate(run.steps):
-            if position % self.lanes == 0:
-                clock = self.spent["rerun"], self.allowed
-            self.spent["rerun"], self.allowed = clock
-            absent = int(step.split("-")[1]) - 1
-            solutions.append(self.solve(run, tuple(n for n in range(6) if n != absent)[-4:]))
-        return solutions
-
-    @property
-    def left(self):
-        return LIMIT - sum(self.spent.values())
-
-    def outcome(self):
-        clearing, self.done = Clearing(LOOSE), {}
-        while self.left > 0 and (pending := clearing.pending(self.done, self.left)):
-            budget = Budget("auto", Stop(), self.lanes, self.left, self.lanes)
-            self.done |= clearing.mechanism.run(pending, self.done, budget)
-        return clearing.outcome(self.done)
+def next_turn(done, seconds_left, lanes=1, round=LOOSE):
+    schedule = Schedule(Clearing(round).mechanism.pool(done), round.terms.max_gap)
+    pending = schedule.pending(seconds_left)
+    if not pending:
+        return None
+    steps, seconds = schedule.next_turn(pending, Budget("auto", Stop(), lanes, seconds_left, lanes))
+    return list(steps), seconds and pytest.approx(seconds, abs=0.01)
 
 
-@pytest.mark.parametrize("lanes", [1, 2])
-@pytest.mark.parametrize(
-    "needs",
-    [{}, {"ties": 50}, {"allocate": 30}, {"rerun": 8}, {"allocate": 12, "ties": 12, "rerun": 2}],
-    ids=str,
-)
-def test_with_enough_time_the_result_is_that_without_a_gap(monkeypatch, needs, lanes):
-    exact = clear_round(EXACT)
-    assert Play(monkeypatch, lanes, **needs).outcome() == exact
+def test_each_stage_gets_an_eighth_of_the_time_for_a_proof():
+    best = Solved((0, 1, 2, 3), 4000, ties_broken=True).stored()
+    assert next_turn({}, 81) == (["allocate"], 10)
+    assert next_turn({"allocate": best}, 41) == (["ties"], 5)
+    assert next_turn({"allocate": best, "ties": best}, 41) == (["rerun-1"], 5 / 4)
+    assert next_turn({"allocate": best, "ties": best}, 41, lanes=2) == (["rerun-1", "rerun-2"], 5 / 2)
+    assert next_turn({}, 80, round=EXACT) == (["allocate"], None)
 
 
-@pytest.mark.parametrize("lanes", [1, 2])
-def test_an_allocation_that_is_never_proven_gets_most_of_the_time(monkeypatch, lanes):
-    play = Play(monkeypatch, lanes, allocate=math.inf, rerun=math.inf, for_gap=0.5)
-    outcome = play.outcome()
-    assert (outcome.optimal, outcome.gap) == (False, Fraction(100, 4100))
-    assert play.spent["allocate"] > 0.6 * LIMIT and play.spent["rerun"] > 0.1 * LIMIT
-    assert 0 < play.left < 2
-    monkeypatch.undo()
-    assert confirm_within_gap(LOOSE, play.done) == []
+def test_what_stays_unproven_is_solved_together_in_growing_turns_until_shortly_before_the_limit():
+    reruns = {f"rerun-{n + 1}": Solved(tuple(k for k in range(5) if k != n), 4100).stored() for n in range(4)}
+    done = {"allocate": Solved((0, 1, 2, 3), 4100).stored()} | reruns
+    assert next_turn(done, 70) == (["together"], 30)
+    assert next_turn(done, 40) == (["together"], 39)
+    assert next_turn(done, 1) is None
 
 
-def test_reaching_the_gap_comes_before_any_proof(monkeypatch):
-    play = Play(monkeypatch, allocate=math.inf, rerun=math.inf, for_gap=8)
-    assert play.outcome().gap == Fraction(100, 4100)
+def test_a_round_outside_its_gap_uses_its_last_second_too():
+    assert next_turn({"allocate": Solved((0, 1, 2, 3), 5000).stored()}, 1) == (["together"], 1)
 
 
-def test_a_tie_rule_that_never_ends_takes_all_that_the_reruns_leave(monkeypatch):
-    play = Play(monkeypatch, ties=math.inf, rerun=1)
-    outcome = play.outcome()
-    assert (outcome.optimal, outcome.gap) == (False, 0)
-    assert play.spent["ties"] > 0.9 * LIMIT
+@pytest.mark.parametrize("engine", ["auto", "cpsat"])
+@pytest.mark.parametrize("max_gap", ["0.03", "1"])
+def test_solving_together_gives_the_exact_result_where_the_time_allows(engine, max_gap):
+    for round in [EXACT, *map(planned_round, range(12)), *(random_round(n, rules=True) for n in range(12))]:
+        clearing = Clearing(with_terms(round, max_gap=Decimal(max_gap)), engine)
+        nothing_found = {"allocate": Solved((), 2**60).stored()}
+        assert clearing.outcome(run_all(clearing, nothing_found)) == clear_round(round)
+
+
+def test_a_round_that_always_settles_does_so_with_no_time_at_all():
+    with pytest.raises(Unproven):
+        clear_round(hard_round(max_gap=Decimal("0.5")), stop=Stop(0))
+    outcome = clear_round(hard_round(max_gap=ALWAYS), stop=Stop(0))
+    assert outcome.welfare > 0 and not outcome.optimal and 0 < outcome.gap < 1
+
+
+@pytest.mark.slow
+def test_a_round_too_large_for_a_tree_settles_close_to_its_bounds_and_the_verifier_confirms_them():
+    round = with_terms(shaped_round("group", jobs=1500), max_gap=ALWAYS, time_limit=3)
+    clearing = Clearing(round, tuning=Tuning(most_items_for_tree=1000))
+    done = clearing.run_all(threads=1)
+    assert 0 < clearing.outcome(done).gap < 0.01
+    assert audit_clearing(with_terms(round, time_limit=0.5), done).false_claims == []
+
+
+def puzzle(dice, platforms=120, products=600):
+    """A sheet that needs no resource, and whose best plan is a hard set cover."""
+    rows = [Row(f"platform {n}", None, -1000, None, {}) for n in range(platforms)]
+    for n in range(products):
+        needs = (f"platform {platform}" for platform in dice.sample(range(platforms), 3))
+        rows += [Row(f"product {n}", name, 1000, None, {}, requires=(name,)) for name in needs]
+    return tuple(rows)
+
+
+@pytest.mark.slow
+def test_a_hard_sheet_that_shares_no_resource_changes_nothing_for_the_others():
+    honest = shaped_round("quarters", jobs=30, periods=True)
+    spoiled = replace(honest, sheets={**honest.sheets, "spoiler": puzzle(random.Random(1))})
+    outcome = clear_round(with_terms(spoiled, max_gap=ALWAYS, time_limit=6), threads=1)
+    assert not outcome.optimal
+    assert outcome.awards[:-1] == clear_round(honest).awards
+    assert outcome.awards[-1].payment == 0

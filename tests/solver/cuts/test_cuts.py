@@ -11,7 +11,8 @@ from auctionhouse.solver.presolve.components import split
 from auctionhouse.solver.query import Budget
 from auctionhouse.solver.search.sparse.formulation import Formulation
 from auctionhouse.solver.search.sparse.tree import EXHAUSTED, FOUND
-from auctionhouse.solver.search.sparse.workspace import ROOT_ROUNDS, Workspace
+from auctionhouse.solver.search.sparse.workspace import Workspace
+from auctionhouse.solver.tuning import DEFAULT_TUNING
 from tests.solver.cases import Case, awkward_case, knapsack_case, planned_case
 
 
@@ -20,8 +21,8 @@ def budget():
 
 
 def opened(program):
-    space = Workspace(Formulation(program))
-    space.open(space.form.subtree(program.everything, program.nothing), ROOT_ROUNDS)
+    space = Workspace(Formulation(program), DEFAULT_TUNING)
+    space.open(space.form.subtree(program.everything, program.nothing), DEFAULT_TUNING.root_cut_rounds)
     return space
 
 

@@ -1,6 +1,6 @@
 import random
 
-from auctionhouse.solver import Implication, decomposition, solve
+from auctionhouse.solver import Implication, Tuning, solve
 from auctionhouse.solver.presolve.aggregation import Aggregation
 from tests.solver.cases import Case, check_against_brute_force, planned_case
 
@@ -14,11 +14,11 @@ def linked_case(seed, size=13):
     return Case(values, demands, [size], list(range(size)), links)
 
 
-def test_merging_loses_no_value_and_no_tie(no_shortcuts, monkeypatch):
-    monkeypatch.setattr(decomposition, "_FEWEST_MERGED", 0)
+def test_merging_loses_no_value_and_no_tie():
+    tuning = Tuning(search="sparse", fewest_items_to_merge=0)
     for seed in range(60):
-        check_against_brute_force(linked_case(seed), "auto", seed)
-        check_against_brute_force(planned_case(seed), "auto", seed)
+        check_against_brute_force(linked_case(seed), "auto", seed, tuning)
+        check_against_brute_force(planned_case(seed), "auto", seed, tuning)
 
 
 def test_a_chain_becomes_one_item():

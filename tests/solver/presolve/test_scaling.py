@@ -9,10 +9,11 @@ from tests.solver.cases import first_optimum, knapsack_case
 
 
 def test_small_totals_rank_and_bound_like_the_original_ones():
-    for seed in range(100):
+    for seed in range(200):
         dice = random.Random(seed)
         base, unit = dice.choice([0, 3, 12, 40]), dice.choice([1, 3])
-        values = np.array([unit * (base + dice.randint(0, 3)) for _ in range(5)])
+        counts = dice.choice([[1], [1, 2, 3]])
+        values = np.array([unit * (base * dice.choice(counts) + dice.randint(0, 3)) for _ in range(5)])
         scale = Scale.of(values)
         subsets = np.array(list(itertools.product([0, 1], repeat=5)))
         totals, small = subsets @ values, subsets @ scale.shrink(values)
@@ -20,6 +21,17 @@ def test_small_totals_rank_and_bound_like_the_original_ones():
         for limit in range(-2, totals.max() + 3):
             assert np.array_equal(small <= scale.at_most(limit), totals <= limit)
             assert np.array_equal(small >= scale.at_least(limit), totals >= limit)
+
+
+def test_multiples_of_a_round_base_are_found_among_costs_and_values_just_below_one():
+    values = np.array([9 * 10**9 + 4, 11 * 10**9 - 3, -(10**9), 0, 13 * 10**9 + 7])
+    scale = Scale.of(values)
+    assert scale.shrink(values).tolist() == [9 * 15 + 4, 11 * 15 - 3, -15, 0, 13 * 15 + 7]
+    subsets = np.array(list(itertools.product([0, 1], repeat=5)))
+    totals, small = subsets @ values, subsets @ scale.shrink(values)
+    assert [scale.original(total) for total in small] == totals.tolist()
+    for limit in itertools.chain(totals - 1, totals, totals + 10**8):
+        assert np.array_equal(small <= scale.at_most(limit), totals <= limit)
 
 
 def test_bids_that_differ_by_cents_in_billions_rank_like_small_ones():

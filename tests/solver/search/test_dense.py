@@ -3,6 +3,7 @@
 import csv
 import itertools
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,10 +12,11 @@ import pytest
 from auctionhouse.formats.benchmarks.cats import read_cats
 from auctionhouse.formats.benchmarks.orlib import read_orlib_problems
 from auctionhouse.market.model import Model
-from auctionhouse.solver import solve, thread_pool
-from auctionhouse.solver.search.dense import count_branching, layout, search, workspace
+from auctionhouse.solver import Tuning, solve, thread_pool
+from auctionhouse.solver.search.dense import count_branching, layout, workspace
 from auctionhouse.solver.search.dense.layout import Layout
 from tests.solver.cases import (
+    DENSE,
     Case,
     awkward_case,
     check_against_brute_force,
@@ -24,43 +26,41 @@ from tests.solver.cases import (
 )
 
 
-def test_awkward_problems_match_brute_force(plain_search_only):
+def test_awkward_problems_match_brute_force():
     for seed in range(1000, 1250):
-        check_against_brute_force(awkward_case(seed), "auto", seed)
+        check_against_brute_force(awkward_case(seed), "auto", seed, DENSE)
 
 
 @pytest.mark.parametrize(
-    "changes",
+    ("values", "patches"),
     [
-        pytest.param([(workspace, "ARENA_WORDS", 0)], id="no room to store tableaus"),
-        pytest.param([(search, "MOST_TIES", 1)], id="too many ties to compare"),
-        pytest.param([(search, "QUICK_SHARES", ())], id="exact counts and patient passes"),
+        pytest.param({"arena_words": 0}, [], id="no room to store tableaus"),
+        pytest.param({"dense_most_ties": 1}, [], id="too many ties to compare"),
+        pytest.param({"dense_quick_guesses": ()}, [], id="exact counts and patient passes"),
         pytest.param(
-            [(search, "WORK_PER_CALL", 0), (thread_pool.ThreadPool, "wants_work", lambda self: True)],
+            {"work_per_call": 0},
+            [(thread_pool.ThreadPool, "wants_work", lambda self: True)],
             id="every branch given away",
         ),
-        pytest.param([(layout, "_FEW_JOBS", 0)], id="no search for moves that do not fit"),
-        pytest.param([(layout, "_LARGE_RATIO", 0)], id="large jobs first"),
-        pytest.param([(workspace, "_TALL", 0)], id="pivots skip columns"),
+        pytest.param({}, [(layout, "_FEW_JOBS", 0)], id="no search for moves that do not fit"),
+        pytest.param({}, [(layout, "_LARGE_RATIO", 0)], id="large jobs first"),
+        pytest.param({}, [(workspace, "_TALL", 0)], id="pivots skip columns"),
         pytest.param(
-            [
-                (search, "QUICK_SHARES", ()),
-                (count_branching, "MANY_COUNTS", 2),
-                (count_branching, "_SLIGHT_GAIN", 1),
-            ],
+            {"dense_quick_guesses": ()},
+            [(count_branching, "MANY_COUNTS", 2), (count_branching, "_SLIGHT_GAIN", 1)],
             id="no split by count",
         ),
     ],
 )
-def test_rare_paths_match_brute_force(plain_search_only, monkeypatch, changes):
-    for change in changes:
-        monkeypatch.setattr(*change)
+def test_rare_paths_match_brute_force(monkeypatch, values, patches):
+    for patch in patches:
+        monkeypatch.setattr(*patch)
     for seed in range(2000, 2050):
-        check_against_brute_force(awkward_case(seed, size=14), "auto", seed)
+        check_against_brute_force(awkward_case(seed, size=14), "auto", seed, replace(DENSE, **values))
 
 
 @pytest.mark.parametrize("damage", [1e-3, 10, np.nan, np.inf], ids=str)
-def test_a_damaged_tableau_costs_time_but_no_optimum(plain_search_only, monkeypatch, damage):
+def test_a_damaged_tableau_costs_time_but_no_optimum(monkeypatch, damage):
     """Floats only guide: before every node, a tenth of the tableau's entries are made wrong."""
     dice, explore = np.random.default_rng(1), workspace.Workspace.explore
 
@@ -73,7 +73,7 @@ def test_a_damaged_tableau_costs_time_but_no_optimum(plain_search_only, monkeypa
 
     monkeypatch.setattr(workspace.Workspace, "explore", damaged_explore)
     for seed in range(3000, 3040):
-        check_against_brute_force(awkward_case(seed, size=12), "auto", seed)
+        check_against_brute_force(awkward_case(seed, size=12), "auto", seed, DENSE)
 
 
 def test_larger_awkward_problems_match_cpsat():
@@ -88,16 +88,16 @@ def test_correlated_problems_match_cpsat(size, rows, options):
     assert first_optimum(case).accepted == first_optimum(case, "cpsat").accepted
 
 
-def test_threads_that_share_one_search_find_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(thread_pool, "_WORTH_THREADS", 0)
+def test_threads_that_share_one_search_find_the_same_optimum():
+    at_once = Tuning(seconds_before_threads=0)
     for seed in range(4):
         case = knapsack_case(seed, 70, 8)
-        assert first_optimum(case, threads=3).accepted == first_optimum(case).accepted
+        assert first_optimum(case, threads=3, tuning=at_once).accepted == first_optimum(case).accepted
 
 
-def test_quotas_match_brute_force(plain_search_only):
+def test_quotas_match_brute_force():
     for seed in range(80):
-        check_against_brute_force(quota_case(seed), "auto", seed)
+        check_against_brute_force(quota_case(seed), "auto", seed, DENSE)
 
 
 def test_a_package_bid_for_everything_wins_exactly_when_it_is_worth_more():
@@ -132,7 +132,7 @@ def test_the_bound_survives_rounding():
             for (value, amount), load in zip(ranked, loads, strict=False)
         )
         program = Case(values, [{0: amount} for amount in amounts], [capacity], range(8)).problem().program
-        space = workspace.Workspace(Layout(program))
+        space = workspace.Workspace(Layout(program, DENSE))
         space.start(program.everything, program.nothing)
         assert int(exact) <= space.relax(0) <= exact * (1 + 1e-8)
 

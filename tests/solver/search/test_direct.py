@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from auctionhouse.solver import Stop, solve
+from auctionhouse.solver import Stop, Tuning, solve
 from auctionhouse.solver.search import direct, methods
 from tests.solver.cases import Case, first_optimum
 
@@ -27,8 +27,7 @@ def test_special_cases(monkeypatch, name, highest_bid):
     expected = first_optimum(case, "cpsat").accepted
     monkeypatch.setattr(methods._Automatic, "_by_search", None)
     monkeypatch.setattr(methods._Automatic, "_plain_search", None)
-    monkeypatch.setattr(direct, "FEW_ITEMS", 0)
-    solution = solve(case.problem())
+    solution = solve(case.problem(), tuning=Tuning(most_items_to_enumerate=0))
     assert solution.proven and solution.ties_broken
     assert solution.accepted == expected
 
@@ -39,13 +38,12 @@ def subset_sum():
     return Case(amounts, [{0: amount} for amount in amounts], [sum(amounts) // 2], range(20))
 
 
-def test_a_large_table_takes_over_from_a_search(monkeypatch):
-    monkeypatch.setattr(methods, "_SECONDS_BEFORE_TABLE", 0)
-    solution = solve(subset_sum().problem())
+def test_a_large_table_takes_over_from_a_search():
+    solution = solve(subset_sum().problem(), tuning=Tuning(seconds_before_table=0))
     assert solution.ties_broken and (solution.value, solution.accepted) == subset_sum().brute_force()
 
 
 def test_a_table_heeds_the_stop():
     program = subset_sum().problem().program
-    assert direct.solve_directly(program, Stop(), direct.LARGE_TABLE) is not None
-    assert direct.solve_directly(program, Stop(0), direct.LARGE_TABLE) is None
+    assert direct.solve_directly(program, Stop(), Tuning(), direct.LARGE_TABLE) is not None
+    assert direct.solve_directly(program, Stop(0), Tuning(), direct.LARGE_TABLE) is None

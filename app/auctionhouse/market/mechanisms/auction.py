@@ -1,8 +1,10 @@
 """What the auctions share: the allocation, the tie rule, and one rerun without each winner."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from auctionhouse.errors import Unproven
 from auctionhouse.market.bids import Candidate, Round
@@ -11,7 +13,10 @@ from auctionhouse.market.model import Model
 from auctionhouse.market.outcome import Feedback, Outcome
 from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.solves.schedule import Schedule
-from auctionhouse.market.steps import ALLOCATE, TIES, Budget, Done, StepResult, rerun_step
+from auctionhouse.market.steps import ALLOCATE, TIES, Audit, Budget, Done, StepResult, rerun_step
+
+if TYPE_CHECKING:
+    from auctionhouse.market.solves.step_solver import StepSolver
 
 
 class Auction(Mechanism):
@@ -41,23 +46,25 @@ class Auction(Mechanism):
         return len({*done, *pending, ALLOCATE, TIES, *map(rerun_step, bidders)})
 
     def run(self, steps: Sequence[str], done: Done, budget: Budget) -> dict[str, StepResult]:
-        from auctionhouse.market.solves.step_solver import solve_steps
-
-        schedule = self._schedule(done)
-        return solve_steps(schedule.pool, schedule.next_run(steps, budget), budget)
+        return self._step_solver.run(self._schedule(done), steps, budget)
 
     def outcome(self, done: Done) -> Outcome:
         schedule = self._schedule(done)
         if not (schedule.within_gap if self._max_gap else not self.pending(done)):
             goal = f"within the max_gap of {self._terms.max_gap:f}" if self._max_gap else "proven optimal"
             raise Unproven(f"time ran out before every solve was {goal}")
-        pool, gap = schedule.pool, max(schedule.gaps.values())
+        pool, gap = schedule.pool, schedule.gap
         pool.check_solutions()
         optimal = pool.ties_broken and not gap
         return self.model.outcome(pool.allocation, self.prices(pool, done), optimal=optimal, gap=gap)
 
     def gap_reached(self, done: Done) -> Fraction | None:
-        return max((gap for step, gap in self._schedule(done).gaps.items() if step in done), default=None)
+        pool = self.pool(done)
+        if ALLOCATE not in done:
+            return None
+        # A rerun that has not begun says nothing about the gap that it would reach.
+        counted = [winner for winner in pool.winners if rerun_step(winner) in done]
+        return max(map(pool.gap, [None, *counted]))
 
     def plans_without(self, done: Done) -> dict[str, list[Candidate]]:
         pool, model = self.pool(done), self.model
@@ -75,10 +82,16 @@ class Auction(Mechanism):
 
         return NearMissSearch(self.pool(done), budget).run()
 
-    def false_claims(self, done: Done, budget: Budget) -> Iterator[str]:
-        from auctionhouse.market.solves.bound_checks import false_claims
+    def audit(self, done: Done, budget: Budget) -> Audit:
+        from auctionhouse.market.solves.audit import audit
 
-        return false_claims(self.pool(done), budget)
+        return audit(self.pool(done), budget)
+
+    @cached_property
+    def _step_solver(self) -> "StepSolver":
+        from auctionhouse.market.solves.step_solver import StepSolver
+
+        return StepSolver()
 
     def _schedule(self, done: Done) -> Schedule:
         return Schedule(self.pool(done), self._max_gap)

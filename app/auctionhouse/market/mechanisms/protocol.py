@@ -1,14 +1,14 @@
 """What every mechanism states and does. A new one subclasses this and is listed in `MECHANISMS`."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import ClassVar, Literal, Protocol
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.market.bids import Candidate, Round
 from auctionhouse.market.outcome import Feedback, Outcome
-from auctionhouse.market.steps import Budget, Done, StepResult
+from auctionhouse.market.steps import Audit, Budget, Done, StepResult
 
 Feature = Literal["reserve_price", "max_gap", "extra", "feedback", "links"]
 
@@ -52,7 +52,10 @@ class Mechanism(Protocol):
 
     @abstractmethod
     def run(self, steps: Sequence[str], done: Done, budget: Budget) -> dict[str, StepResult]:
-        """Work on the first of these steps, or on several. No result is worse than its earlier one."""
+        """Work on the first of these steps, or on several, and give results by the names to store them under.
+
+        No result is worse than its earlier one.
+        """
 
     @abstractmethod
     def outcome(self, done: Done) -> Outcome:
@@ -70,6 +73,6 @@ class Mechanism(Protocol):
         """By bidder, once the round is settled. What the budget does not cover is left undecided."""
         return {}
 
-    def false_claims(self, done: Done, budget: Budget) -> Iterator[str]:
-        """Test what `outcome` takes on trust. Gives one message for each failure."""
-        return iter(())
+    def audit(self, done: Done, budget: Budget) -> Audit:
+        """Test what `outcome` takes on trust, and look for better plans."""
+        return Audit()

@@ -1,6 +1,5 @@
 """What a solution is worth, as it stands and without each of its bidders."""
 
-from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
@@ -21,6 +20,7 @@ class Worth:
 
 # Each step of a clearing asks again about the solutions of all earlier ones.
 _known: WeakKeyDictionary[Model, dict[Allocation, Worth]] = WeakKeyDictionary()
+_MOST_KNOWN_ITEMS = 16_000_000
 
 
 def worth_of(model: Model, allocation: Allocation) -> Worth:
@@ -34,28 +34,16 @@ def worth_of(model: Model, allocation: Allocation) -> Worth:
         while burdens := [bidder for bidder, gain in worth.gains.items() if gain < 0]:
             rest = tuple(item for item in worth.allocation if model.owners[item] != burdens[0])
             worth = _as_it_stands(model, rest)
+        if len(known) * len(allocation) > _MOST_KNOWN_ITEMS:
+            known.clear()
         known[allocation] = worth
     return worth
 
 
 def _as_it_stands(model: Model, allocation: Allocation) -> Worth:
-    shares: dict[int, int] = {}
-    owners, values = model.owners, model.values
-    for item in allocation:
-        shares[owners[item]] = shares.get(owners[item], 0) + values[item]
-    total, gains = sum(shares.values()), dict(shares)
-    loads: dict[int, Counter[int]] = defaultdict(Counter)  # by constraint and bidder
-    for item in allocation if model.hires else ():
-        for constraint, amount in model.demands[item].items():
-            loads[constraint][owners[item]] += amount
-    for hire in model.hires:
-        excess = loads[hire.constraint].total() - model.capacities[hire.constraint]
-        if steps := _steps(excess, hire.step):
-            total -= steps * hire.cost
-            for bidder, load in loads[hire.constraint].items():
-                gains[bidder] -= (steps - _steps(excess - load, hire.step)) * hire.cost
-    return Worth(allocation, total, shares, gains)
-
-
-def _steps(excess: int, step: int) -> int:
-    return max(0, -(-excess // step))
+    if not allocation:  # so that a clearing can be planned before the solver is loaded
+        return Worth((), 0, {}, {})
+    found = model.contributions(allocation)
+    shares = dict(zip(found.owners, found.values, strict=True))
+    gains = {owner: shares[owner] - saving for owner, saving in zip(found.owners, found.savings, strict=True)}
+    return Worth(allocation, sum(found.values) - found.hiring_cost, shares, gains)

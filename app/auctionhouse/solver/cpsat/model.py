@@ -67,8 +67,7 @@ class Model:
         self._solver.parameters.stop_after_first_solution = True
         self.maximise()
 
-    def maximise(self, gap: float = 0) -> None:
-        self._solver.parameters.relative_gap_limit = gap
+    def maximise(self) -> None:
         total = int(np.abs(self._program.values).sum())
         if total >= _SAFE_FOR_PRESOLVE:
             self._solver.parameters.cp_model_presolve = False

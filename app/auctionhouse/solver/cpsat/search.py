@@ -12,7 +12,6 @@ from auctionhouse.solver.query import Answer, Budget, Query, Stopped
 from auctionhouse.solver.search.tie_rule import TieRule
 
 _MOST_RIVALS = 4
-_SMALLEST_GAP = 1e-9
 
 
 class CpSat:
@@ -21,13 +20,14 @@ class CpSat:
 
     def maximise(self, query: Query, budget: Budget) -> Answer:
         program = self._program
+        if query.low_enough > program.value_of(query.start):
+            return self._test_bound(query, budget)
         model = Model(program.restricted(query.allowed, program.nothing))
-        gap = float(query.gap) / 2 if query.gap > _SMALLEST_GAP else 0  # its test and its bound are floats
-        model.maximise(gap)
+        model.maximise()
         status = _solve(model, budget)
         found = _among(query.allowed, model.chosen()) if status in (OPTIMAL, FEASIBLE) else query.start
         value = program.value_of(found)
-        proven = status == OPTIMAL and not gap
+        proven = status == OPTIMAL
         if status == INFEASIBLE or (proven and value < program.value_of(query.start)):
             raise ClearingFault("CP-SAT missed a known solution")
         if proven or value == query.ceiling:
@@ -52,6 +52,16 @@ class CpSat:
             self._tie_candidates(optimum, budget),
             lambda allowed, taken: self.find(allowed, taken, value, budget),
         )
+
+    def _test_bound(self, query: Query, budget: Budget) -> Answer:
+        """Either a solution above the bound that is low enough, or the proof that there is none."""
+        try:
+            better = self.find(query.allowed, self._program.nothing, query.low_enough + 1, budget)
+        except Stopped:
+            return Answer(query.start, query.ceiling)
+        if better is None:
+            return Answer(query.start, query.low_enough)
+        return Answer(better, query.ceiling)
 
     def _tie_candidates(self, optimum: Mask, budget: Budget) -> Mask:
         """Items outside which no optimum has any. That takes one solve if it is unique but for copies."""

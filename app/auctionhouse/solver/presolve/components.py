@@ -15,7 +15,7 @@ class Part:
     scale: Scale  # how its values relate to those of the whole
 
 
-def split(program: Program, allowed: Mask) -> tuple[Mask, list[Part]]:
+def split(program: Program, allowed: Mask, rescale: bool = True) -> tuple[Mask, list[Part]]:
     """The items accepted because nothing contests them, and the parts, smallest first."""
     allowed = allowed.copy()
     room = program.capacities + program.relief(allowed)
@@ -23,13 +23,13 @@ def split(program: Program, allowed: Mask) -> tuple[Mask, list[Part]]:
     binding = _greatest_load(program, allowed) > program.capacities
     entries = np.flatnonzero(allowed[program.items] & binding[program.rows])
     entry_jobs = program.jobs[program.items[entries]]
-    component = _components(entry_jobs, program.rows[entries], program.size, len(binding))
+    component = components(entry_jobs, program.rows[entries], program.size, len(binding))
 
     contested = allowed & (component[program.jobs] < len(binding))
     items = np.flatnonzero(contested)
     item_sets = _grouped(items, component[program.jobs[items]])
     entry_sets = _grouped(entries, component[entry_jobs])
-    parts = [_part(program, *sets) for sets in zip(item_sets, entry_sets, strict=True)]
+    parts = [_part(program, *sets, rescale) for sets in zip(item_sets, entry_sets, strict=True)]
     return best_of_each_job(program, allowed & ~contested), sorted(parts, key=lambda part: len(part.items))
 
 
@@ -55,7 +55,7 @@ def _greatest_load(program: Program, allowed: Mask) -> Ints:
     return program.row_sums(amounts)
 
 
-def _components(jobs: Ints, rows: Ints, job_count: int, row_count: int) -> Ints:
+def components(jobs: Ints, rows: Ints, job_count: int, row_count: int) -> Ints:
     """By job: the lowest constraint that it is linked to, or `row_count` if it has none."""
     row_label = np.arange(row_count)
     while True:
@@ -78,14 +78,14 @@ def _grouped(members: Ints, labels: Ints) -> list[Ints]:
     return np.split(members[order], np.flatnonzero(np.diff(labels[order])) + 1)
 
 
-def _part(program: Program, items: Ints, entries: Ints) -> Part:
+def _part(program: Program, items: Ints, entries: Ints, rescale: bool) -> Part:
     used = np.bincount(program.rows[entries], minlength=len(program.capacities)) > 0
     rows, amounts = (np.cumsum(used) - 1)[program.rows[entries]], program.amounts[entries]
     factors = np.zeros(used.sum(), np.int64)
     np.gcd.at(factors, rows, amounts)
     position = np.empty(program.size, np.int64)
     position[items] = np.arange(len(items))
-    scale = Scale.of(program.values[items])
+    scale = Scale.of(program.values[items]) if rescale else Scale(1)
     reduced = Program(
         values=scale.shrink(program.values[items]),
         jobs=np.unique(program.jobs[items], return_inverse=True)[1]

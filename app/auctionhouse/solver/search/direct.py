@@ -5,21 +5,24 @@ import numpy as np
 from auctionhouse.solver.heuristics.greedy import greedy, priced_gains
 from auctionhouse.solver.program import LARGEST, Ints, Mask, Program
 from auctionhouse.solver.stop import Stop
+from auctionhouse.solver.tuning import Tuning
 
-FEW_ITEMS = 12
 SMALL_TABLE, LARGE_TABLE = 2**23, 2**30  # cells, of one bit each
 TABLE_WIDTH = 2**22
 
 
-def solve_directly(program: Program, stop: Stop, cells: int = SMALL_TABLE) -> Mask | None:
+def solve_directly(program: Program, stop: Stop, tuning: Tuning, cells: int = SMALL_TABLE) -> Mask | None:
     """The tie rule's optimum of a reduced part, or None if it is no special case or was stopped."""
+    if tuning.search != "auto":
+        return None
     if program.is_knapsack and not program.has_options:
         # A part's common factors are divided out, so one shared bundle is all ones.
         if len(program.amounts) == program.size * len(program.capacities) and program.amounts.max() == 1:
             return _highest_bids(program)
         if len(program.capacities) == 1 and (chosen := _knapsack(program, stop, cells)) is not None:
             return chosen
-    if program.size <= FEW_ITEMS and int(np.abs(program.amounts).max()) * (program.size + 1) <= LARGEST:
+    is_tiny = program.size <= tuning.most_items_to_enumerate
+    if is_tiny and int(np.abs(program.amounts).max()) * (program.size + 1) <= LARGEST:
         return _best_subset(program)
     return None
 

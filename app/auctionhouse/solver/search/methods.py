@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -14,42 +14,47 @@ from auctionhouse.solver.program import Mask, Program
 from auctionhouse.solver.query import Answer, Budget, Method, Query, Stopped, TooLarge
 from auctionhouse.solver.search.direct import LARGE_TABLE, SMALL_TABLE, solve_directly
 from auctionhouse.solver.search.tie_rule import TieRule
+from auctionhouse.solver.stop import Stop
+from auctionhouse.solver.tuning import Engine, Tuning
 
 if TYPE_CHECKING:
     from auctionhouse.solver.search.dense.layout import Layout
     from auctionhouse.solver.search.dense.search import DenseSearch
     from auctionhouse.solver.search.sparse.branch_and_cut import BranchAndCut
 
-Engine = Literal["auto", "cpsat"]
 Result = TypeVar("Result")
 
 # Our searches keep whole numbers in doubles, and their prices must tell values one apart.
 _LARGEST_LOAD = 2**52
 _LARGEST_VALUE = 2**46
 
-_MOST_PLAIN_ROWS = 160
 _LARGEST_PLAIN_VALUE = 2**33  # above it, the plain search may be unable to tell near ties apart
-# The plain search's work, at about two units a nanosecond.
-_GLANCE, _FIRST_LOOK, _LONG_WORK = 500_000, 40_000_000, 500_000_000
-_FIRST_LOOK_PER_ENTRY = 20_000
-_SECONDS_BEFORE_TABLE = 0.2
 
 
-def method_for(program: Program, engine: Engine) -> Method:
-    return _Automatic(program) if engine == "auto" else _cpsat(program)
+def method_for(program: Program, engine: Engine, tuning: Tuning) -> Method:
+    return _Automatic(program, tuning) if engine == "auto" else _cpsat(program)
+
+
+def suits_a_tree(program: Program, tuning: Tuning) -> bool:
+    """False where the search for a proof would take gigabytes, and not even solve its root in time."""
+    if program.size <= tuning.most_items_for_tree or len(program.capacities) == 1:
+        return True
+    return _suits_plain_search(program, tuning)
 
 
 def load_compiled_code() -> None:
-    from auctionhouse.solver.heuristics.annealing import anneal
+    from auctionhouse.solver.local_search.menu import Menu
+    from auctionhouse.solver.local_search.population import Population
+    from auctionhouse.solver.local_search.prices import Pricer
     from auctionhouse.solver.search.dense.count_branching import CountRoots
     from auctionhouse.solver.search.dense.layout import Layout
     from auctionhouse.solver.search.sparse.formulation import Formulation
     from auctionhouse.solver.search.sparse.workspace import Workspace
 
-    program = Problem.build([3, 4], [{0: 2}, {0: 3}], [4]).program
-    CountRoots(Layout(program), program.everything, program.nothing, 0)
-    Workspace(Formulation(program))
-    anneal(program, program.everything, np.random.default_rng(0))
+    program, tuning = Problem.build([3, 4], [{0: 2}, {0: 3}], [4]).program, Tuning(run_work=1)
+    CountRoots(Layout(program, tuning), program.everything, program.nothing, 0)
+    Workspace(Formulation(program), tuning)
+    Population(Pricer(Menu(program)), program.everything, tuning).step(Stop())
 
 
 def _cpsat(program: Program) -> Method:
@@ -62,9 +67,11 @@ def _density(program: Program) -> float:
     return len(program.amounts) / (program.size * len(program.capacities))
 
 
-def _suits_plain_search(program: Program) -> bool:
+def _suits_plain_search(program: Program, tuning: Tuning) -> bool:
     """It pays where jobs draw on several constraints at once, so that no single one's cuts say much."""
-    if not program.is_knapsack or len(program.capacities) > _MOST_PLAIN_ROWS:
+    if tuning.search != "auto":
+        return tuning.search == "dense" and program.is_knapsack
+    if not program.is_knapsack or len(program.capacities) > tuning.most_dense_rows:
         return False
     is_entangled = len(program.amounts) >= 1.8 * program.size
     return is_entangled and _density(program) >= (0.5 if program.has_options else 0.125)
@@ -73,12 +80,14 @@ def _suits_plain_search(program: Program) -> bool:
 class _Automatic:
     """Plain branch and bound goes first where it can. If that is slow, the root relaxation decides."""
 
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self._fits_doubles = program.row_sums(np.abs(program.amounts)).max() < _LARGEST_LOAD
-        self._cuts_apply = self._fits_doubles and np.abs(program.values).max() <= _LARGEST_VALUE
+    def __init__(self, program: Program, tuning: Tuning) -> None:
+        self._program, self._tuning = program, tuning
+        fits_doubles = program.largest_load < _LARGEST_LOAD
+        self._cuts_apply = fits_doubles and np.abs(program.values).max() <= _LARGEST_VALUE
         # How much work the plain search gets in each solve. None until the root has been looked at.
-        self._plain_work: float | None = None if self._fits_doubles and _suits_plain_search(program) else 0
+        self._plain_work: float | None = 0
+        if fits_doubles and _suits_plain_search(program, tuning):
+            self._plain_work = math.inf if tuning.search == "dense" else None
 
     def maximise(self, query: Query, budget: Budget) -> Answer:
         """Cheap methods first. Each hands its best solution and its bound to the next."""
@@ -87,7 +96,7 @@ class _Automatic:
             if budget.stop.reached:
                 break
             if (answer := attempt(query, budget)) is not None:
-                if answer.bound <= query.tolerated(program.value_of(answer.chosen)):
+                if self._ends_search(query, answer):
                     return answer
                 query = replace(query, start=answer.chosen, ceiling=min(query.ceiling, answer.bound))
         return estimate(program, query)
@@ -107,7 +116,7 @@ class _Automatic:
 
     def break_ties(self, optimum: Mask, budget: Budget) -> Mask:
         program, value = self._program, self._program.value_of(optimum)
-        if (first := solve_directly(program, budget.stop, LARGE_TABLE)) is not None:
+        if (first := solve_directly(program, budget.stop, self._tuning, LARGE_TABLE)) is not None:
             return first
         if budget.stop.reached:
             raise Stopped
@@ -123,15 +132,20 @@ class _Automatic:
                 )
         return self._ask(lambda method: method.break_ties(optimum, budget))
 
+    def _ends_search(self, query: Query, answer: Answer) -> bool:
+        return answer.bound <= query.highest_final_bound(self._program.value_of(answer.chosen))
+
     def _directly(self, query: Query, budget: Budget, cells: int = SMALL_TABLE) -> Answer | None:
-        first = solve_directly(self._program, budget.stop, cells) if query.allowed.all() else None
+        if not query.allowed.all():
+            return None
+        first = solve_directly(self._program, budget.stop, self._tuning, cells)
         return None if first is None else Answer(first, self._program.value_of(first), ties_broken=True)
 
     def _by_plain_search(self, query: Query, budget: Budget) -> Answer | None:
         if self._plain_work == 0:
             return None
         answer = self._plain_search(query, budget).run()
-        if answer.bound > query.tolerated(self._program.value_of(answer.chosen)) and not budget.stop.reached:
+        if not self._ends_search(query, answer) and not budget.stop.reached:
             self._distrust_plain_search()
         return answer
 
@@ -139,8 +153,8 @@ class _Automatic:
         """It takes a second or so, and a search mostly needs far less."""
         if len(self._program.capacities) > 1:
             return None
-        answer = self._by_search(query, budget.within(_SECONDS_BEFORE_TABLE))
-        if answer.bound <= query.tolerated(self._program.value_of(answer.chosen)):
+        answer = self._by_search(query, budget.within(self._tuning.seconds_before_table))
+        if self._ends_search(query, answer):
             return answer
         return self._directly(query, budget, LARGE_TABLE) or answer
 
@@ -160,7 +174,7 @@ class _Automatic:
     ) -> "DenseSearch":
         from auctionhouse.solver.search.dense.search import DenseSearch
 
-        program = self._program
+        program, tuning = self._program, self._tuning
         has_few_rows = len(program.capacities) <= 2  # then a node with cuts costs little more
 
         def work_limit(so_far: Answer) -> float:
@@ -168,15 +182,15 @@ class _Automatic:
                 self._plain_work = self._judge_root(query, so_far if taken is None else None, budget)
             return self._plain_work or 0
 
-        first_look = (
-            _GLANCE if has_few_rows else max(_FIRST_LOOK, _FIRST_LOOK_PER_ENTRY * len(program.amounts))
-        )
+        first_look = max(tuning.dense_first_look, tuning.dense_first_look_per_entry * len(program.amounts))
+        if has_few_rows:
+            first_look = tuning.dense_glance
         return DenseSearch(program, self._layout, query, budget, taken, floor, first_look, work_limit)
 
     def _distrust_plain_search(self) -> None:
         """One hard solve may be bad luck, so it takes a few to give the plain search up."""
         work = (self._plain_work or 0) / 4
-        self._plain_work = work if work > _FIRST_LOOK else 0
+        self._plain_work = work if work > self._tuning.dense_first_look else 0
 
     def _judge_root(self, query: Query, so_far: Answer | None, budget: Budget) -> float:
         """A node with cuts costs ten to fifty plain ones, so they have to close most of the gap.
@@ -184,7 +198,7 @@ class _Automatic:
         A question has no solution `so_far`, and so no gap.
         """
         if not self._cuts_apply:
-            return _LONG_WORK
+            return self._tuning.dense_long_look
         root = self._branch_and_cut.root(replace(query, start=so_far.chosen) if so_far else query, budget)
         closed = 0.0
         if so_far:
@@ -194,18 +208,18 @@ class _Automatic:
         if closed >= 0.9 or root.is_degenerate:
             return 0
         if closed >= 0.5:
-            return _LONG_WORK
+            return self._tuning.dense_long_look
         is_precise = self._program.values.max() <= _LARGEST_PLAIN_VALUE
-        return math.inf if is_precise and _density(self._program) >= 0.5 else 4 * _LONG_WORK
+        return math.inf if is_precise and _density(self._program) >= 0.5 else 4 * self._tuning.dense_long_look
 
     @cached_property
     def _branch_and_cut(self) -> "BranchAndCut":
         from auctionhouse.solver.search.sparse.branch_and_cut import BranchAndCut
 
-        return BranchAndCut(self._program)
+        return BranchAndCut(self._program, self._tuning)
 
     @cached_property
     def _layout(self) -> "Layout":
         from auctionhouse.solver.search.dense.layout import Layout
 
-        return Layout(self._program)
+        return Layout(self._program, self._tuning)

@@ -8,13 +8,14 @@ from auctionhouse.formats.rounds.sheet_json import read_sheet
 from auctionhouse.formats.rounds.terms_json import MAX_TIME_LIMIT
 from auctionhouse.market.amounts import money_text
 from auctionhouse.market.bids import Round
-from auctionhouse.market.clearing import Clearing, clear_round, confirm_within_gap
+from auctionhouse.market.clearing import Clearing, audit_clearing, clear_round
 from auctionhouse.market.outcome import Outcome
+from auctionhouse.market.steps import Audit
 from auctionhouse.market.terms import Terms
 from auctionhouse.solver import Engine
 from auctionhouse.trust import commitments, figures
 from auctionhouse.trust.documents import Evidence, Report
-from auctionhouse.trust.verifier.checklist import Checklist, require
+from auctionhouse.trust.verifier.checklist import Check, Checklist, require
 from auctionhouse.trust.verifier.payments import check_payments
 from auctionhouse.trust.verifier.schedules import outcome_of, surplus_of
 
@@ -39,11 +40,12 @@ def check_evidence(
         published = fitting
     if published is not None:
         check_payments(checklist, evidence, report, round_, published)
-    outcome = None
+    outcome = audit = None
     with checklist.check("clears_again", f"The round clears again with the {solver} solver"):
-        outcome = (
-            _exactly(round_, solver) if report.optimal else _within_gap(round_, evidence, report, solver)
-        )
+        if report.optimal:
+            outcome = _exactly(round_, solver)
+        else:
+            outcome, audit = _within_gap(round_, evidence, report, solver)
     if outcome is None:
         return
     with checklist.check("allocation_exact", "The allocation is the one that the rules give, ties included"):
@@ -59,6 +61,10 @@ def check_evidence(
             if line.payment != money_text(due.get(line.bidder, 0), terms.decimals)
         ]
         require(not wrong, f"the payment of {', '.join(wrong)} is wrong")
+    if audit is not None:
+        # A better plan breaks no rule: the report claims only a gap. So this informs, and never fails.
+        name = "The verifier searched for better plans"
+        checklist.checks.append(Check("better_plans", name, "passed", _findings(audit, outcome, terms)))
 
 
 def _opened_round(evidence: Evidence, report: Report, terms: Terms) -> Round:
@@ -85,16 +91,36 @@ def _exactly(round_: Round, solver: Engine) -> Outcome:
     return clear_round(replace(round_, terms=terms), solver=solver)
 
 
-def _within_gap(round_: Round, evidence: Evidence, report: Report, solver: Engine) -> Outcome:
+def _within_gap(round_: Round, evidence: Evidence, report: Report, solver: Engine) -> tuple[Outcome, Audit]:
     """Such a result depends on when time ran out, so the service's own solves are checked and replayed."""
-    if false_claims := confirm_within_gap(round_, evidence.steps, solver=solver):
-        raise Unproven("; ".join(false_claims))
+    audit = audit_clearing(round_, evidence.steps, solver=solver)
+    if audit.false_claims:
+        raise Unproven("; ".join(audit.false_claims))
     outcome = Clearing(round_, solver).outcome(evidence.steps)
     require(
         figures.gap_text(outcome.gap, round_.terms) == report.gap,
         "the report gives another gap than the solves",
     )
-    return outcome
+    return outcome, audit
+
+
+def _findings(audit: Audit, outcome: Outcome, terms: Terms) -> str:
+    """How far the plans that the verifier found itself would move the welfare and each payment."""
+    if not audit.welfare_gain and not any(audit.payment_shifts.values()):
+        return "it found none, so no payment would move"
+
+    def signed(amount: int, whole: int) -> str:
+        text = money_text(abs(amount), terms.decimals)
+        share = f" ({amount / whole:+.2%})" if amount and whole > 0 else ""
+        return f"{'-' if amount < 0 else '+'}{text}{share}"
+
+    payments = {award.bidder: award.payment for award in outcome.awards}
+    shifts = [
+        f"{bidder} {signed(shift, payments[bidder])}"
+        for bidder, shift in sorted(audit.payment_shifts.items())
+    ]
+    welfare = signed(audit.welfare_gain, outcome.welfare)
+    return f"its plans would move the welfare by {welfare}, and the payments thus: {'; '.join(shifts)}"
 
 
 def _require_grants(outcome: Outcome, report: Report, terms: Terms) -> None:

@@ -114,6 +114,7 @@ class BlockingSearch:
             without=[item for winner in absent for item in self._model.items_of[winner]],
             hints=[self._pool.allocation],
             engine=self._budget.engine,
+            tuning=self._budget.tuning,
             stop=self._budget.stop,
             threads=self._budget.threads,
         )

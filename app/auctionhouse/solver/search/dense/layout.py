@@ -7,6 +7,7 @@ import numpy as np
 from auctionhouse.solver.compiled.intrinsics import LANES, aligned
 from auctionhouse.solver.program import Ints, Mask, Program
 from auctionhouse.solver.search.dense.state import Indices
+from auctionhouse.solver.tuning import Tuning
 
 _FEW_JOBS = 8
 _LARGE_SHARE, _LARGE_RATIO = 0.15, 10  # of a capacity, and to the median job
@@ -15,7 +16,8 @@ _LARGE_SHARE, _LARGE_RATIO = 0.15, 10  # of a capacity, and to the median job
 class Layout:
     """Shared by every search of the program, whichever items are removed."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, tuning: Tuning) -> None:
+        self.tuning = tuning
         self.size, self.rows = program.size, len(program.capacities) + 1
         self.height = (self.rows + LANES) // LANES * LANES
         self.has_options = program.has_options

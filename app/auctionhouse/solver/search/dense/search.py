@@ -16,12 +16,8 @@ from auctionhouse.solver.search.dense.tree import EXHAUSTED, FOUND
 from auctionhouse.solver.search.dense.workspace import Subtree, Workspace, borrowed_workspace
 from auctionhouse.solver.thread_pool import Batch
 
-WORK_PER_CALL = 2_000_000  # tableau cells between returns to Python: about a millisecond
-QUICK_WORK = 2_000_000
-QUICK_SHARES = (0.05, 0.2, 1.0)
-PATIENT_SHARES = (0.02, 0.05, 0.1, 0.18, 0.3, 0.45, 1.0)
+_QUICK_WORK = 2_000_000
 _DEAR_SHARE = 0.4  # a guess this wide is only made while guesses still find better solutions
-MOST_TIES = 24
 _WORK_PER_TIE = 100_000  # ties that come more seldom than this are cheaper to compare than to ask about
 
 
@@ -42,6 +38,7 @@ class DenseSearch:
         After `first_look` of work it asks `work_limit` how much it may spend in all.
         """
         self._program, self._layout, self._query = program, layout, query
+        self._tuning = layout.tuning
         self._pool, self._stop, self._statistics = budget.pool, budget.stop, budget.statistics
         self._lock, self._asking = Lock(), Lock()
         self._taken, self._floor = program.nothing if taken is None else taken, floor
@@ -55,7 +52,7 @@ class DenseSearch:
             self._roots = CountRoots(layout, query.allowed, self._taken, self._wanted())
         self._bound = query.ceiling if taken is None else floor
         self._tighten_bound()
-        self._statistics.root_bound = self._bound
+        self._root_bound = self._bound
         self._gap = math.ceil(program.value_of(query.allowed) / max(1, int(query.allowed.sum())))
         self._target = 0
         self._work = 0
@@ -64,7 +61,7 @@ class DenseSearch:
 
     def run(self) -> Answer:
         if self._prove():
-            return Answer(self._best, self._value, ties_broken=not self.too_many_ties)
+            return Answer(self._best, self._value, not self.too_many_ties, self._root_bound)
         return self._so_far()
 
     def find(self) -> Mask | None:
@@ -78,25 +75,27 @@ class DenseSearch:
 
     def _so_far(self) -> Answer:
         fallback = greedy(self._program, self._query.allowed, self._roots.prices)
-        return Answer(max(self._best, fallback, key=self._program.value_of), self._bound)
+        return Answer(
+            max(self._best, fallback, key=self._program.value_of), self._bound, root_bound=self._root_bound
+        )
 
     def _prove(self) -> bool:
         """Find good solutions with passes that guess, until one pass needs no guess."""
         with self._statistics.phase("search"):
-            self._climb_work = QUICK_WORK + 8 * self._program.size * self._layout.height
-            if self._climb(QUICK_SHARES):
+            self._climb_work = _QUICK_WORK + 8 * self._program.size * self._layout.height
+            if self._climb(self._tuning.dense_quick_guesses, refine=False):
                 return True
             self._climb_work = math.inf
-            return not self._must_end() and self._climb(PATIENT_SHARES)
+            return not self._must_end() and self._climb(self._tuning.dense_patient_guesses, refine=True)
 
-    def _climb(self, shares: tuple[float, ...]) -> bool:
+    def _climb(self, shares: tuple[float, ...], refine: bool) -> bool:
         gap, improving = self._gap, True
         for share in shares:
             if _DEAR_SHARE < share < 1 and not improving:
                 continue
             before = self._value
             self._target = self._bound - gap if share < 1 else 0
-            self._pass(share, refine=shares is PATIENT_SHARES)
+            self._pass(share, refine)
             if self._wanted() > self._bound:
                 return True
             if self._cut_short:
@@ -144,7 +143,7 @@ class DenseSearch:
                 self._guessed = True
 
     def _advance(self, workspace: Workspace, threshold: int) -> int:
-        event = workspace.explore(threshold, min(WORK_PER_CALL, self._first_look))
+        event = workspace.explore(threshold, min(2 * self._tuning.work_per_call, self._first_look))
         self._work += workspace.work
         self._statistics.nodes += workspace.nodes
         if event == FOUND:
@@ -158,7 +157,9 @@ class DenseSearch:
                     self._work_limit = self._ask_work_limit(self._so_far())
         is_spent = self._work_limit is not None and self._work > self._work_limit
         return (
-            is_spent or self._stop.reached or self._value < self._bound <= self._query.tolerated(self._value)
+            is_spent
+            or self._stop.reached
+            or self._value < self._bound <= self._query.highest_final_bound(self._value)
         )
 
     def _offer(self, chosen: Mask) -> None:
@@ -172,5 +173,7 @@ class DenseSearch:
             elif value == self._value and not np.array_equal(chosen, self._best):
                 later, self._best = sorted([self._best, chosen], key=np.ndarray.tobytes)
                 self._ties.add(later.tobytes())
-            most_ties = MOST_TIES + self._work // _WORK_PER_TIE if self._query.watch_ties else 0
+            most_ties = 0
+            if self._query.watch_ties:
+                most_ties = self._tuning.dense_most_ties + self._work // _WORK_PER_TIE
             self.too_many_ties = len(self._ties) >= most_ties or (self.too_many_ties and bool(self._ties))

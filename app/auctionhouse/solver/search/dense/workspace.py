@@ -25,7 +25,6 @@ from auctionhouse.solver.search.dense.state import (
 )
 from auctionhouse.solver.search.dense.tree import explore
 
-ARENA_WORDS = 2**22
 _TALL = 24  # a shorter column takes less time to update than a wrong guess at a branch does
 
 
@@ -48,7 +47,7 @@ class Workspace:
         height, options = layout.height, len(layout.value)
         slots = layout.rows + 1 + layout.size
         tableau = (layout.size + 3) * height
-        arena = min(ARENA_WORDS, (tableau + slots) * (layout.size + 8))
+        arena = min(layout.tuning.arena_words, (tableau + slots) * (layout.size + 8))
         self._path = np.zeros(layout.size + 2, NODE)
         self._search = np.zeros(1, SEARCH)[0]
         self._state = State(

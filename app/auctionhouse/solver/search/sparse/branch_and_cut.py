@@ -1,19 +1,18 @@
 """The questions that branch and cut answers for one program."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from auctionhouse.solver.program import LARGEST, Mask, Program
+from auctionhouse.solver.program import Mask, Program
 from auctionhouse.solver.query import Answer, Budget, Query, Stopped
 from auctionhouse.solver.search.sparse.formulation import Formulation, Subtree
 from auctionhouse.solver.search.sparse.search import Search
 from auctionhouse.solver.search.sparse.tree import EXHAUSTED, FOUND
-from auctionhouse.solver.search.sparse.workspace import ROOT_ROUNDS, Workspace, Workspaces
+from auctionhouse.solver.search.sparse.workspace import Workspace, Workspaces
 from auctionhouse.solver.search.tie_rule import TieRule
+from auctionhouse.solver.tuning import Tuning
 
-_FIRST_TRY_WORK = 5_000_000
 _FIRST_TRY_ROUNDS = 3
 
 
@@ -25,10 +24,9 @@ class Root(NamedTuple):
 
 
 class BranchAndCut:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, tuning: Tuning) -> None:
         self._program, self._form = program, Formulation(program)
-        self._workspaces = Workspaces(self._form)
-        self._bounds: dict[bytes, int] = {}  # by the allowed items, so that a later solve goes on from there
+        self._workspaces = Workspaces(self._form, tuning)
 
     def root(self, query: Query, budget: Budget) -> Root:
         value = self._program.value_of(query.start)
@@ -36,23 +34,19 @@ class BranchAndCut:
             is_degenerate = space.share_of_idle_items() > 0.6
             if query.allowed.all():
                 return Root(space.bound, is_degenerate)
-            space.open(self._form.subtree(query.allowed, self._program.nothing), ROOT_ROUNDS)
+            space.open(self._form.subtree(query.allowed, self._program.nothing), space.tuning.root_cut_rounds)
             return Root(value if space.relax(value + 1, budget) == EXHAUSTED else space.bound, is_degenerate)
 
     def maximise(self, query: Query, budget: Budget) -> Answer:
-        key = np.packbits(query.allowed).tobytes()
-        ceiling = min(query.ceiling, self._bounds.get(key, LARGEST))
-        query = replace(query, ceiling=ceiling, watch_ties=query.watch_ties and not query.gap)
         search = Search(self._program, self._workspaces, query, budget)
         answer = search.run()
-        self._bounds[key] = answer.bound
         if not query.watch_ties or budget.stop.reached:
             return answer
         try:
             first = self._first_optimum(answer.chosen, query.allowed, search.tied_nodes(), budget)
         except Stopped:
             return answer
-        return Answer(first, answer.bound, ties_broken=True)
+        return Answer(first, answer.bound, ties_broken=True, root_bound=answer.root_bound)
 
     def find(self, allowed: Mask, taken: Mask, target: int, budget: Budget) -> Mask | None:
         if target > self._form.most_value:
@@ -96,7 +90,7 @@ class BranchAndCut:
 
 def _find(space: Workspace, subtree: Subtree, target: int, budget: Budget) -> Mask | None:
     """A search that goes astray starts again, with more cuts, more time and better pseudocosts."""
-    work, rounds = _FIRST_TRY_WORK, _FIRST_TRY_ROUNDS
+    work, rounds = space.tuning.first_question_work, _FIRST_TRY_ROUNDS
     while True:
         with space.within(subtree, rounds):
             end = space.work + work
@@ -106,4 +100,4 @@ def _find(space: Workspace, subtree: Subtree, target: int, budget: Budget) -> Ma
                 event = space.search(target, budget)
                 if event in (FOUND, EXHAUSTED):
                     return space.solution() if event == FOUND else None
-        work, rounds = 4 * work, ROOT_ROUNDS
+        work, rounds = 4 * work, space.tuning.root_cut_rounds

@@ -1,10 +1,14 @@
 """Large neighbourhood search: short searches among a few jobs, while the others keep their choice."""
 
+from functools import cached_property
+
 import numpy as np
 
-from auctionhouse.solver.heuristics import annealing
 from auctionhouse.solver.heuristics.greedy import greedy_in_order
 from auctionhouse.solver.heuristics.neighbourhoods import Kind, Neighbourhoods
+from auctionhouse.solver.local_search.menu import Menu
+from auctionhouse.solver.local_search.population import Population
+from auctionhouse.solver.local_search.prices import Pricer
 from auctionhouse.solver.program import Floats, Mask, Program
 from auctionhouse.solver.query import Budget
 from auctionhouse.solver.search.sparse.incumbent import Incumbent
@@ -14,7 +18,7 @@ from auctionhouse.solver.search.sparse.workspace import Workspaces
 # A search may take longer, and so cover more jobs, the longer the best value has stood.
 _LEAST_WORK, _MOST_WORK, _WIDENING = 1_000_000, 20_000_000, 0.01
 _PYTHON_WORK = 100_000
-_WORK_BETWEEN_ANNEALINGS = 400_000_000
+_RUNS_PER_ANNEALING = 5
 _PATIENCE = 30  # failed steps before it takes a worse solution from elsewhere
 _CONCESSION = 1e-4  # of the best value, for each further one
 
@@ -28,7 +32,7 @@ class NeighbourhoodSearch:
         self._program, self._workspaces, self._best = program, workspaces, best
         self._allowed, self._dice = allowed, np.random.default_rng(next(workspaces.seeds))
         self._neighbourhoods = Neighbourhoods(program, allowed, self._dice)
-        self._anneal_at = _WORK_BETWEEN_ANNEALINGS
+        self._anneal_at = workspaces.tuning.work_between_annealings
         best.offer(greedy_in_order(program, allowed, -levels.round(6), -program.values))
         self._current, self._record = best.chosen, best.value
         self.work = self._work_at_record = self._failures = 0
@@ -41,7 +45,7 @@ class NeighbourhoodSearch:
             self._current, self._record = best.chosen, best.value
             self._work_at_record, self._failures = self.work, 0
         if self.work > self._anneal_at and self._failures > _PATIENCE:
-            self._anneal()
+            self._anneal(budget)
         neighbourhood = self._neighbourhoods.around(self._current, levels)
         threshold = program.value_of(self._current) + 1
         if neighbourhood.kind is Kind.ROUNDED and self._failures > _PATIENCE:
@@ -59,11 +63,17 @@ class NeighbourhoodSearch:
             self.work += space.work - start + _PYTHON_WORK
         self._neighbourhoods.report(neighbourhood, finished=event == EXHAUSTED)
 
-    def _anneal(self) -> None:
+    def _anneal(self, budget: Budget) -> None:
         """A new start for a long solve that is stuck."""
-        self.work += annealing.WORK
-        self._anneal_at = self.work + _WORK_BETWEEN_ANNEALINGS
-        found = annealing.anneal(self._program, self._allowed, self._dice)
-        if self._program.fits(found):
-            self._current, self._failures = found, 0
-            self._best.offer(found)
+        tuning, population = self._workspaces.tuning, self._population
+        self.work += 2 * _RUNS_PER_ANNEALING * tuning.run_work
+        self._anneal_at = self.work + tuning.work_between_annealings
+        for _ in range(_RUNS_PER_ANNEALING):
+            population.step(budget.stop)
+        self._current, self._failures = population.menu.items_of(population.best.choice), 0
+        if self._program.fits(self._current):
+            self._best.offer(self._current)
+
+    @cached_property
+    def _population(self) -> Population:
+        return Population(Pricer(Menu(self._program)), self._allowed, self._workspaces.tuning)

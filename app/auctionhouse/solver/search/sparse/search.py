@@ -13,22 +13,20 @@ from auctionhouse.solver.search.sparse.formulation import Subtree
 from auctionhouse.solver.search.sparse.incumbent import Incumbent
 from auctionhouse.solver.search.sparse.neighbourhood_search import NeighbourhoodSearch
 from auctionhouse.solver.search.sparse.tree import EXHAUSTED, FOUND, TIED
-from auctionhouse.solver.search.sparse.workspace import ROOT_ROUNDS, Workspace, Workspaces
+from auctionhouse.solver.search.sparse.workspace import Workspace, Workspaces
 from auctionhouse.solver.thread_pool import Batch
 
-MOST_TIED_NODES = 1000
 _MOST_TIED_BOUNDS = 2**22
 _TIE_CHECK_WORK = 200_000
-_FIRST_HEURISTIC_WORK = 2_000_000
 _LEAST_PASS_WORK = 300_000
 _PASS_GROWTH = 4
 _LONG_WORK = 300_000_000
-_LEAST_SHARE, _MOST_SHARE = 0.15, 3  # work on better solutions, for each unit of work on the proof
 
 
 class Search:
     def __init__(self, program: Program, workspaces: Workspaces, query: Query, budget: Budget) -> None:
         self._program, self._workspaces, self._query, self._budget = program, workspaces, query, budget
+        self._tuning = workspaces.tuning
         self._best = Incumbent(program, query.start)
         self._bound = query.ceiling
         self._target = 0
@@ -41,13 +39,13 @@ class Search:
     def run(self) -> Answer:
         program, budget, best = self._program, self._budget, self._best
         with self._workspaces.with_cuts(budget) as space:
-            space.open(self._workspaces.form.subtree(self._query.allowed, program.nothing), ROOT_ROUNDS)
+            root = self._workspaces.form.subtree(self._query.allowed, program.nothing)
+            space.open(root, self._tuning.root_cut_rounds)
             while (event := space.relax(self._threshold(), budget, wanted=best.value + 1)) == FOUND:
                 best.offer(space.solution())
             self._root = space.subtree()
             root_bound = max(self._threshold() - 1 if event == EXHAUSTED else space.bound, best.value)
             self._bound = min(self._bound, root_bound)
-            budget.statistics.root_bound = root_bound
             if root_bound > best.value:
                 self._heuristic = NeighbourhoodSearch(
                     program, self._workspaces, self._query.allowed, space.levels(), best
@@ -55,7 +53,7 @@ class Search:
                 self._descend(space)
         if root_bound <= best.value:
             self._tied = None
-        return Answer(best.chosen, max(self._bound, best.value))
+        return Answer(best.chosen, max(self._bound, best.value), root_bound=root_bound)
 
     def tied_nodes(self) -> list[Subtree] | None:
         """After a proof: nodes that between them hold every optimum, if those were kept."""
@@ -63,7 +61,9 @@ class Search:
 
     def _threshold(self) -> int:
         value = self._best.value
-        return max(self._target, value if self._tied is not None else self._query.tolerated(value) + 1)
+        return max(
+            self._target, value if self._tied is not None else self._query.highest_final_bound(value) + 1
+        )
 
     def _is_over(self) -> bool:
         if self._has_overflowed or self._budget.stop.reached:
@@ -72,7 +72,7 @@ class Search:
         return (
             self._root.bound <= value
             if self._tied is not None
-            else self._bound <= self._query.tolerated(value)
+            else self._bound <= self._query.highest_final_bound(value)
         )
 
     def _descend(self, space: Workspace) -> None:
@@ -83,7 +83,9 @@ class Search:
             self._target = 0
             if self._bound - self._threshold() > 1.7 * step - 1:
                 self._target = self._bound + 1 - int(step)
-            self._passes_left = max(0, self._target - self._query.tolerated(self._best.value)) / step
+            self._passes_left = (
+                max(0, self._target - self._query.highest_final_bound(self._best.value)) / step
+            )
             before, self._is_cut_short = self._work, False
             batch = Batch()
             batch.waiting.append(partial(self._task, batch, self._root, space))
@@ -136,16 +138,16 @@ class Search:
             event = space.search(node.bound, self._budget, work=_TIE_CHECK_WORK)
         if event != EXHAUSTED and (tied := self._tied) is not None:
             tied.append(node)
-            if len(tied) > min(MOST_TIED_NODES, _MOST_TIED_BOUNDS // len(node.lower)):
+            if len(tied) > min(self._tuning.most_tied_nodes, _MOST_TIED_BOUNDS // len(node.lower)):
                 self._tied = None
 
     def _improve(self, space: Workspace) -> None:
-        heuristic, budget = self._heuristic, self._budget
+        heuristic, budget, tuning = self._heuristic, self._budget, self._tuning
         # The farther off a proof looks, the more time goes into better solutions.
         to_come = _PASS_GROWTH ** min(self._passes_left, 20) if self._work > _LONG_WORK else 0
-        share = min(max(math.sqrt(to_come) / 10, _LEAST_SHARE), _MOST_SHARE)
-        while heuristic.work < _FIRST_HEURISTIC_WORK + share * self._work:
-            if self._bound <= self._query.tolerated(self._best.value) or budget.stop.reached:
+        share = min(max(math.sqrt(to_come) / 10, tuning.least_heuristic_share), tuning.most_heuristic_share)
+        while heuristic.work < tuning.first_heuristic_work + share * self._work:
+            if self._bound <= self._query.highest_final_bound(self._best.value) or budget.stop.reached:
                 return
             with budget.statistics.phase("heuristics"):
                 heuristic.step(space.levels(), budget)

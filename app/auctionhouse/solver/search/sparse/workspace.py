@@ -16,29 +16,25 @@ from auctionhouse.solver.search.sparse.formulation import Formulation, Subtree
 from auctionhouse.solver.search.sparse.propagation import SUM_WORDS
 from auctionhouse.solver.search.sparse.state import NODE, PROGRESS, State
 from auctionhouse.solver.search.sparse.tree import CLOSE, OPEN, PAUSED, RELAX, RESET, SEARCH, run
+from auctionhouse.solver.tuning import Tuning
 
-ARENA_WORDS = 2**22
-HIGHEST_RANK = 4500
-_MOST_CUTS = 4000
 _SPARE_CHANGES = 2**15
-WORK_PER_CALL = 1_000_000
-ROOT_ROUNDS = 60
-_NODE_ROUNDS = 20
 
 
 class Workspace:
     """The memory of one thread's search. Searches nest: each starts from the basis and cuts of the last."""
 
-    def __init__(self, form: Formulation, thorough: bool = True) -> None:
+    def __init__(self, form: Formulation, tuning: Tuning, thorough: bool = True) -> None:
         """Only a thorough search has cuts below its root, and tries branches before it takes one."""
-        self.form = form
+        self.form, self.tuning = form, tuning
         self._path = np.zeros(8 * form.size + 16, NODE)
         self._search = np.zeros(1, PROGRESS)[0]
         self._search["patience"] = form.patience
-        self._search["node_rounds"], self._search["reliable"] = (_NODE_ROUNDS, 2) if thorough else (0, 0)
+        if thorough:
+            self._search["node_rounds"], self._search["reliable"] = tuning.node_cut_rounds, 2
         self._node = self._path[0]
         self._node["end"], self._node["bound"] = form.cuts_start, form.most_value
-        self._state = _new_state(form, self._path, self._search)
+        self._state = _new_state(form, tuning, self._path, self._search)
         self._knapsack = new_knapsack(form.size)
         self.work = 0
         self.empty_basis()
@@ -82,12 +78,12 @@ class Workspace:
         event = PAUSED
         with budget.statistics.phase("root"):
             while event == PAUSED and not budget.stop.reached:
-                event = self._advance(RELAX, threshold, wanted, WORK_PER_CALL, budget)
+                event = self._advance(RELAX, threshold, wanted, self.tuning.work_per_call, budget)
         return event
 
     def search(self, threshold: int, budget: Budget, wanted: int = 0, work: int | None = None) -> int:
         """Go on until something happens. A node that reaches `threshold` but not `wanted` is TIED."""
-        return self._advance(SEARCH, threshold, wanted, work or WORK_PER_CALL, budget)
+        return self._advance(SEARCH, threshold, wanted, work or self.tuning.work_per_call, budget)
 
     def _advance(self, command: int, threshold: int, wanted: int, work: int, budget: Budget) -> int:
         search = self._search
@@ -140,8 +136,8 @@ class Workspace:
 class Workspaces:
     """Lends each thread its own. One that an error has interrupted is not lent again."""
 
-    def __init__(self, form: Formulation) -> None:
-        self.form = form
+    def __init__(self, form: Formulation, tuning: Tuning) -> None:
+        self.form, self.tuning = form, tuning
         self.seeds = count()
         self._with_cuts: list[Workspace] = []
         self._without_cuts: list[Workspace] = []
@@ -153,8 +149,8 @@ class Workspaces:
         try:
             space = self._with_cuts.pop()
         except IndexError:
-            space = Workspace(form)
-            space.open(Subtree(form.most_value, form.lower, form.upper), ROOT_ROUNDS)
+            space = Workspace(form, self.tuning)
+            space.open(Subtree(form.most_value, form.lower, form.upper), self.tuning.root_cut_rounds)
             if space.relax(form.least_value, budget) == PAUSED:
                 yield space
                 return
@@ -167,18 +163,18 @@ class Workspaces:
         try:
             space = self._without_cuts.pop()
         except IndexError:
-            space = Workspace(self.form, thorough=False)
+            space = Workspace(self.form, self.tuning, thorough=False)
         yield space
         space.close(0)
         self._without_cuts.append(space)
 
 
-def _new_state(form: Formulation, path: Any, search: Any) -> State:
+def _new_state(form: Formulation, tuning: Tuning, path: Any, search: Any) -> State:
     """A small program gets little memory, since a round may have a thousand parts."""
-    size, cuts = form.size, min(_MOST_CUTS, 20 * form.size)
+    size, cuts = form.size, min(tuning.most_cuts, 20 * form.size)
     variables, entries = form.cuts_start + cuts, 3 * len(form.entry) + min(50, size) * cuts
-    arena = min(ARENA_WORDS, (size + 8) * (20 * form.cuts_start + size * size))
-    stride = (min(size, HIGHEST_RANK) + 4 * LANES) // (2 * LANES) * 2 * LANES
+    arena = min(tuning.arena_words, (size + 8) * (20 * form.cuts_start + size * size))
+    stride = (min(size, tuning.highest_rank) + 4 * LANES) // (2 * LANES) * 2 * LANES
     stride += 2 * LANES * (stride % 32 == 0)  # rows a power of two apart would crowd the same cache lines
     changes = min(_SPARE_CHANGES, size * form.cuts_start) + 4 * form.cuts_start
     trail = changes + 8 * size + 8 * form.cuts_start

@@ -1,0 +1,1 @@
+"""Finding good solutions fast, with no proof."""
