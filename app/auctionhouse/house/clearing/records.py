@@ -1,7 +1,7 @@
 """The finished steps of a clearing, sealed. They can be large, so only a solver process parses them."""
 
 import json
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, insert, select
@@ -27,9 +27,9 @@ def text_of(step: str, result: object) -> bytes:
     return json.dumps({"step": step, "result": result}, separators=(",", ":")).encode()
 
 
-def read(text: bytes, read_number: Callable[[str], int] = int) -> tuple[str, Any]:
+def read(text: bytes) -> tuple[str, Any]:
     """The step's name, and its result."""
-    solve = json.loads(text, parse_int=read_number)
+    solve = json.loads(text)
     return solve["step"], solve["result"]
 
 

@@ -6,7 +6,6 @@ Deadlines are on the monotonic clock, which the processes of a machine share.
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 from time import monotonic
 
 from auctionhouse.errors import Unproven
@@ -24,8 +23,8 @@ from auctionhouse.solver import Engine, Stop
 from auctionhouse.trust import figures
 from auctionhouse.trust.documents import JobName, Usage
 
-# Storing the last solves, checking them and publishing take about so many times as long as loading the round.
-_CLOSING_PER_LOADING = 3
+# The schedule leaves time to check the solves. Publishing takes up to twice as long as loading the round.
+_CLOSING_PER_LOADING = 2
 _LONGEST_CLOSING_PART = 1 / 4  # of the time limit
 
 
@@ -66,8 +65,6 @@ class Calculation:
         self._clearing = Clearing(self._round, engine)
         self._mechanism = self._clearing.mechanism
         self._known: dict[bytes, tuple[str, StepResult]] = {}
-        # The solves of a large round name the same items millions of times, and share their numbers this way.
-        self._read_number = cache(int)
         # A round that settles whatever was found stops so early that it is published within its limit.
         self._closing_seconds = 0.0
         if closed.always_settles:
@@ -138,7 +135,5 @@ class Calculation:
 
     def _done(self, solves: SolveTexts) -> Done:
         """Reads only the texts that are new since the last question."""
-        self._known = {
-            text: self._known.get(text) or records.read(text, self._read_number) for text in solves.values()
-        }
+        self._known = {text: self._known.get(text) or records.read(text) for text in solves.values()}
         return dict(self._known.values())

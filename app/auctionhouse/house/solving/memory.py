@@ -19,7 +19,8 @@ def memory_limit(settings: Settings, processes: int) -> int:
     """In bytes. By default the processes share half of the memory, which leaves the service the rest."""
     if settings.solver_memory_mb is not None:
         return settings.solver_memory_mb * MEGABYTE
-    half = min([psutil.virtual_memory().total, *_control_group_limits()]) // 2
+    of_machine: int = psutil.virtual_memory().total
+    half = min([of_machine, *_control_group_limits()]) // 2
     # On many cores an even share would be too small for the one large round that a firm has.
     return max(half // processes, min(half, _ENOUGH_FOR_LARGE_ROUNDS))
 

@@ -2,29 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from heapq import heapify, heappop, heappush
-from typing import NamedTuple
 
 from auctionhouse.market.feedback.bands import LostJobs
 from auctionhouse.market.model import Allocation
 from auctionhouse.market.outcome import Feedback
 from auctionhouse.market.solves.pool import Pool
 from auctionhouse.market.steps import Budget
-from auctionhouse.solver import reach
-from auctionhouse.solver.stop import InnerStop
+from auctionhouse.solver import Stop, reach
+from auctionhouse.solver.turns import take_turns
 
-FIRST_SEARCH_SECONDS = 0.25
-GROWTH = 4
 UNLIKELY = 6  # refusals for each solution found
-
-
-class _Question(NamedTuple):
-    negated_target: int  # so that a heap gives the highest first
-    job: int
-    band: int
-
-    def __repr__(self) -> str:
-        return "Question"
 
 
 class NearMissSearch:
@@ -40,42 +27,31 @@ class NearMissSearch:
     def run(self) -> Mapping[str, Feedback]:
         for solution in self._pool.solutions:
             self._learn(solution.allocation, solution.total)
-        if self._questions() and not self._budget.stop.reached:
+        if self._open_jobs() and not self._budget.stop.reached:
             from auctionhouse.market.solves.relaxation import Relaxation
 
             bounds = Relaxation(self._pool.model, self._budget.stop).bounds_with_each_item()
             for lost in self.lost.values():
                 lost.bounds = {item: min(bound, bounds[item]) for item, bound in lost.bounds.items()}
-        # Searches get ever more time, so that one hard job cannot take the time of all others.
-        seconds = FIRST_SEARCH_SECONDS
-        while self._questions() and not self._budget.stop.reached:
-            self._search_all(seconds)
-            seconds *= GROWTH
+        take_turns(self._open_jobs, self._decide, self._budget.stop, self._budget.tuning.first_turn_seconds)
         return self._jobs.feedback()
 
-    def _questions(self) -> list[_Question]:
-        return [question for job in self.lost if (question := self._next_question(job))]
-
-    def _next_question(self, job: int) -> _Question | None:
-        """The narrowest open band, past those that hardly any job reaches: a wider refusal covers them."""
-        if not (targets := self.lost[job].targets):
-            return None
-        likely = (band for band in targets if self._refused[band] <= UNLIKELY * (self._reached[band] + 1))
-        band = next(likely, max(targets))
-        return _Question(-targets[band], job, band)
-
-    def _search_all(self, seconds: float) -> None:
+    def _open_jobs(self) -> list[int]:
         """The highest target first: a solution that reaches it also answers for the other jobs in it."""
-        heapify(questions := self._questions())
-        while questions and not self._budget.stop.reached:
-            question = heappop(questions)
-            is_answered = self._next_question(question.job) != question or self._search(question, seconds)
-            if is_answered and (following := self._next_question(question.job)):
-                heappush(questions, following)
+        highest = {job: max(lost.targets.values()) for job, lost in self.lost.items() if lost.targets}
+        return sorted(highest, key=lambda job: -highest[job])
 
-    def _search(self, question: _Question, seconds: float) -> bool:
-        """Ask about the job's most promising item. False if time ran out."""
-        job, target = question.job, -question.negated_target
+    def _decide(self, job: int, stop: Stop) -> None:
+        while (targets := self.lost[job].targets) and not stop.reached:
+            # The narrowest open band, past those that hardly any job reaches: a wider refusal covers them.
+            band = next(filter(self._is_likely, targets), max(targets))
+            self._search(job, band, targets[band], stop)
+
+    def _is_likely(self, band: int) -> bool:
+        return self._refused[band] <= UNLIKELY * (self._reached[band] + 1)
+
+    def _search(self, job: int, band: int, target: int, stop: Stop) -> None:
+        """Ask about the job's most promising item."""
         lost, budget = self.lost[job], self._budget
         item = max(lost.bounds, key=lost.bounds.__getitem__)
         self.searched.add(job)
@@ -85,15 +61,15 @@ class NearMissSearch:
             one_of=[item],
             hints=[self._best.get(job, self._pool.allocation)],
             engine=budget.engine,
-            stop=InnerStop(budget.stop, seconds),
+            stop=stop,
             threads=budget.threads,
+            tuning=budget.tuning,
         )
         lost.bounds[item] = min(lost.bounds[item], answer.bound)
         if answer.accepted is not None:
             self._learn(answer.accepted, answer.value)
-        self._reached[question.band] += answer.accepted is not None
-        self._refused[question.band] += answer.bound < target
-        return answer.accepted is not None or answer.bound < target
+        self._reached[band] += answer.accepted is not None
+        self._refused[band] += answer.bound < target
 
     def _learn(self, allocation: Allocation, worth: int) -> None:
         """A solution speaks for every lost job that it accepts."""
