@@ -9,6 +9,7 @@ from auctionhouse.house.accounts import service as accounts
 from tests.web.visitor import PASSWORD
 
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
+LAPTOP = {"width": 1366, "height": 768}
 
 
 @contextmanager

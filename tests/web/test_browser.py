@@ -7,7 +7,7 @@ from auctionhouse.house.accounts import service as accounts
 from tests.support import planned_year
 from tests.support.deployment import Deployment
 from tests.support.firm import SHEETS
-from tests.web.browsing import control, download, look, paste, press, windows
+from tests.web.browsing import LAPTOP, PHONE, control, download, look, paste, press, windows
 from tests.web.visitor import PASSWORD
 
 
@@ -212,6 +212,33 @@ def test_the_editor_keeps_its_place_in_a_wide_plan_and_leads_to_a_mark(site, bro
     press(page, "Check the rows")
     press(page, "Submit the sheet")
     look(page, "Your sheet is submitted")
+
+
+def test_the_editor_fills_a_laptop_says_what_it_hides_and_shows_cards_on_a_phone(site, browse):
+    teams = [{"name": f"team {number}", "capacity": [90] * 4, "unit": "days"} for number in range(16)]
+    round_id = site.firm.open(periods=["Q1", "Q2", "Q3", "Q4"], resources=teams)
+    jobs = [{"job": f"job {n}", "bid": 2 * n + 1, "demand": {"team 0": 5}, "duration": 2} for n in range(27)]
+    site.firm.bid(round_id, {"life": jobs})
+    page = browse("life")
+    page.set_viewport_size(LAPTOP)
+    page.goto(f"/rounds/{round_id}/sheet")
+    for column in ("job", "team 0", "duration", "due"):
+        expect(page.get_by_label(f"{column}, row 16", exact=True)).to_be_in_viewport(ratio=0.99)
+    expect(page.locator("[data-more=down]")).to_contain_text("more rows")
+    expect(page.locator("[data-more=left]")).to_be_hidden()
+
+    page.get_by_label("after, row 2", exact=True).fill("nothing")
+    page.locator("#editor .scroll").evaluate("frame => frame.scrollTo(0, 0)")
+    press(page, "Check the rows")
+    expect(page.locator("[data-more=right]")).to_contain_text("more columns, with a mark")
+
+    page.set_viewport_size(PHONE)
+    empty = page.get_by_label("team 9, row 3", exact=True)
+    expect(empty).to_be_hidden()
+    page.get_by_label("job, row 3", exact=True).click()
+    empty.fill("4")
+    page.get_by_label("job, row 4", exact=True).click()
+    expect(empty).to_be_visible()
 
 
 def test_the_other_pages_are_accessible(site, browse):

@@ -4,6 +4,7 @@ const form = document.getElementById("editor");
 const body = form.querySelector(".grid tbody");
 const frame = body.closest(".scroll");
 const PLACE = `place in ${location.pathname}`;
+const SLACK = 8; // pixels of a cell that may be cut off before it counts as hidden
 
 const cellsOf = (row) => [...row.querySelectorAll("[name=cell]")];
 const rowsWithCells = () => [...body.querySelectorAll("tr:not(.about)")];
@@ -17,7 +18,7 @@ function askForCheck() {
 
 // A check loads the page anew. Only positions are kept for it, and nothing that was typed.
 function rememberPlace({ submitter }) {
-  if (form.elements.file.files.length || /^(upload|paste|page|show|download)/.test(submitter?.value)) return;
+  if (form.elements.file.files.length || /^(upload|paste|page|show|download|ask)/.test(submitter?.value)) return;
   const { top } = frame.getBoundingClientRect();
   sessionStorage.setItem(PLACE, JSON.stringify({ top, across: frame.scrollLeft, down: frame.scrollTop }));
 }
@@ -29,6 +30,8 @@ function returnToPlace() {
   frame.scrollTo(place.across, place.down);
   // Notices above the table come and go, so the page is placed by the table. One that explains a refusal stays in view.
   if (place.top < innerHeight / 3 && !("refused" in form.dataset)) scrollBy(0, frame.getBoundingClientRect().top - place.top);
+  // Where the page fills the window and cannot scroll, the frame makes up for it.
+  if (place.down) frame.scrollBy(0, frame.getBoundingClientRect().top - place.top);
 }
 
 function leadToMarks(link) {
@@ -39,19 +42,71 @@ function leadToMarks(link) {
   let visits = 0;
   link.addEventListener("click", (event) => {
     event.preventDefault();
-    const left = marks.filter((mark) => !mark.closest("[hidden]"));
+    const left = marks.filter((mark) => mark.offsetParent);
     const mark = left[visits++ % left.length];
     mark?.focus({ preventScroll: true });
     mark?.scrollIntoView({ block: "center", inline: "nearest" });
   });
 }
 
+// Says what the frame hides on one side, and scrolls there.
+function pointToHiddenCells(button) {
+  const side = button.dataset.more;
+  const show = () => {
+    const hidden = side === "down" ? rowsBelow() : columnsBeyond(side);
+    const hasMark = hidden.some(holdsMark);
+    button.hidden = !hidden.length;
+    button.classList.toggle("marked", hasMark);
+    const text = describe(hidden, side) + (hasMark ? ", with a mark" : "");
+    button.textContent = { left: `← ${text}`, down: `↓ ${text}`, right: `${text} →` }[side];
+  };
+  button.addEventListener("click", () => {
+    if (side === "down") frame.scrollBy(0, frame.clientHeight * 0.8);
+    else frame.scrollBy((side === "left" ? -0.4 : 0.4) * frame.clientWidth, 0);
+  });
+  frame.addEventListener("scroll", show, { passive: true });
+  new ResizeObserver(show).observe(frame);
+}
+
+function describe(hidden, side) {
+  if (side === "down") return `${hidden.length} more ${hidden.length > 1 ? "rows" : "row"}`;
+  return hidden.length > 3 ? `${hidden.length} more columns` : hidden.map((heading) => heading.dataset.label).join(", ");
+}
+
+function holdsMark(rowOrHeading) {
+  if (rowOrHeading.matches(".marked, .refused")) return true;
+  return [...body.querySelectorAll("[aria-invalid]")].some((cell) => cell.parentElement.cellIndex === rowOrHeading.cellIndex);
+}
+
+function rowsBelow() {
+  const edge = frame.getBoundingClientRect().top + frame.clientHeight;
+  return rowsWithCells().filter((row) => !row.matches(".new") && row.getBoundingClientRect().bottom > edge + SLACK);
+}
+
+// A column is hidden by the frame's edge, or by a column on that side that stays in place.
+function columnsBeyond(side) {
+  const headings = [...frame.querySelectorAll("thead th")];
+  const { left } = frame.getBoundingClientRect();
+  const hidden = [];
+  let edge = side === "left" ? left : left + frame.clientWidth;
+  for (const heading of side === "left" ? headings : headings.toReversed()) {
+    const box = heading.getBoundingClientRect();
+    const overlap = side === "left" ? edge - box.left : box.right - edge;
+    if (getComputedStyle(heading).position === "sticky") edge = side === "left" ? box.right : box.left;
+    else if (overlap > SLACK && heading.dataset.label) hidden.push(heading);
+  }
+  return side === "left" ? hidden : hidden.reverse();
+}
+
 form.addEventListener("submit", rememberPlace);
 returnToPlace();
 form.querySelectorAll("#next-mark").forEach(leadToMarks);
-document.getElementById("to-timing")?.addEventListener("click", (event) => {
-  event.preventDefault();
-  document.getElementById("timing").scrollIntoView({ block: "nearest", inline: "start" });
+form.querySelectorAll("[data-more]").forEach(pointToHiddenCells);
+form.elements.effort?.addEventListener("change", () => {
+  if (!body.querySelector(".remove")) return;
+  // While a file is being chosen, the answer is meant for that file.
+  if (form.elements.file.closest("details").open) askForCheck();
+  else document.getElementById("check").click();
 });
 
 body.addEventListener("input", ({ target }) => {

@@ -3,6 +3,7 @@
 import io
 import json
 import tempfile
+from decimal import Decimal
 
 import openpyxl
 import pytest
@@ -55,7 +56,8 @@ def test_the_template_is_filled_in_previewed_and_submitted(desk):
     assert "2 rows, with bids of 34,000.50 EUR in all. Not submitted yet." in preview.text
     assert desk.stored() == []
     assert desk.submit(preview) == ROWS
-    assert desk.editor().values("bid, row 3") == ["9000.50"]
+    assert "Download the receipt" in desk.user.get(f"/rounds/{desk.id}").text
+    assert desk.editor().values("bid, row 3") == ["9,000.50"]
 
 
 @pytest.mark.parametrize(
@@ -149,6 +151,67 @@ def test_a_plan_is_typed_summed_and_marked(sqlite_firm):
     assert "1 row cannot win" in page.text and 'comes after "app"' in page.text
     desk.submit(page.press("Check the rows", {"due, row 4": "Q2"}))
     assert desk.editor().values("after, row 4") == ["app"]
+
+
+@pytest.mark.parametrize(
+    ("decimals", "shown", "typed", "bid"),
+    [
+        (2, "122,000", "125,000", "125000.00"),
+        (2, "122,000", "1,250,000.5", "1250000.50"),
+        (0, "122,000", "1,500", "1500"),
+        (3, "122,000.000", "125,000.125", "125000.125"),
+    ],
+)
+def test_amounts_are_grouped_and_read_back_as_they_are_shown(firm, decimals, shown, typed, bid):
+    desk = Desk(firm, decimals=decimals)
+    page = desk.upload(b"job;bid;dev\nportal;122000;2,5\ntariff;9000;1\n")
+    assert page.values("bid, row 2") == [shown] and page.values("dev, row 2") == ["2.5"]
+    assert [Decimal(row[1]) for row in desk.submit(page)] == [122_000, 9_000]
+    page = desk.editor().press("Check the rows", {"bid, row 2": typed})
+    assert "two ways" not in page.text and desk.submit(page)[0][1] == bid
+
+
+def test_with_three_decimals_a_typed_comma_is_not_taken_for_thousands_unasked(firm):
+    page = Desk(firm, decimals=3).upload().press("Check the rows", {"bid, row 2": "1,500"})
+    assert "two ways" in page.text
+
+
+@pytest.fixture
+def year(firm):
+    resources = [{"name": "dev", "capacity": [100] * 4}, {"name": "test", "capacity": 55}]
+    return Desk(firm, periods=["Q1", "Q2", "Q3", "Q4"], resources=resources)
+
+
+EFFORTS = b"job,bid,dev,test,duration\napp,900,90,6,3\nweb,70,8; 3,,\nfix,5,7,,\nodd,9,100,,3\n"
+
+
+def test_a_long_row_shows_its_effort_for_each_period_and_in_all(year):
+    page = year.upload(EFFORTS).press("Check the rows", {"bid, row 4": "a fault elsewhere"})
+    for both in ("90 a quarter, 270 in all", "8; 3 by quarter, 11 in all", "100 a quarter, 300 in all"):
+        assert both in page.text
+    assert page.text.count(" quarter, ") == 3
+    year.submit(year.upload(EFFORTS))
+    assert "web dev 8; 3" in year.user.get(f"/rounds/{year.id}").text
+
+
+def test_totals_are_spread_and_come_back_as_totals(year):
+    page = year.upload(EFFORTS, effort="total")
+    assert "30 a quarter, 90 in all" in page.text and "≈33 a quarter, 100 in all" in page.text
+    assert [demand for _, _, demand in year.submit(page.press("Check the rows").press("Remove row 3"))] == [
+        {"dev": "30", "test": "6"},
+        {"dev": "7"},
+        {"dev": ["33.3333", "33.3333", "33.3334"]},
+    ]
+    again = year.editor()
+    assert (again.values("effort"), again.values("dev, row 4")) == (["total"], ["100"])
+
+
+def test_another_meaning_of_the_figures_is_seen_before_it_is_submitted_and_can_be_converted(year):
+    page = year.upload(EFFORTS).press("Submit the sheet", effort="total")
+    assert year.stored() == [] and "now count for the whole job" in page.text
+    assert page.values("dev, row 2") == ["90"] and "30 a quarter, 90 in all" in page.text
+    page = page.press("Convert them")
+    assert page.values("dev, row 2") == ["270"] and year.submit(page)[0][2] == {"dev": "90", "test": "6"}
 
 
 def test_rows_that_cannot_win_are_flagged_but_allowed(firm):

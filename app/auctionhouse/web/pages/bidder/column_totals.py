@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from auctionhouse.market.amounts import each_period, grouped_quantity, money_text
-from auctionhouse.market.bids import Sheet
+from auctionhouse.market.bids import Sheet, total_of
 from auctionhouse.market.terms import Resource, Terms
 
 
@@ -26,11 +26,10 @@ def total_bid(sheet: Sheet, terms: Terms) -> str:
 
 def resource_totals(sheet: Sheet, terms: Terms, bidder: str) -> dict[str, ResourceTotal]:
     most: dict[str, dict[int, int]] = defaultdict(dict)
-    per_period = [resource.per_period for resource in terms.resources]
     for row in sheet:
         of_job = most[row.job]
-        for at, amount in row.demand.items():
-            of_job[at] = max(amount * (row.duration if per_period[at] else 1), of_job.get(at, 0))
+        for at in row.demand:
+            of_job[at] = max(total_of(row, at, terms), of_job.get(at, 0))
     needed: Counter[int] = Counter()
     for of_job in most.values():
         needed.update(of_job)

@@ -13,11 +13,10 @@ from itsdangerous import BadData
 from auctionhouse.errors import Forbidden, InvalidInput
 from auctionhouse.formats.names import trimmed
 from auctionhouse.formats.sheets.structure.headings import fixed_column
+from auctionhouse.market.bids import Effort
 from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.web.plumbing.signed import serializer
 from auctionhouse.web.plumbing.visit import Visit
-
-LEAVE_OUT = "leave out"
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +27,7 @@ class Draft:
     columns: list[str]
     rows: list[list[str]]
     edited: bool = False
+    effort: Effort = "per_period"  # what a single figure for a team stands for
     shown: list[int] = field(default_factory=list)  # the rows whose cells the form has, before any new ones
     following: int = 0  # the row that comes after them, if paging on would show it next
     reminders: list[str] = field(default_factory=list)  # faults of the file that its cells no longer show

@@ -41,20 +41,29 @@ def stored_version(visit: Visit) -> str:
 
 
 def _plan(row: Row, terms: Terms) -> list[str]:
-    delay_cost = f"{terms.money(row.delay_cost):,f} {terms.currency}"
-    parts = [
-        f"Runs for {row.duration} periods" * (row.duration > 1),
-        "" if row.earliest is None else f"From {terms.periods[row.earliest]}",
-        "" if row.due is None else f"Due {terms.periods[row.due]}",
-        f"Loses {delay_cost} a period of delay" * bool(row.delay_cost),
-        f"Requires {'; '.join(row.requires)}" * bool(row.requires),
-        f"After {'; '.join(row.after)}" * bool(row.after),
-    ]
-    return [part for part in parts if part]
+    parts = []
+    if row.duration > 1:
+        parts.append(f"Runs for {row.duration} periods")
+    if row.earliest is not None:
+        parts.append(f"From {terms.periods[row.earliest]}")
+    if row.due is not None:
+        parts.append(f"Due {terms.periods[row.due]}")
+    if row.delay_cost:
+        parts.append(f"Loses {terms.money(row.delay_cost):,f} {terms.currency} a period of delay")
+    if row.requires:
+        parts.append(f"Requires {'; '.join(row.requires)}")
+    if row.after:
+        parts.append(f"After {'; '.join(row.after)}")
+    return parts
 
 
 def needs_of(row: Row, terms: Terms) -> list[tuple[str, str]]:
-    return [(terms.resources[at].name, grouped_quantity(amount)) for at, amount in sorted(row.demand.items())]
+    """Each resource with its quantity, or with one for each period where they differ."""
+    needs = []
+    for at, amount in sorted(row.demand.items()):
+        figures = row.varying.get(at) or (amount,)
+        needs.append((terms.resources[at].name, "; ".join(map(grouped_quantity, figures))))
+    return needs
 
 
 def described(row: Row, obstacle: Reason | None, terms: Terms) -> Job:

@@ -1,11 +1,14 @@
 """How a draft's cells were read, and what the bidder should look at before it submits."""
 
+import re
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import quoted
+from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark, read_written
 from auctionhouse.formats.sheets.structure.headings import PERIOD_COLUMNS, Column
 from auctionhouse.formats.sheets.structure.layout import PASS_OVER
@@ -18,13 +21,14 @@ from auctionhouse.formats.sheets.writing.editable import (
     round_columns,
 )
 from auctionhouse.formats.workbooks.grid import grid_of
-from auctionhouse.market.amounts import money_text
-from auctionhouse.market.bids import Sheet
+from auctionhouse.market.bids import Effort, Sheet
 from auctionhouse.market.limits import MAX_PERIODS
 from auctionhouse.market.reasons import obstacles
 from auctionhouse.market.terms import Terms
 from auctionhouse.web.pages.bidder.column_totals import ResourceTotal, resource_totals, total_bid
 from auctionhouse.web.pages.bidder.draft import Draft
+from auctionhouse.web.pages.bidder.efforts import BothFigures, both_figures
+from auctionhouse.web.pages.bidder.shown_numbers import shown_row
 
 _NAME_COLUMNS = 2
 _MOST_WARNINGS = 200
@@ -38,6 +42,7 @@ class Line:
     faulty: set[int]
     faults: list[Fault]
     warnings: list[str]
+    efforts: dict[int, BothFigures]  # by column
     bid: str  # as read, which for revenue and cost is their difference
 
     @property
@@ -125,13 +130,14 @@ class Preview:
             mark_would_help=read.ambiguous and not is_mixed,
         )
 
+    @cached_property
     def columns(self) -> list[Column]:
         """The round's columns. Any further ones of the draft were refused."""
         return round_columns(self.read.columns, self.terms)
 
     def empty_columns(self) -> list[tuple[int, str]]:
         """Those that a refused column could become."""
-        columns = enumerate(self.columns())
+        columns = enumerate(self.columns)
         return [(at, column.title) for at, column in columns if not any(row[at] for row in self.read.rows)]
 
     def unknown_periods(self) -> list[str]:
@@ -143,15 +149,22 @@ class Preview:
     def line(self, index: int) -> Line:
         cells = self.read.rows[index]
         certain_loss = [f"{self.obstacles[index]} It will lose."] if index in self.obstacles else []
+        faulty = {at for at in range(len(cells)) if (index, at) in self.read.cell_faults}
         return Line(
             index,
             self.read.row_numbers[index],
-            cells,
-            {at for at in range(len(cells)) if (index, at) in self.read.cell_faults},
+            shown_row(cells, self.columns, self.terms),
+            faulty,
             self.row_faults.get(index, []),
             [*self.doubts.get(index, ()), *self.remarks.get(index, ()), *certain_loss],
-            money_text(self.sheet[index].bid, self.terms.decimals) if self.sheet else "",
+            both_figures(cells, faulty, self.columns, self.draft.effort),
+            self._bid_text(index),
         )
+
+    def _bid_text(self, index: int) -> str:
+        if not self.sheet:
+            return ""
+        return re.sub(r"\.0+$", "", f"{self.terms.money(self.sheet[index].bid):,f}")
 
 
 def period_places(titles: list[str], terms: Terms) -> list[int]:
@@ -159,31 +172,33 @@ def period_places(titles: list[str], terms: Terms) -> list[int]:
 
 
 def of_sheet(draft: Draft, sheet: Sheet, terms: Terms) -> Preview:
-    return Preview(draft, editable_sheet(sheet, terms), terms)
+    return Preview(draft, editable_sheet(sheet, terms, draft.effort), terms)
 
 
 def of_cells(draft: Draft, terms: Terms, mark: DecimalMark | None = None) -> Preview:
     if not draft.rows:
         return of_sheet(replace(draft, warnings=[]), (), terms)
     try:
-        read = read_editable(grid_of([draft.columns, *draft.rows]), terms, mark)
+        answers = Answers(effort=draft.effort, decimal_mark=mark)
+        read = read_editable(grid_of([draft.columns, *draft.rows]), terms, answers)
     except InvalidInput as error:
         numbers = tuple(range(2, len(draft.rows) + 2))
         return Preview(draft, Editable(draft.columns, draft.rows, numbers, faults=error.faults), terms)
     return Preview(draft, read, terms, doubts={} if mark else _doubts(draft, read))
 
 
-def of_file(draft: Draft, data: bytes, terms: Terms, mark: DecimalMark | None) -> Preview:
+def of_file(draft: Draft, data: bytes, terms: Terms, answers: Answers) -> Preview:
     """Raises InvalidInput when the file holds no table to correct."""
     if is_json(data):
-        reading = read_json_sheet(data, terms)
-        read, about_file = editable_sheet(reading.sheet, terms), list(reading.warnings)
+        reading = read_json_sheet(data, terms, effort=answers.effort)
+        read, about_file = editable_sheet(reading.sheet, terms, answers.effort), list(reading.warnings)
     else:
-        read = read_editable(read_bid_grid(data), terms, mark)
+        read = read_editable(read_bid_grid(data), terms, answers)
         about_file = [each for each in read.warnings if each.of_file]
     draft = replace(
         draft,
-        reminders=_reminders(read, terms),
+        effort=answers.effort,
+        reminders=_reminders(read, terms, answers.effort),
         warnings=[each.message for each in about_file[:_MOST_WARNINGS]],
     )
     return Preview(draft, read, terms, from_file=True)
@@ -193,11 +208,11 @@ def of_earlier_sheet(draft: Draft, sheet: Sheet, earlier: Terms, terms: Terms) -
     return Preview(draft, read_editable(grid_of(carried_over(sheet, earlier, terms)), terms), terms)
 
 
-def _reminders(read: Editable, terms: Terms) -> list[str]:
+def _reminders(read: Editable, terms: Terms, effort: Effort) -> list[str]:
     """Faults that would vanish unmended once the file is only cells, such as a job above the headings."""
     lost = list(read.file_faults)
     if read.cell_faults:
-        again = read_editable(grid_of([read.columns, *read.rows]), terms)
+        again = read_editable(grid_of([read.columns, *read.rows]), terms, Answers(effort=effort))
         still = {(again.row_numbers[index] - 2, at) for index, at in again.cell_faults}
         lost += [fault for place, fault in read.cell_faults.items() if place not in still]
     return [str(fault) for fault in lost]

@@ -1,24 +1,24 @@
 """The bid sheet's editor, and withdrawing a sheet."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from starlette.responses import Response
 
-from auctionhouse.errors import Conflict, Fault, InvalidInput, Outdated
+from auctionhouse.errors import Conflict, Outdated
 from auctionhouse.formats.rounds.sheet_json import read_sheet
-from auctionhouse.formats.sheets.notation.written_numbers import MARK_NAMES, DecimalMark
+from auctionhouse.formats.sheets.answers import LEAVE_OUT
 from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.bidding.earlier import earlier_sheets
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
-from auctionhouse.market.terms import Terms
 from auctionhouse.web.pages.bidder import preview as previews
-from auctionhouse.web.pages.bidder.draft import LEAVE_OUT, Draft, has_headings, pasted_cells
+from auctionhouse.web.pages.bidder.draft import Draft
+from auctionhouse.web.pages.bidder.efforts import usual_effort
 from auctionhouse.web.pages.bidder.own_jobs import stored_sheet, stored_version
-from auctionhouse.web.pages.bidder.preview import Preview
 from auctionhouse.web.pages.bidder.sheet_downloads import sheet_file
+from auctionhouse.web.pages.bidder.sheet_editing import Editing, edited
+from auctionhouse.web.pages.bidder.shown_numbers import typed_cells
 from auctionhouse.web.plumbing.files import tables_file
-from auctionhouse.web.plumbing.forms import Form, whole_number
+from auctionhouse.web.plumbing.forms import whole_number
 from auctionhouse.web.plumbing.paging import slice_of
 from auctionhouse.web.plumbing.routing import BIDDER, Pages
 from auctionhouse.web.plumbing.visit import Visit
@@ -27,21 +27,6 @@ pages = Pages()
 
 _ROWS_PER_PAGE = 50
 _CELLS_PER_PAGE = 2_000
-_REPLACES_ALL = (
-    "The cells you pasted have headings, so they would replace all the rows below."
-    ' They are now in the box under "Paste from a spreadsheet": press its button to go ahead.'
-)
-
-
-@dataclass(repr=False)
-class _Editing:
-    """What one press of a button in the editor led to."""
-
-    preview: Preview
-    pasted: str = ""
-    loaded: bool = False
-    refusals: Sequence[Fault] = ()
-    taken_from: str = ""
 
 
 @pages.get("/rounds/{id}/sheet", BIDDER)
@@ -55,17 +40,17 @@ def open_editor(visit: Visit) -> Response:
         earlier = bidding.bidding_terms(visit.house, visit.caller, other)
         sheet = read_sheet({"jobs": bidding.own_sheet(visit.house, visit.caller, other).jobs}, earlier)
         preview = previews.of_earlier_sheet(replace(draft, edited=True), sheet, earlier, terms)
-        return _show(visit, _Editing(preview, loaded=True, taken_from=earlier.name or "the earlier round"))
-    return _show(visit, _Editing(previews.of_sheet(draft, sheet, terms)))
+        return _show(visit, Editing(preview, loaded=True, taken_from=earlier.name or "the earlier round"))
+    return _show(visit, Editing(previews.of_sheet(replace(draft, effort=usual_effort(sheet)), sheet, terms)))
 
 
 @pages.post("/rounds/{id}/sheet", BIDDER, holds_work=True)
 def use_editor(visit: Visit) -> Response:
     form, terms = visit.form, bidding.bidding_terms(*visit.of_round)
     before = Draft.unpacked(visit)
-    editing = _edit(before.with_cells(form.all("cell")), form, terms)
+    editing = edited(before.with_cells(typed_cells(form.all("cell"), before, terms)), form, terms)
     preview = editing.preview
-    is_as_shown = preview.draft.rows == before.rows
+    is_as_shown = (preview.draft.rows, preview.draft.effort) == (before.rows, before.effort)
     preview.draft = replace(preview.draft, edited=before.edited or editing.loaded or not is_as_shown)
     if form["action"] == "download" and preview.sheet:
         return sheet_file(visit, preview.sheet, terms, "draft", "xlsx")
@@ -101,53 +86,7 @@ def withdraw(visit: Visit) -> Response:
     return visit.back_to_round("withdrawn")
 
 
-def _edit(draft: Draft, form: Form, terms: Terms) -> _Editing:
-    action, _, detail = form["action"].partition(":")
-    pasted, changed = form["pasted"], draft
-    if form["mended"]:
-        changed = replace(changed, reminders=[])
-    try:
-        if action == "block":
-            block = pasted_cells(form["block"])
-            if has_headings(block):
-                action, pasted = "paste", form["block"]
-                if draft.without_empty_rows().rows:
-                    raise InvalidInput(_REPLACES_ALL)
-            else:
-                slot, _, column = detail.partition(":")
-                changed = changed.with_block(block, whole_number(slot), whole_number(column))
-        if form.file is not None or action == "paste":
-            data = pasted.encode(errors="replace") if form.file is None else form.file
-            return _Editing(previews.of_file(draft, data, terms, _mark(form["mark"])), loaded=True)
-        if action == "upload":
-            raise InvalidInput("Choose a file first.")
-        if action == "remove":
-            changed = changed.without_row(whole_number(detail))
-        if periods := {old: new for old, new in zip(form.all("was"), form.all("now"), strict=False) if new}:
-            changed = changed.with_replaced(previews.period_places(draft.columns, terms), periods)
-        changed = changed.with_columns_moved(_moves(form, len(draft.columns)))
-    except InvalidInput as error:
-        return _Editing(previews.of_cells(draft.without_empty_rows(), terms), pasted, refusals=error.faults)
-    mark = _mark(detail) if action == "mark" else None
-    return _Editing(previews.of_cells(changed.without_empty_rows(), terms, mark), pasted)
-
-
-def _mark(name: str) -> DecimalMark | None:
-    return next((mark for mark, called in MARK_NAMES.items() if called == name), None)
-
-
-def _moves(form: Form, width: int) -> dict[int, int | None]:
-    """What the bidder chose for the refused columns, which are the last ones."""
-    choices = form.all("move")[:width]
-    known = width - len(choices)
-    return {
-        at: None if choice == LEAVE_OUT else whole_number(choice)
-        for at, choice in enumerate(choices, known)
-        if choice == LEAVE_OUT or whole_number(choice, known) < known
-    }
-
-
-def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
+def _show(visit: Visit, editing: Editing, status: int = 200) -> Response:
     form, preview = visit.form, editing.preview
     draft, flagged = preview.draft, preview.flagged
     action, _, detail = form["action"].partition(":")
@@ -178,7 +117,11 @@ def _show(visit: Visit, editing: _Editing, status: int = 200) -> Response:
         status,
         round=visit.round(),
         packed=replace(draft, shown=list(page.items), following=following).packed(visit),
-        columns=preview.columns(),
+        columns=preview.columns,
+        period=next((column.period for column in preview.columns if column.resource and column.period), ""),
+        effort=draft.effort,
+        is_reinterpreted=editing.is_reinterpreted,
+        upload="",
         headings=draft.columns,
         empty_columns=preview.empty_columns(),
         unknown_periods=preview.unknown_periods(),

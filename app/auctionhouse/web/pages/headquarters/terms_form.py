@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import Faults, shown
@@ -16,6 +15,7 @@ from auctionhouse.formats.sheets.notation.written_numbers import unambiguous
 from auctionhouse.house.views import RoundView
 from auctionhouse.market.mechanisms import MECHANISMS
 from auctionhouse.market.terms import Terms
+from auctionhouse.time_zones import time_zone, zone_names
 from auctionhouse.web.pages.headquarters import gap_question, time_spans
 from auctionhouse.web.pages.headquarters.resource_grid import ResourceGrid, typed_number
 from auctionhouse.web.plumbing.forms import Form
@@ -37,7 +37,7 @@ _LABELS = {
 
 @cache
 def zones() -> list[str]:
-    return ["UTC", *sorted(zone for zone in available_timezones() if "/" in zone)]
+    return ["UTC", *sorted(zone for zone in zone_names() if "/" in zone)]
 
 
 @cache
@@ -154,7 +154,7 @@ class TermsForm:
             moment = datetime.fromisoformat(str(text))
         except ValueError:
             raise InvalidInput("This is not a date and time. Write it like 2027-03-31 17:00.") from None
-        moment = moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(self.settings["zone"]))
+        moment = moment if moment.tzinfo else moment.replace(tzinfo=time_zone(self.settings["zone"]))
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
             raise InvalidInput("The clocks change at this time. Choose another, or give it in UTC.")
         return moment.isoformat()
