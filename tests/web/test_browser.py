@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from auctionhouse.house.accounts import service as accounts
+from tests.formats.workbooks.writers import Tab, xlsx
 from tests.support import planned_year
 from tests.support.deployment import Deployment
 from tests.support.firm import SHEETS
@@ -239,6 +240,34 @@ def test_the_editor_fills_a_laptop_says_what_it_hides_and_shows_cards_on_a_phone
     empty.fill("4")
     page.get_by_label("job, row 4", exact=True).click()
     expect(empty).to_be_visible()
+
+
+def test_a_firms_own_workbook_with_other_headings_totals_and_a_section_row(site, browse):
+    teams = [{"name": "Backend", "capacity": [90] * 4, "unit": "days"}]
+    round_id = site.firm.open(periods=["Q1", "Q2", "Q3", "Q4"], resources=teams)
+    rows = [
+        ["Plan 2027"],
+        [marked("Vorhaben"), "Nutzen", "Entwicklung", "Dauer"],
+        ["Pflicht"],
+        [PORTAL, 122000, 90, 3],
+    ]
+    page = browse("life")
+    page.goto(f"/rounds/{round_id}/sheet")
+    page.get_by_label("Upload a file").set_input_files(
+        {"name": "a", "mimeType": "", "buffer": xlsx(Tab(rows))}
+    )
+    press(page, "Read the file")
+    look(page, "How should this table be read?", PORTAL)
+    for letter, use in zip("ABCD", ("job", "bid", "demand.Backend", "duration"), strict=True):
+        page.get_by_label(f"Column {letter}").select_option(use)
+    page.get_by_label("Row 3", exact=True).select_option(label="Leave out")
+    expect(page.get_by_role("cell", name="Pflicht", exact=True)).to_have_class("left-out")
+    page.get_by_label("Figures for a team").select_option("total")
+    press(page, "Read it like this")
+    expect(page.locator("main")).to_contain_text("30 a quarter, 90 in all")
+    press(page, "Submit the sheet")
+    [job] = site.firm.get("life", round_id, "/bids/mine").json()["jobs"]
+    assert (job["job"], job["bid"], job["demand"]) == (PORTAL, "122000.00", {"Backend": "30"})
 
 
 def test_the_other_pages_are_accessible(site, browse):

@@ -18,6 +18,8 @@ from auctionhouse.market.limits import MAX_ROWS
 from auctionhouse.web.plumbing.signed import serializer
 from auctionhouse.web.plumbing.visit import Visit
 
+_BID_COLUMN = 2
+
 
 @dataclass(frozen=True, repr=False)
 class Draft:
@@ -109,9 +111,14 @@ def pasted_cells(text: str) -> list[list[str]]:
         return [line.split("\t") for line in text.splitlines()]
 
 
-def has_headings(block: list[list[str]]) -> bool:
+def has_headings(block: list[list[str]], column: int) -> bool:
+    """Whether cells pasted into this column are a whole table, and not values for the cells there."""
     for cells in block[:10]:
         named = {fixed_column(text) for text in cells[:100]}
         if "job" in named and named & {"bid", "revenue"}:
             return True
-    return False
+    # Headings that we do not know show themselves by a word where the bid would be.
+    first = next((cells for cells in block[:10] if len(cells) > _BID_COLUMN and cells[_BID_COLUMN]), None)
+    if column > 0 or first is None or len(block) < 2:
+        return False
+    return not any(char.isdigit() for char in first[_BID_COLUMN])

@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from auctionhouse.formats.sheets.structure.headings import Column
+from auctionhouse.formats.sheets.structure.headings import Column, Headings
 from auctionhouse.market.amounts import QUANTITY_SCALE, grouped_quantity
 from auctionhouse.market.bids import Effort, Sheet, spread
 from auctionhouse.market.limits import MAX_PERIODS
+from auctionhouse.market.terms import Terms
 from auctionhouse.web.plumbing.forms import whole_number
 from auctionhouse.web.plumbing.rendering import about
 
@@ -19,6 +20,11 @@ class BothFigures:
     each: str  # "30 a quarter"
     in_all: str  # "90 in all"
     cell_holds_total: bool
+
+
+def period_of_teams(terms: Terms) -> str:
+    """A word such as "quarter", or nothing where no resource is counted by period."""
+    return next((column.period for column in Headings(terms).resources if column.period), "")
 
 
 def usual_effort(sheet: Sheet) -> Effort:

@@ -12,7 +12,7 @@ from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark, read_written
 from auctionhouse.formats.sheets.structure.headings import PERIOD_COLUMNS, Column
 from auctionhouse.formats.sheets.structure.layout import PASS_OVER
-from auctionhouse.formats.sheets.uploads import is_json, read_bid_grid, read_json_sheet
+from auctionhouse.formats.sheets.uploads import read_json_sheet
 from auctionhouse.formats.sheets.writing.carry_over import carried_over
 from auctionhouse.formats.sheets.writing.editable import (
     Editable,
@@ -20,7 +20,7 @@ from auctionhouse.formats.sheets.writing.editable import (
     read_editable,
     round_columns,
 )
-from auctionhouse.formats.workbooks.grid import grid_of
+from auctionhouse.formats.workbooks.grid import Grid, grid_of
 from auctionhouse.market.bids import Effort, Sheet
 from auctionhouse.market.limits import MAX_PERIODS
 from auctionhouse.market.reasons import obstacles
@@ -187,21 +187,20 @@ def of_cells(draft: Draft, terms: Terms, mark: DecimalMark | None = None) -> Pre
     return Preview(draft, read, terms, doubts={} if mark else _doubts(draft, read))
 
 
-def of_file(draft: Draft, data: bytes, terms: Terms, answers: Answers) -> Preview:
+def of_grid(draft: Draft, grid: Grid, terms: Terms, answers: Answers) -> Preview:
     """Raises InvalidInput when the file holds no table to correct."""
-    if is_json(data):
-        reading = read_json_sheet(data, terms, effort=answers.effort)
-        read, about_file = editable_sheet(reading.sheet, terms, answers.effort), list(reading.warnings)
-    else:
-        read = read_editable(read_bid_grid(data), terms, answers)
-        about_file = [each for each in read.warnings if each.of_file]
-    draft = replace(
-        draft,
-        effort=answers.effort,
-        reminders=_reminders(read, terms, answers.effort),
-        warnings=[each.message for each in about_file[:_MOST_WARNINGS]],
-    )
+    read = read_editable(grid, terms, answers)
+    about_file = [each.message for each in read.warnings if each.of_file]
+    reminders = _reminders(read, terms, answers.effort)
+    draft = replace(draft, effort=answers.effort, reminders=reminders, warnings=about_file[:_MOST_WARNINGS])
     return Preview(draft, read, terms, from_file=True)
+
+
+def of_json(draft: Draft, data: bytes, terms: Terms, effort: Effort) -> Preview:
+    reading = read_json_sheet(data, terms, effort=effort)
+    warnings = [each.message for each in reading.warnings[:_MOST_WARNINGS]]
+    draft = replace(draft, effort=effort, reminders=[], warnings=warnings)
+    return Preview(draft, editable_sheet(reading.sheet, terms, effort), terms, from_file=True)
 
 
 def of_earlier_sheet(draft: Draft, sheet: Sheet, earlier: Terms, terms: Terms) -> Preview:

@@ -12,11 +12,12 @@ from auctionhouse.house.bidding.earlier import earlier_sheets
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
 from auctionhouse.web.pages.bidder import preview as previews
 from auctionhouse.web.pages.bidder.draft import Draft
-from auctionhouse.web.pages.bidder.efforts import usual_effort
+from auctionhouse.web.pages.bidder.efforts import period_of_teams, usual_effort
 from auctionhouse.web.pages.bidder.own_jobs import stored_sheet, stored_version
 from auctionhouse.web.pages.bidder.sheet_downloads import sheet_file
 from auctionhouse.web.pages.bidder.sheet_editing import Editing, edited
 from auctionhouse.web.pages.bidder.shown_numbers import typed_cells
+from auctionhouse.web.pages.common.reading_page import Asking, show_table
 from auctionhouse.web.plumbing.files import tables_file
 from auctionhouse.web.plumbing.forms import whole_number
 from auctionhouse.web.plumbing.paging import slice_of
@@ -48,7 +49,10 @@ def open_editor(visit: Visit) -> Response:
 def use_editor(visit: Visit) -> Response:
     form, terms = visit.form, bidding.bidding_terms(*visit.of_round)
     before = Draft.unpacked(visit)
-    editing = edited(before.with_cells(typed_cells(form.all("cell"), before, terms)), form, terms)
+    editing = edited(before.with_cells(typed_cells(form.all("cell"), before, terms)), visit, terms)
+    if isinstance(editing, Asking):
+        outcome = "The file's rows then replace those in the editor." if before.rows else ""
+        return show_table(visit, editing, period=period_of_teams(terms), outcome=outcome)
     preview = editing.preview
     is_as_shown = (preview.draft.rows, preview.draft.effort) == (before.rows, before.effort)
     preview.draft = replace(preview.draft, edited=before.edited or editing.loaded or not is_as_shown)
@@ -118,10 +122,10 @@ def _show(visit: Visit, editing: Editing, status: int = 200) -> Response:
         round=visit.round(),
         packed=replace(draft, shown=list(page.items), following=following).packed(visit),
         columns=preview.columns,
-        period=next((column.period for column in preview.columns if column.resource and column.period), ""),
+        period=period_of_teams(preview.terms),
         effort=draft.effort,
         is_reinterpreted=editing.is_reinterpreted,
-        upload="",
+        upload=editing.upload,
         headings=draft.columns,
         empty_columns=preview.empty_columns(),
         unknown_periods=preview.unknown_periods(),

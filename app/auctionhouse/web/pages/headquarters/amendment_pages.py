@@ -33,7 +33,7 @@ def start_amendment(visit: Visit) -> Response:
 @pages.post("/rounds/{id}/amend", HEADQUARTERS, holds_work=True)
 def amend(visit: Visit) -> Response:
     view = visit.round()
-    editing = edited(_posted(visit, view), visit.form, is_frozen=True)
+    editing = edited(_posted(visit, view), visit, is_frozen=True)
     if not editing.wants_saving:
         return show_form(visit, "headquarters/amend", editing, **_facts(visit, view))
     try:
@@ -50,7 +50,9 @@ def amend(visit: Visit) -> Response:
         round=view,
         preview=preview,
         is_overtaken=visit.form["basis"] != preview.terms_digest,
-        carried=[field for field in visit.form.fields if field[0] not in ("csrf", "commit", "basis")],
+        carried=[
+            field for field in visit.form.fields if field[0] not in ("csrf", "commit", "basis", "upload")
+        ],
     )
 
 

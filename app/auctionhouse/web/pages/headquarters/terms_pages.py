@@ -54,7 +54,7 @@ def change_terms(visit: Visit) -> Response:
 
 
 def _save(visit: Visit, store: Callable[[dict[str, Any]], RoundView], draft: RoundView | None) -> Response:
-    editing = edited(TermsForm.posted(visit.form), visit.form)
+    editing = edited(TermsForm.posted(visit.form), visit)
     if not editing.wants_saving:
         return _show(visit, editing, draft=draft)
     try:
