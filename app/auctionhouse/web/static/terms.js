@@ -61,6 +61,6 @@ grid.addEventListener("paste", (event) => {
 // site.js has by then emptied the field of a file that is too large.
 form.addEventListener("change", ({ target }) => target.files?.length && send("load"));
 
-if ("untouched" in form.dataset && form.elements.zone) useLocalZone();
+if ("untouched" in form.dataset && form.elements.zone?.value === "UTC") useLocalZone();
 document.getElementById("resources").addEventListener("change", suggestResources);
 document.getElementById("time-out")?.addEventListener("input", keepPercentageWithItsAnswer);

@@ -86,9 +86,10 @@ def test_a_change_is_previewed_before_it_can_be_submitted(desk):
 
 def test_all_faults_are_marked_and_can_be_mended_in_place(desk):
     page = desk.upload(b"Our bids\n\njob,bid,dev,test\nportal,lots,50,2\ntariff,9000.5,-30,\nTotal,1,1,1\n")
+    page = page.press("Read it like this")
     assert page.status == 422 and not page.offers("Submit")
-    assert page.invalid == ["bid, row 4", "dev, row 5", "job, row 6"] and "bid (cell B4)" in page.text
-    assert desk.submit(page.press("Remove row 6", {"bid, row 4": "25000", "dev, row 5": "30"})) == ROWS
+    assert page.invalid == ["bid, row 4", "dev, row 5"] and "bid (cell B4)" in page.text
+    assert desk.submit(page.press("Check the rows", {"bid, row 4": "25000", "dev, row 5": "30"})) == ROWS
 
 
 @pytest.mark.parametrize(("button", "bid"), [("A point", "1500.00"), ("A comma", "1.50")])
@@ -97,12 +98,6 @@ def test_an_ambiguous_amount_is_never_guessed(desk, button, bid):
     for still_open in (page, page.press("Check the rows"), page.press("Check the rows", commit="submit")):
         assert still_open.invalid == ["bid, row 2"] and desk.stored() == []
     assert desk.submit(page.press(button))[0][1] == bid
-
-
-def test_unknown_columns_are_renamed_or_left_out(desk):
-    page = desk.upload(b"job,bid,dev,tset,owner\nportal,25000,50,2,x\ntariff,9000.5,30,,y\n")
-    assert "already holds values" in page.press("Check the rows", move=["3", "leave out"]).text
-    assert desk.submit(page.press("Check the rows", move=["4", "leave out"])) == ROWS
 
 
 def test_a_fault_of_the_file_does_not_vanish_with_the_file(desk):
@@ -118,12 +113,13 @@ def test_a_scale_in_the_title_is_not_forgotten_either(desk):
     assert 'says "kEUR"' in page.text and not page.offers("Submit")
 
 
-def test_warnings_stay_in_view_until_the_sheet_is_submitted(desk):
+def test_a_warning_about_the_cells_stays_until_they_are_changed(desk):
     rows = [["job", "bid", "dev"], ["portal", 5, 1], ["Portal", Fancy(7, struck=True), 2]]
     page = desk.upload(xlsx(Tab(rows)))
-    assert "This row has struck-out text" in page.text and "Every value could be read" not in page.text
+    page = page.press("Read it like this", {"Row 3": "use"})
+    assert "differ only in case" in page.text and "Every value could be read" not in page.text
     page = page.press("Check the rows")
-    assert '"Portal" in row 3. Delete' in page.text and "differ only in case" in page.text
+    assert "differ only in case" in page.text
     assert "differ only in case" not in page.press("Check the rows", {"job, row 3": "app"}).text
     assert len(desk.submit(page)) == 2
     assert "before you submit" not in desk.editor().press("Check the rows").text
@@ -131,8 +127,7 @@ def test_warnings_stay_in_view_until_the_sheet_is_submitted(desk):
 
 def test_another_column_can_become_the_reference(desk, firm):
     page = desk.upload(b"job,bid,dev,SAP element\nportal,5,1,P-0417\n")
-    assert '<option value="6">Use it as reference' in page.response.text
-    desk.submit(page.press("Check the rows", move=["6"]))
+    desk.submit(page.press("Read it like this", **{"read:column:3": "reference"}))
     assert firm.get("motor", desk.id, "/bids/mine").json()["jobs"][0]["reference"] == "P-0417"
     assert "P-0417" in desk.user.get(f"/rounds/{desk.id}/bids.csv").response.text
 
@@ -225,7 +220,7 @@ def test_rows_that_cannot_win_are_flagged_but_allowed(firm):
 
 def test_a_priority_round_asks_for_costs(firm):
     desk = Desk(firm, mechanism="priority")
-    page = desk.upload().press("Check the rows")
+    page = desk.upload().press("Read it like this").press("Check the rows")
     assert page.invalid == ["cost, row 2", "cost, row 3"]
     assert desk.submit(page.press("Check the rows", {"cost, row 2": "5", "cost, row 3": "6"})) == ROWS
 
@@ -273,7 +268,7 @@ def test_text_that_utf_8_cannot_hold_is_a_fault_like_any_other(desk):
     assert "bid, row 3" in desk.upload(saved.getvalue()).invalid
 
 
-@pytest.mark.parametrize("file", [b"%PDF-1.7", b"", b"just words", b'{"jobs": 1}', None])
+@pytest.mark.parametrize("file", [b"%PDF-1.7", b"", b'{"jobs": 1}', None])
 def test_a_bad_upload_keeps_the_rows(desk, file):
     page = desk.upload().press("Read the file", {"dev, row 3": "31"}, file=file)
     assert page.status == 422 and page.values("dev, row 3") == ["31"]

@@ -61,6 +61,7 @@ def test_what_the_new_round_lacks_is_marked_and_can_be_mapped(sqlite_firm):
     assert (
         page.values("host, row 3") == ["3"] and page.invalid == ["due, row 2"] and not page.offers("Submit")
     )
+    assert "already holds values" in page.press("Check the rows", move=["3"]).text
     page.press("Check the rows", move=["4"], now=["H1 28"]).press("Submit the sheet")
     core, app = firm.get("motor", new, "/bids/mine").json()["jobs"]
     assert (core["due"], core["reference"], app["demand"]) == ("H1 28", "007", {"dev": "2", "cloud": "3"})

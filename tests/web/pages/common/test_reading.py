@@ -68,6 +68,12 @@ def test_a_file_that_raised_no_question_can_be_read_in_another_way(desk):
     assert desk.submit(page) == [("tariff", "9000.50", {"test": "30"})]
 
 
+def test_a_warning_about_the_file_stays_in_view_until_the_sheet_is_submitted(desk):
+    page = desk.upload(b"Zurich branch (CHF business)\n" + CSV).press("Check the rows")
+    assert "CHF business" in page.text and desk.submit(page) == ROWS
+    assert "CHF business" not in desk.editor().text
+
+
 def test_declining_a_file_keeps_what_was_typed(desk):
     page = desk.upload().press("Read the file", {"dev, row 3": "31"}, file=xlsx(Tab(OWN)))
     page = page.press("Do not use this file")

@@ -1,5 +1,6 @@
 import pytest
 
+from auctionhouse.formats.sheets.capacities.layout import PERIOD
 from tests.support import planned_year
 from tests.web.visitor import Visitor
 
@@ -48,10 +49,12 @@ def test_a_colleagues_amendment_is_never_undone_unseen(firm, round_id, form):
 def test_a_sheet_amends_figures_but_adds_nothing(form):
     for text, refusal in (
         ("Team\tQ4\nops\t5", "Q4, ops"),
-        ("Team\tWinter\ndev\t5", "a period?"),
+        ("Team\tWinter\ndev\t5", "Winter"),
         ("Team\tSummer (hours)\ndev\t5", "hours"),
     ):
         page = form.press("Load into the grid", pasted=text)
+        if page.offers("Read it like this"):
+            page = page.press("Read it like this", **{"read:column:1": PERIOD})
         assert page.status == 422 and refusal in page.text.partition("Nothing was loaded")[2][:200]
     preview = form.press("Load into the grid", pasted="Team\tSummer\ntest\t6").press(PREVIEW, reason="More.")
     assert "After Capacity of test in Summer 5 days 6 days Reason" in preview.text

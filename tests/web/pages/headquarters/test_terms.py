@@ -56,6 +56,8 @@ def test_every_term_can_be_set(firm, hq):
         "closes_at": "2099-07-01T21:00:00Z",
     }
     assert "No account can bid for marine" in page.text
+    again = hq.get(f"{page.path}/terms")
+    assert again.values("zone") + again.values("closes_at") == ["America/New_York", "2099-07-01T17:00"]
     assert "Honest bids are then no longer best" in form.text
 
 

@@ -89,7 +89,7 @@ def _loaded(draft: Draft, upload: Upload, must_ask: bool, visit: Visit, terms: T
         return Editing(previews.of_json(draft, upload.data, terms, upload.answers.effort), loaded=True)
     grid = read_bid_grid(upload.data)
     overview = bid_overview(grid, terms, upload.answers)
-    if must_ask or overview.has_questions:
+    if must_ask or reading_page.has_open_questions(upload, overview):
         return Asking(upload, overview)
     try:
         preview = previews.of_grid(draft, grid, terms, upload.answers)

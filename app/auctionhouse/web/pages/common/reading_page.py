@@ -56,6 +56,13 @@ def answered(visit: Visit) -> tuple[Upload, bool]:
     return Upload(upload.data, replace(answers, columns=columns, rows=rows)), False
 
 
+def has_open_questions(upload: Upload, overview: Overview) -> bool:
+    """Once the columns are answered, what the table as a whole lacks can be typed in afterwards."""
+    if upload.answers.columns:
+        return replace(overview, questions=[]).has_questions
+    return overview.has_questions
+
+
 def show_table(visit: Visit, asking: Asking, **facts: Any) -> Response:
     held = [
         (name, value)

@@ -74,4 +74,6 @@ def _amendment(form: TermsForm, view: RoundView) -> dict[str, Any]:
     shown = view.closes_at and view.closes_at.replace(microsecond=0)
     if document["closes_at"] and datetime.fromisoformat(document["closes_at"]) == shown:
         del amendment["closes_at"]
+    elif document["closes_at"]:
+        amendment["zone"] = document["zone"]
     return amendment

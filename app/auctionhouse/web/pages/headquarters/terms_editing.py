@@ -117,7 +117,7 @@ def _loaded(form: TermsForm, upload: Upload, must_ask: bool, *, is_frozen: bool)
     form = replace(form, grid=form.grid.tidied())
     terms = _terms_so_far(form.grid, form.settings)
     overview = capacity_overview(read_capacity_grid(upload.data), terms, upload.answers)
-    if must_ask or overview.has_questions:
+    if must_ask or reading_page.has_open_questions(upload, overview):
         return Editing(form, asking=Asking(upload, overview))
     try:
         sheet = read_capacities(upload.data, terms, upload.answers)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -64,7 +64,7 @@ class TermsForm:
             for bidder, quota in view.quotas.items()
             for resource, quantity in quota.items()
         ]
-        return cls(_settings_of(view), ResourceGrid.of_round(view), view.bidders, quotas)
+        return cls(_settings_of(view, view.zone or "UTC"), ResourceGrid.of_round(view), view.bidders, quotas)
 
     @classmethod
     def posted(cls, form: Form) -> "TermsForm":
@@ -86,6 +86,8 @@ class TermsForm:
         document |= {name: faults.read(self._moment, self.settings[name], name) for name in _TIMES}
         document["max_gap"] = faults.read(self._max_gap, self.settings["mechanism"], "max_gap")
         document |= {"periods": self.grid.periods, "resources": self.grid.resources(faults)}
+        if document["closes_at"]:
+            document["zone"] = self.settings["zone"]
         document["bidders"] = self.bidders
         document["quotas"] = self._quotas(faults)
         gather_terms(document, faults, service=True)
@@ -170,15 +172,16 @@ class TermsForm:
         return gap_question.gap_of(self.settings)
 
 
-def _settings_of(terms: Terms | RoundView) -> dict[str, str]:
+def _settings_of(terms: Terms | RoundView, zone: str = "UTC") -> dict[str, str]:
     settings = {name: getattr(terms, name) for name in _TEXTS}
-    settings |= {"zone": "UTC", "decimals": str(terms.decimals)}
+    settings |= {"zone": zone, "decimals": str(terms.decimals)}
     settings |= gap_question.fields_of(terms.max_gap)
     for name in _SPANS:
         settings |= time_spans.fields_of(name, getattr(terms, name))
     for name in _TIMES:
         moment: datetime | None = getattr(terms, name)
-        settings[name] = f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}".removesuffix(":00") if moment else ""
+        written = f"{moment.astimezone(time_zone(zone)):%Y-%m-%dT%H:%M:%S}" if moment else ""
+        settings[name] = written.removesuffix(":00")
     return settings
 
 
