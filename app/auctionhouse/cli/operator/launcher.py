@@ -5,7 +5,6 @@ import logging
 import os
 import signal
 import socket
-import sys
 import threading
 from collections.abc import Callable
 from typing import NoReturn
@@ -47,8 +46,6 @@ def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     # A sheet is thousands of short-lived objects, and the modules never become garbage.
     gc.freeze()
     gc.set_threshold(20_000)
-    # A request gives up the interpreter's lock at every query, and must get it back from one that computes.
-    sys.setswitchinterval(0.001)
     threads = [threading.Thread(target=supervised, args=(part,)) for part in parts]
     for thread in threads:
         thread.start()
