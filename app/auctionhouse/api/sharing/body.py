@@ -5,7 +5,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive
 
 # A form is parsed on the event loop, which attends to other requests only between two pieces.
-_PIECE = 16 * 1024
+_PIECE = 32 * 1024
 
 
 class Body:

@@ -7,6 +7,7 @@ body is large, or it turns out to read much (see `formats/allowance.py`), it run
 the parties take turns as well. So a small request waits for no large one, not even for its party's own.
 """
 
+import sys
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
@@ -35,6 +36,9 @@ PATIENCE_SECONDS = 30  # for a turn; our clients give up on an answer after 60
 
 # Refusing at once would let a party that ignores Retry-After keep the server busy with refusals.
 _REFUSAL_DELAY_SECONDS = 1
+_PARTIES_IN_A_RUSH = 10
+_QUICK_SWITCH_SECONDS = 0.001
+_USUAL_SWITCH_SECONDS = 0.005
 _TRANSFER_SECONDS = 300
 _READING_SECONDS = 120
 _ANSWER_PIECE = 256 * 1024
@@ -95,6 +99,7 @@ class FairShare:
             await _arrival(body, allowance.SMALL_REQUEST)
             allowance.spend(len(body.content))
             async with self._small.turn(party, PATIENCE_SECONDS):
+                _set_switch_interval(self._small.parties_served)
                 await app(scope, replayed(body.content), send)
 
     async def _serve_large(self, party: str, scope: Scope, body: Body, send: Send, give_up_at: float) -> None:
@@ -130,6 +135,15 @@ class FairShare:
             if process.is_alive:
                 return process
         return ReadingProcess(self._make_app, self._settings)
+
+
+def _set_switch_interval(parties: int) -> None:
+    """Sets how long a thread waits to get the interpreter's lock back from one that only computes.
+
+    A request gives that lock up at each of its many queries, so a rival that computes slows it down. In a
+    rush no single party counts for much, and quick switching would cost throughput.
+    """
+    sys.setswitchinterval(_QUICK_SWITCH_SECONDS if parties < _PARTIES_IN_A_RUSH else _USUAL_SWITCH_SECONDS)
 
 
 async def _arrival(body: Body, enough: int | None = None) -> None:

@@ -26,6 +26,11 @@ class Turns:
         self._running: Counter[str] = Counter()
         self._lines: dict[str, deque[Future[None]]] = {}  # the one to be served next comes first
 
+    @property
+    def parties_served(self) -> int:
+        """How many have a turn just now."""
+        return len(self._running)
+
     @asynccontextmanager
     async def turn(self, party: str, patience: float) -> AsyncIterator[None]:
         """Raises `Throttled` if the turn has not come after `patience` seconds."""

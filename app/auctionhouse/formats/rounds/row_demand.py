@@ -8,7 +8,7 @@ from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.faults import Faults, choices, quoted, shown
 from auctionhouse.formats.names import clean_name
 from auctionhouse.formats.numbers import read_quantity
-from auctionhouse.market.amounts import quantity_text
+from auctionhouse.market.amounts import QUANTITY_SCALE, quantity_text
 from auctionhouse.market.bids import Effort, Row, spread
 from auctionhouse.market.terms import Terms
 
@@ -45,13 +45,20 @@ class DemandWriter:
         return written
 
 
+def _quantity_of(text: str) -> int:
+    # Short whole numbers are most of a sheet, and need none of the checks.
+    if len(text) < 10 and text.isdigit() and text.isascii():
+        return int(text) * QUANTITY_SCALE
+    return read_quantity(text)
+
+
 class DemandReader:
     def __init__(self, terms: Terms, faults: Faults, effort: Effort) -> None:
         self._terms = terms
         self._faults = faults
         self._effort = effort
         self._positions = {resource.name: at for at, resource in enumerate(terms.resources)}
-        self._read_text = lru_cache(_MOST_REMEMBERED)(read_quantity)
+        self._read_text = lru_cache(_MOST_REMEMBERED)(_quantity_of)
 
     def read(self, number: int, given: object, duration: int | None, *, may_be_empty: bool) -> Demand:
         """`duration` is None where the row leaves it out."""
@@ -64,7 +71,7 @@ class DemandReader:
             demand = given.by_position
         else:
             demand, lists = self._quantities(number, given or {})
-        duration = self._duration(number, lists, duration)
+        duration = self._duration(number, lists, duration) if lists else duration or 1
         if self._effort == "total" and duration > 1:
             for position, total in demand.items():
                 if position not in lists and self._terms.resources[position].per_period:

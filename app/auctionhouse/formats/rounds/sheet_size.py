@@ -12,6 +12,8 @@ from auctionhouse.market.terms import Terms
 
 def refuse_oversized_sheet(sheet: Sheet, terms: Terms) -> None:
     """For a sheet that was read without a fault."""
+    if _is_plainly_small(sheet, terms):
+        return
     _refuse_long_links(sheet)
     of_demand = [demand_entries(row, terms) for row in sheet]
     of_links = link_entries(sheet, terms)
@@ -24,6 +26,12 @@ def refuse_oversized_sheet(sheet: Sheet, terms: Terms) -> None:
         cause = _demand_as_cause(of_demand, sheet, terms)
     limit = f"A sheet may have at most {MAX_ENTRIES:,} entries, and this one has {total:,}."
     raise InvalidInput(Fault(f"{limit} {cause}", field="jobs"))
+
+
+def _is_plainly_small(sheet: Sheet, terms: Terms) -> bool:
+    most_candidates = len(sheet) * max(len(terms.periods), 1)
+    has_links = any(row.requires or row.after for row in sheet)
+    return not has_links and most_candidates * len(terms.capacities) <= MAX_ENTRIES
 
 
 def _refuse_long_links(sheet: Sheet) -> None:
