@@ -23,8 +23,8 @@ from auctionhouse.solver import Engine, Stop
 from auctionhouse.trust import figures
 from auctionhouse.trust.documents import JobName, Usage
 
-# The schedule leaves time to check the solves. Publishing takes up to twice as long as loading the round.
-_CLOSING_PER_LOADING = 2
+# The schedule leaves time to check the solves. Publishing can take several times as long as loading.
+_CLOSING_PER_LOADING = 4
 _LONGEST_CLOSING_PART = 1 / 4  # of the time limit
 
 
