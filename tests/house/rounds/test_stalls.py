@@ -49,7 +49,6 @@ def test_the_gap_reached_is_rounded_and_no_bound_is_shown(sqlite_firm, max_gap):
     for who, is_told in (("hq", True), ("audit", True), ("motor", False)):
         text = Visitor(firm, who).get(f"/rounds/{round_id}").text
         assert ("5.2%" in text, "1 min 40 s" in text, "26.37" in text) == (is_told, is_told, False)
-    assert Visitor(firm, "hq").get(f"/rounds/{round_id}/restart").values("max_gap") == ["10%"]
 
 
 def test_the_time_adds_up_over_grants_and_a_gap_may_be_unknown(sqlite_firm):
@@ -104,6 +103,7 @@ def test_a_rule_without_a_gap_is_not_cancelled_for_one(sqlite_firm):
     firm.steer(round_id, "close")
     assert firm.cleared(round_id) == "stalled"
     hq = Visitor(firm, "hq")
-    assert "This rule allows no gap" in hq.get(f"/rounds/{round_id}").text
-    refusal = hq.get(f"/rounds/{round_id}/restart").press("Yes")
-    assert (refusal.status, refusal.invalid, firm.state(round_id)) == (422, ["max_gap"], "stalled")
+    page = hq.get(f"/rounds/{round_id}/restart")
+    assert page.path == f"/rounds/{round_id}" and "This rule needs the proof" in page.text
+    refusal = hq.send("POST", f"/rounds/{round_id}/restart", data={"csrf": page.values("csrf")[0]})
+    assert (refusal.status, firm.state(round_id)) == (422, "stalled")

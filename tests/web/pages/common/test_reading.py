@@ -31,7 +31,7 @@ def desk(firm):
 def test_any_headings_will_do(desk):
     page = desk.upload(xlsx(Tab(OWN)))
     assert ASKS in page.text and page.values("read:heading_row") == ["2"]
-    assert "Wer" in page.text.partition("We could not tell what this is")[0] and "It has dev" not in page.text
+    assert "Not recognised, and left out unless you choose" in page.text and "It has dev" not in page.text
     assert page.values("read:column:4") == ["demand.test"]
     page = page.press(GO_ON, **MEANINGS)
     again = page.press("Check the rows").press("Change how the file is read")

@@ -67,13 +67,10 @@ def edited(draft: Draft, visit: Visit, terms: Terms) -> Editing | Asking:
         changed = _with_choices(changed, form, terms).without_empty_rows()
         is_reinterpreted = bool(changed.rows) and changed.effort != draft.effort
         if upload and (is_reinterpreted or action == "convert"):
-            # What the file's titles and headings warn of depends on what its figures are taken to mean.
             meant = _OTHER_EFFORT[changed.effort] if action == "convert" else changed.effort
             source = Upload.unpacked(visit).with_effort(meant)
-            warnings = previews.of_grid(
-                draft, read_bid_grid(source.data), terms, source.answers
-            ).draft.warnings
-            changed, upload = replace(changed, warnings=warnings), source.packed(visit)
+            changed = _with_warnings_of(source, changed, terms)
+            upload = source.packed(visit)
         if action == "convert":
             return Editing(_converted(changed, terms), pasted, upload)
     except InvalidInput as error:
@@ -96,6 +93,12 @@ def _loaded(draft: Draft, upload: Upload, must_ask: bool, visit: Visit, terms: T
     except InvalidInput as error:
         return Asking(upload, overview, error.faults)
     return Editing(preview, upload=upload.packed(visit) if upload.can_be_carried else "", loaded=True)
+
+
+def _with_warnings_of(upload: Upload, draft: Draft, terms: Terms) -> Draft:
+    """What a file's titles and headings warn of depends on what its figures are taken to mean."""
+    read_again = previews.of_grid(draft, read_bid_grid(upload.data), terms, upload.answers)
+    return replace(draft, warnings=read_again.draft.warnings)
 
 
 def _with_choices(draft: Draft, form: Form, terms: Terms) -> Draft:

@@ -93,9 +93,9 @@ def _column_questions(overview: Overview) -> dict[str, list[ShownColumn]]:
         if not column.question.startswith(_UNKNOWN_HEADING):
             question = column.question
         elif column.use == LEAVE_OUT:
-            question = "We could not tell what this is. It is left out unless you choose."
+            question = "Not recognised, and left out unless you choose a use."
         else:
-            question = "We guessed what this is."
+            question = "Only guessed. Check the use below."
         if question:
             questions.setdefault(question, []).append(column)
     return questions

@@ -13,6 +13,7 @@ from auctionhouse.house.rounds import service as rounds
 from auctionhouse.house.rounds.lifecycle import CANCELLABLE
 from auctionhouse.house.rounds.records import State
 from auctionhouse.house.views import RoundOverview
+from auctionhouse.market.mechanisms import MECHANISMS
 from auctionhouse.web.pages.headquarters import gap_question
 from auctionhouse.web.plumbing.routing import HEADQUARTERS, Pages
 from auctionhouse.web.plumbing.visit import Visit
@@ -55,7 +56,7 @@ def remind(visit: Visit) -> Response:
 @pages.get("/rounds/{id}/restart", HEADQUARTERS)
 def ask_to_start_again(visit: Visit) -> Response:
     view = visit.round()
-    if view.state != "stalled":
+    if view.state != "stalled" or "max_gap" in MECHANISMS[view.mechanism].refusals:
         return visit.back_to_round()
     return visit.show("headquarters/restart", round=view)
 
