@@ -21,7 +21,7 @@ def test_a_total_is_spread_over_the_job(service, tmp_path):
     spread = "portal 5.00 3 33.3333; 33.3333; 33.3334 9"
     assert spread in command("check", round_id, sheet, "--effort", "total").lines
     assert command("submit", round_id, sheet, "--effort", "total", "--out", tmp_path / "receipt").code == 0
-    assert spread in command("show", round_id).lines
+    assert "portal 5.00 3 9 33.3333; 33.3333; 33.3334" in command("show", round_id).lines
 
     client.submit(
         round_id, [{"job": "portal", "bid": 5, "duration": 3, "demand": {"dev": 90}}], effort="total"
