@@ -96,5 +96,6 @@ def test_a_link_may_name_a_reference_unless_a_job_has_that_name_or_two_share_it(
     head = b"ID,job,option,bid,dev,after\n"
     rows = b"7,feed,a,5,1\n7,feed,b,6,2\nfeed,core,,8,4\nP-3,app,,9,1,7; feed\n,shop,,3,1,P-3; core\n"
     assert [row.after for row in read_upload(head + rows, TERMS).sheet[3:]] == [("feed",), ("app", "core")]
+    assert read_upload(head + rows + b',desk,,50,1,"7, P-3"', TERMS).sheet[-1].after == ("feed", "app")
     [fault] = faults_of(read_upload, head + rows + b"P-3,other,,40,1\n", TERMS)
     assert fault.cell == "F6" and "several jobs: app, other" in fault.message

@@ -36,6 +36,7 @@ def headed(heading):
         *["Total effort", "Days in total", "Gesamtaufwand in Tagen", "Effort for the whole project"],
         *["Person-days per week", "Monthly effort", "Aufwand pro Monat", "Annual demand (days)", "days/year"],
         *["Motor 2027, FTEs", "Sizing in story points", "Motor (person-months)", "Team needs in hours"],
+        *["Number of people", "Effort in %", "Days for the full year"],
         "What the motor insurance business unit would like the IT teams to do next year, in hours",
     ],
 )
@@ -63,6 +64,12 @@ def test_other_titles_raise_no_alarm(title):
 def test_a_heading_with_a_total_or_a_yearly_figure_is_quoted(heading):
     [warning] = warnings(headed(heading), QUARTERS)
     assert f'"{heading}", but "dev" was read in days in each quarter' in warning
+
+
+def test_a_rate_or_a_total_above_a_heading_is_quoted():
+    for words in ("per month", "Total"):
+        [warning] = warnings(pasted([None, None, words], [*HEAD, "duration"], ["App", 5, 9, 1, 2]), QUARTERS)
+        assert f'C1 says "{words}", but "dev" was read' in warning
 
 
 def test_what_the_heading_says_is_held_against_the_chosen_effort():
@@ -125,7 +132,7 @@ def test_footers_are_left_out_with_a_note_and_sections_with_a_warning(write):
         jobs_in(write(Tab([HEAD, *JOBS, ["* before tax"], [], ["Draft"], [None, None, None, None, "v2"]])))
         == JOBS
     )
-    rows = [HEAD, ["Core"], *JOBS[:2], [], ["Later"], JOBS[2], ["Shop"], [], ["Checked by", "Kim"]]
+    rows = [HEAD, ["Core"], *JOBS[:2], [], ["Later", "-", 0], JOBS[2], ["Shop"], [], ["Checked by", "Kim"]]
     reading = read_upload(write(Tab(rows)), TERMS)
     [warning] = reading.warnings
     assert reading.row_numbers == (3, 4, 7)

@@ -19,7 +19,7 @@ from auctionhouse.formats.sheets.checks.titles import check_titles
 from auctionhouse.formats.sheets.checks.totals import Line, Total, totals_by_formula, totals_by_value
 from auctionhouse.formats.sheets.checks.warnings import name_warnings, warn_of_marked_cells
 from auctionhouse.formats.sheets.checks.years import check_years
-from auctionhouse.formats.sheets.notation.link_cells import names_in
+from auctionhouse.formats.sheets.notation.link_cells import names_in, split_references
 from auctionhouse.formats.sheets.structure.headings import LINK_COLUMNS, PERIOD_COLUMNS, Column, Headings
 from auctionhouse.formats.sheets.structure.layout import find_layout
 from auctionhouse.formats.sheets.structure.rows import leave_out, rows_above_headings
@@ -90,6 +90,9 @@ class Attempt:
         self._faulty: set[tuple[int | None, str | None]] = set()
         self._names = {row: shown_at(layout.table, row, self.places.get("job")) for row in layout.rows}
         self.jobs = set(map(trimmed, self._names.values())) - {""}
+        self._references = {
+            trimmed(shown_at(layout.table, row, self.places.get("reference"))) for row in layout.rows
+        }
         as_meant = {row for row, name in self._names.items() if name.endswith(AS_MEANT)}
 
         layout.notes += self.numbers.settle_mark(layout)
@@ -128,7 +131,8 @@ class Attempt:
             name = self.headings.periods.named(cell)
             return None if trimmed(name) in ("-", "–", "—") and name not in self.terms.periods else name
         if column.name in LINK_COLUMNS:
-            return names_in(name_in(cell), self.jobs)
+            names = names_in(name_in(cell), self.jobs)
+            return split_references(names, self.jobs, self._references) if "," in cell.text else names
         return name_in(cell)
 
     def _number(self, row: int, at: int, cell: Cell, column: Column) -> Value:

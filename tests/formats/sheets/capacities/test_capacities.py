@@ -32,6 +32,7 @@ def values(sheet):
         [[None, "Q1", "Q2"], DEV, TEST],
         [[*row[1:], row[0]] for row in (HEADER, DEV, TEST)],
         [["Capacity plan, IT, draft, October"], ["Year", 2027], [], HEADER, DEV, [], TEST, ["Source: HR"]],
+        [["Resources"], ["Unit of the firm", "Q1", "Q2"], DEV, TEST],
         [["Team", 2027], [None, "Q1", "Q2"], DEV, TEST],
         [[*HEADER, "Total"], [*DEV, 200.5], [*TEST, 70], ["Total", 160, 110.5, 270.5]],
         [["No.", *HEADER, "Notes", "# head"], [1, *DEV, "new hires", 12], [2, *TEST]],
@@ -142,6 +143,7 @@ def test_what_may_not_be_meant_is_read_with_a_warning(tab, warning):
         ("Jul,Aug,Sep,Q3,Oct,Nov,Dec,Q4,H2", "Jul,Aug,Sep,Oct,Nov,Dec"),
         ("Q1,Q2,H1,Q3,Q4,H2,2027", "Q1,Q2,Q3,Q4"),
         ("Headcount,Marketing,Okt 27,Nov 27,Q4 total,Dez 27", "Okt 27,Nov 27,Dez 27"),
+        ("Jan,Feb,Mar,Jan-Mar", "Jan,Feb,Mar"),
         ("Jan,Feb,Total,Mar,Apr,Total", "Jan,Feb,Mar,Apr"),
         ("Q1 plan,Q1 actual,Q2 plan,Q2 actual", "Q1 plan,Q2 plan"),
         ("Phase 1,Phase 2,Budget 2027", "Phase 1,Phase 2"),
@@ -154,6 +156,23 @@ def test_the_periods_form_one_series(headings, periods):
     assert ",".join(sheet.periods) == periods
     [warning] = sheet.warnings
     assert all(f'"{other}"' in warning for other in {*headings.split(",")} - {*sheet.periods})
+
+
+@pytest.mark.parametrize(
+    "periods", ["Jan,Feb,Apr", "Q2,Q1,Q3", "Q1 2026,Q1 2027,Q2 2027", "Mar 27,Feb 27,Jan 27"]
+)
+def test_a_gap_in_the_periods_gets_a_warning(periods):
+    [warning] = read(f"Team,{periods}\nDev,1,2,4").warnings
+    assert "gap or are out of order" in warning
+
+
+def test_a_team_may_be_called_like_a_heading():
+    assert list(values(read(",Q1,Q2\nDev,1,2\nServices,3,4\nOps,5,6"))) == ["Dev", "Services", "Ops"]
+
+
+def test_a_rate_in_a_periods_heading_is_quoted():
+    [warning] = read("Team,Q1 (days per year)\nDev,900").warnings
+    assert "per year" in warning and "in each quarter" in warning
 
 
 def test_the_rounds_own_periods_choose_the_series():

@@ -13,6 +13,7 @@ from auctionhouse.formats.sheets.checks.totals import is_total_name, mentions_to
 from auctionhouse.formats.sheets.notation.periods import (
     CALENDAR,
     Periods,
+    are_evenly_spaced,
     kinds_of,
     names_of_dates,
     point_in_time,
@@ -101,7 +102,7 @@ def _meaning(heading: str) -> tuple[str, str]:
 def _refuse_transposed(layout: Layout, name_at: int) -> None:
     names = [layout.table.text(row, name_at) for row in layout.rows]
     names = [name for name in names if name and not is_total_name(name)]
-    are_periods = len(names) > 1 and all(kinds_of(name) & CALENDAR for name in names)
+    are_periods = len(names) > 1 and all(kinds_of(name) & CALENDAR and not name.isdigit() for name in names)
     if _meaning(layout.heading(name_at))[0] == "periods down" or (are_periods and not layout.header.score):
         raise InvalidInput(f"The periods run down this sheet. It needs {_SHAPE}: paste it transposed.")
 
@@ -242,6 +243,10 @@ class _Columns:
         series = self._series(places)
         for at in series:
             self._take(at, PERIOD)
+        if not are_evenly_spaced([self._titles[at] for at in series]):
+            names = listed([self._titles[at] for at in series])
+            layout.warnings.append(SheetWarning(f"These periods have a gap or are out of order: {names}."))
+            layout.column_questions |= dict.fromkeys(series, "Is this one of the round's periods?")
         others = [at for at in places if at not in series]
         numeric = [
             at for at in others if any(re.match(r"\W*\d", layout.table.text(row, at)) for row in layout.body)

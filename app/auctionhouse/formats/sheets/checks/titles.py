@@ -29,13 +29,13 @@ _ABOUT_MONEY = re.compile(rf"(?i)\b(?:{_MONEY})\b")
 _ABOUT_DEMAND = re.compile(rf"(?i)\b(?:{_DEMAND})\b|aufwand")
 _FILLER = re.compile(
     rf"(?i)\b(?:{_MONEY}|{_DEMAND}|{IN_ALL.pattern}|figures|angaben|alle?|tous|les|are|in|en|as|of|needed|required"
-    r"|planned|estimated|shown|stated|given)\b|[\W_]"
+    r"|number|planned|estimated|shown|stated|given)\b|[\W_]"
 )
 _ABOUT_ALL_BIDS = re.compile(rf"(?i)\W*(?:alle? |tous les )?(?:{_MONEY}|figures|angaben) (?:are )?(?:in|en) ")
 _ONE_FIGURE = re.compile(r"(?i)(?:\w+ )?(?:budget|cap|limit|target|turnover|umsatz|premiums?|rate)\b")
 _UNIT = re.compile(
     r"(?i)(?P<lead>\b(?:in|en) |[(\[]|\b(?:currency|währung|devise|units?|einheit) ?: ?)?"
-    r"(?P<unit>(?:(?:us|swiss|person|man|working|story|half)[ -])?(?:[^\W\d_]+\$?|[€$£¥]))"
+    r"(?P<unit>(?:(?:us|swiss|person|man|working|story|half)[ -])?(?:[^\W\d_]+\$?|[€$£¥%]))"
 )
 # As in "first quarter" and "HR", these seldom give a unit.
 _NO_UNIT = re.compile(r"(?i:year|quarter|month|week|day|sprint|jahr|quartal|monat|woche|tag|année)|HR|[A-Z]")
@@ -70,9 +70,11 @@ def check_titles(
         if refusal and title.place and title.may_refuse:
             faults.append(Fault(refusal, title.place[0], cell=cell_name(*title.place)))
         elif misread:
-            message = (
-                f"{source} says {quoted(title.text, _MAX_LENGTH)}, but {_how_read(misread, totals_read)}"
-            )
+            advice = "Convert the values if need be."
+            if totals_read is False and (IN_ALL.search(title.text) or rate_of(title.text) == "year"):
+                advice += " If they are for the whole job, choose total effort (effort=total)."
+            quotation = quoted(title.text, _MAX_LENGTH)
+            message = f"{source} says {quotation}, but {_how_read(misread, totals_read)}. {advice}"
             warnings.append(SheetWarning(message, of_file=True))
     layout.warnings += warnings[:_MOST_WARNINGS]
     return faults
@@ -109,10 +111,10 @@ def _title_at(layout: Layout, row: int, at: int, *, is_heading: bool) -> Title |
     last = min(layout.table.merged_across.get((row, at), at), MAX_GRID_COLUMNS)
     under = [place for place in range(at, last + 1) if place in layout.columns]
     over = [] if any(layout.columns[place].is_name for place in under) else under
+    # What heads a column that is not read speaks of that column, unless nothing stands under it.
+    is_of_unread_column = not under and any(at in layout.table.rows[each] for each in layout.rows[:20])
     if is_heading:
-        # The heading of a column that is not read speaks of that column, unless nothing stands under it.
-        is_apart = text.startswith("#") or any(at in layout.table.rows[each] for each in layout.rows[:20])
-        return Title(text, (row, at), over) if under or not is_apart else None
+        return None if is_of_unread_column or text.startswith("#") else Title(text, (row, at), over)
     # A number in the next cell belongs to the words, as in "Budget", 2, "million".
     neighbours = (cells.get(at - 1), cells.get(at + 1))
     before, after = (each.text[:20] if each and is_amount(each) else "" for each in neighbours)
@@ -120,7 +122,7 @@ def _title_at(layout: Layout, row: int, at: int, *, is_heading: bool) -> Title |
         return None
     text = f"{before} {text} {after}".strip()
     is_unit_of_column = row == layout.header.number - 1 and _says_only_units(text)
-    return Title(text, (row, at), over if is_unit_of_column else (), may_refuse=True)
+    return Title(text, (row, at), over if is_unit_of_column else (), may_refuse=not is_of_unread_column)
 
 
 def _judge(
@@ -136,7 +138,9 @@ def _judge(
     demand = [each for each in others if each.name.casefold() in text.casefold()]
     demand = demand or [each for each in others if each.resource or over]
 
-    scale = stated_scale(text, money[0].unit if money else "") or ("k" if over and text in ("k", "K") else "")
+    scale = stated_scale(text, money[0].unit if money else "") or (
+        "k" if over and money and text in ("k", "K") else ""
+    )
     if scale and not _is_scale_harmless(scale, layout, columns):
         rest = re.sub(rf"(?i){re.escape(scale)}", "", text)
         refusal = (
@@ -199,9 +203,10 @@ def _is_in_other_unit(column: Column, units: list[str], columns: Sequence[Column
         return False
     measure = measure_of(column.unit)
     unused = [unit for unit in units if not any(each.unit and each.allows(unit) for each in columns)]
-    if column.is_money or not measure or len(columns) == 1:
-        return bool(unused)
-    return any(measure_of(unit) == measure for unit in units)
+    # An unused unit may be that of a resource for which the round gives none.
+    if unused and (column.is_money or not measure or all(each.unit for each in columns)):
+        return True
+    return not column.is_money and any(measure_of(unit) == measure for unit in units)
 
 
 def _is_at_other_rate(column: Column, rate: str, totals_read: bool | None) -> bool:
@@ -240,7 +245,4 @@ def _how_read(columns: list[Column], totals_read: bool | None) -> str:
         f"{listed(names)} {'were' if len(names) > 1 else 'was'} read {reading}"
         for reading, names in islice(names_by_reading.items(), 3)
     ]
-    advice = "Convert the values if need be."
-    if totals_read is False and any(column.resource and column.period for column in columns):
-        advice += " If they are for the whole job, choose total effort (effort=total)."
-    return f"{', and '.join(clauses)}. {advice}"
+    return ", and ".join(clauses)

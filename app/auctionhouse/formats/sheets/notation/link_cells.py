@@ -27,6 +27,15 @@ def names_in(text: str, jobs: Container[str]) -> list[str]:
     return [name for name in names if name and (name not in _NONE or name in jobs)]
 
 
+def split_references(names: list[str], jobs: Container[str], references: Container[str]) -> list[str]:
+    """Commas will do between references, as in `P-1, P-2`."""
+    result = []
+    for name in names:
+        parts = [] if name in jobs or name in references else [trimmed(part) for part in name.split(",")]
+        result += parts if parts and all(part in references for part in parts) else [name]
+    return result
+
+
 def cell_of(names: Sequence[str], jobs: Container[str]) -> str:
     """One line that `names_in` reads as these names."""
     text = "; ".join(names)

@@ -139,9 +139,27 @@ def kinds_of(name: str) -> set[str]:
         return kinds
     if dates := _dates(name):
         return {"day" if date.day else "month" for date in dates}
-    if any(word in _MONTH_OF for word in words):
-        return {"month"}
+    if months := sum(word in _MONTH_OF for word in words):
+        return {"month" if months == 1 else "run of months"}
     return {" ".join(words)} if words and numbers else set()
+
+
+def are_evenly_spaced(names: Sequence[str]) -> bool:
+    """False if these are months or quarters, and one is missing or out of order."""
+    starts = []
+    for name in names:
+        months = [date for date in _dates(name) if date.day is None]
+        if quarter := _quarter(name):
+            starts.append((2000 + int(quarter[1]) if quarter[1] else None, 3 * int(quarter[0])))
+        elif len(months) == 1 and all("month" in kinds_of(each) for each in names):
+            starts.append((months[0].year, months[0].month))
+        else:
+            return True
+    steps = {
+        12 * (next_year - year) + next_month - month if year and next_year else (next_month - month) % 12
+        for (year, month), (next_year, next_month) in pairwise(starts)
+    }
+    return len(steps) < 2 and all(step > 0 for step in steps)
 
 
 def point_in_time(name: str) -> object:

@@ -17,6 +17,7 @@ _UNITS = {
         "quarter qtr quartal quartale trimestre",
         "year yr jahr jahre année",
         "fte vzä etp",
+        "headcount people",
         "sprint",
         "storypoint sp",
     ),
@@ -44,7 +45,11 @@ _LENGTHS = {
     "sprint": "sprint",
     "period": "period|periode|période",
 }
-_SHORT_RATES = {"year": r"p\. ?a\b\.?|pa(?=\)|$)", "quarter": r"p\. ?q\b\.?", "month": r"p\. ?m\b\.?"}
+_OTHER_RATES = {
+    "year": r"p\. ?a\b\.?|pa(?=[)\]]|$)|(?:for the )?(?:full|whole) year",
+    "quarter": r"p\. ?q\b\.?",
+    "month": r"p\. ?m\b\.?",
+}
 _ADJECTIVES = {
     "year": r"annual(?:ly)?|yearly|jährlich\w*",
     "quarter": "quarterly",
@@ -58,14 +63,14 @@ RATE = re.compile(
                 rf"(?P<per_{name}>(?:\b(?:per|pro|par|je|a|each|every|in each) |/ ?)(?:{words})\b)"
                 for name, words in _LENGTHS.items()
             ),
-            *(rf"(?P<short_{name}>\b(?:{words}))" for name, words in _SHORT_RATES.items()),
+            *(rf"(?P<other_{name}>\b(?:{words}))" for name, words in _OTHER_RATES.items()),
             *(rf"(?P<adjective_{name}>\b(?:{words})\b)" for name, words in _ADJECTIVES.items()),
         ]
     ),
     re.IGNORECASE,
 )
 IN_ALL = re.compile(
-    r"\b(?:(?:in )?totals?|in all(?=\W*$)|overall|cumulative|sum|summe|(?:ins)?gesamt\w*|totale"
+    r"\b(?:(?:in )?totals?|in all(?=\W*$)|overall|lifetime|cumulative|sum|summe|(?:ins)?gesamt\w*|totale"
     r"|(?:(?:for|over) the )?(?:whole|entire) (?:job|project|duration)|per (?:job|project))\b",
     re.IGNORECASE,
 )

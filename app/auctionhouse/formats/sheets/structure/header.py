@@ -81,9 +81,12 @@ class Header:
         has_only_units = all(measure_of(bare_unit(text)) or stated_scale(text) for text in own)
         for row in reversed([*self._upper, *rows] if has_only_units else rows):
             text = self._table.text(row, at)
-            for name in (f"{self._text(row - 1, at)} {text}".strip(), text) if text else ():
-                if self._headings.split(name)[0]:
-                    return self._with_unit(Heading(name, row), at)
+            together = f"{self._text(row - 1, at)} {text}".strip()
+            by_itself, with_group = (self._headings.split(name)[0] for name in (text, together))
+            if text and with_group and with_group != by_itself:
+                return self._with_unit(Heading(together, row), at)
+            if by_itself:
+                return self._with_unit(Heading(text, row), at)
         if has_only_units and self._upper and self._table.text(self._upper[0], at) and rows:
             rows = [*self._upper, *rows]
         if not rows:

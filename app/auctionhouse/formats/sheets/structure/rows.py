@@ -23,11 +23,16 @@ def choose_rows(layout: Layout, unknown: Sequence[int], *, keeps_all: bool) -> N
     job = next(iter(layout.places("job", "name")), None)
     layout.rows = [row for row in layout.body if answers.get(row) or not is_idle(table, row, readable, job)]
     leave_out(layout, [row for row in layout.rows if answers.get(row) is False], "unwanted by you")
-    if keeps_all:
-        return
+    if not keeps_all:
+        _leave_out_text(layout, set(unknown))
+
+
+def _leave_out_text(layout: Layout, unknown_places: set[int]) -> None:
+    table, answers = layout.table, layout.answers.rows
     numbers = {at for at, column in layout.columns.items() if not column.is_name}
+    # A team may have no capacity, but a job that neither bids nor needs anything is none.
+    may_be_nothing = numbers if layout.places("job") else set()
     telling = numbers | set(layout.places("option", *LINK_COLUMNS))
-    unknown_places = set(unknown)
 
     def has_figures(row: int) -> bool:
         cells = table.rows[row]
@@ -35,7 +40,8 @@ def choose_rows(layout: Layout, unknown: Sequence[int], *, keeps_all: bool) -> N
 
     def is_text_alone(row: int) -> bool:
         cells = table.rows[row]
-        return not any(at in telling or (at in unknown_places and is_figure(cells[at])) for at in cells)
+        filled = (at for at in cells if not (at in may_be_nothing and _NOTHING.fullmatch(cells[at].text)))
+        return not any(at in telling or (at in unknown_places and is_figure(cells[at])) for at in filled)
 
     # What follows the last figures after an empty row is a footer, such as "Prepared by" and a name.
     last = next((row for row in reversed(layout.rows) if has_figures(row)), None)

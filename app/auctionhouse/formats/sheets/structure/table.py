@@ -18,6 +18,7 @@ SURE = 2  # the score of a row that can only be the headings
 _MAX_TITLE_CELLS = 20_000
 _ROWS_TO_FIGURES = 3  # units or a section's name may stand between the headings and the first figures
 _AMOUNT = re.compile(r"\W*(?:[A-Z]{3} )?\d[\d\W]*(?: [A-Z]{3})?")
+_YEAR = re.compile(r"20\d\d")
 _DATE = re.compile(r"\d+[-/]\d[\d/-]*|\d+\.\d+\.\d{4}")
 
 # How many of the headings that one kind of sheet needs are among these texts.
@@ -135,20 +136,24 @@ def heading_row(table: Table, score: Score) -> HeadingRow:
     """The row with most known headings. Failing that, the widest row of words that has figures under it."""
     rows = sorted(table.rows)
     best = HeadingRow(0, 0)
-    best_rank = (0, 1)
+    best_width = 1
     cells_seen = 0
     for index, row in enumerate(rows[:MAX_TITLE_ROWS]):
         cells = table.rows[row].values()
         points = min(SURE, score(cell.text for cell in cells if cell.kind in ("text", "merged")))
         if points == SURE:
             return HeadingRow(row, SURE)
-        if (points, len(cells)) > best_rank:
-            following = rows[index + 1 : index + 1 + _ROWS_TO_FIGURES]
-            if points or (
-                not _has_figures(table, row) and any(_has_figures(table, each) for each in following)
-            ):
+        if len(cells) > 1 and (points, len(cells)) > (best.score, best_width):
+            if _has_figures(table, row):
+                # Years may be headings, but a team called "Services" under a row of headings is none.
+                are_years = all(_YEAR.fullmatch(cell.text) for cell in cells if is_figure(cell))
+                is_better = points > 0 and (are_years or not best.number or len(cells) > best_width + 1)
+            else:
+                following = rows[index + 1 : index + 1 + _ROWS_TO_FIGURES]
+                is_better = points > 0 or any(_has_figures(table, each) for each in following)
+            if is_better:
                 best = HeadingRow(row, points)
-                best_rank = (points, len(cells))
+                best_width = len(cells)
         cells_seen += len(cells)
         if cells_seen > _MAX_TITLE_CELLS:
             break
