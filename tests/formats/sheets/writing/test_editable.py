@@ -1,5 +1,6 @@
 from hypothesis import given
 
+from auctionhouse.formats.sheets.answers import Answers
 from auctionhouse.formats.sheets.uploads import read_grid
 from auctionhouse.formats.sheets.writing.editable import editable_sheet, read_editable
 from auctionhouse.formats.workbooks.grid import grid_of
@@ -7,7 +8,7 @@ from tests.formats.samples import HEADER, TERMS, sheets, xlsx
 
 
 def again(editable, mark=None):
-    return read_editable(grid_of([editable.columns, *editable.rows]), TERMS, mark)
+    return read_editable(grid_of([editable.columns, *editable.rows]), TERMS, Answers(decimal_mark=mark))
 
 
 def test_nothing_is_lost_and_a_cell_can_be_fixed_in_place():

@@ -34,7 +34,6 @@ from auctionhouse.formats.sheets.checks.warnings import warn_of_marked_cells
 from auctionhouse.formats.sheets.notation.periods import Periods
 from auctionhouse.formats.sheets.notation.scales import stated_scale
 from auctionhouse.formats.sheets.notation.units import RATE
-from auctionhouse.formats.sheets.notation.written_numbers import DecimalMark
 from auctionhouse.formats.sheets.structure.headings import Column, other_unit
 from auctionhouse.formats.sheets.structure.rows import leave_out, rows_above_headings
 from auctionhouse.formats.sheets.structure.table import heading_row
@@ -68,12 +67,8 @@ def read_capacity_grid(data: bytes) -> Grid:
     return read_grid(data, count_headings=count_capacity_headings)
 
 
-def read_capacities(
-    data: bytes, terms: Terms, answers: Answers | DecimalMark | None = NO_ANSWERS
-) -> CapacitySheet:
+def read_capacities(data: bytes, terms: Terms, answers: Answers = NO_ANSWERS) -> CapacitySheet:
     """`terms` give the currency, and any periods and units that the round has so far."""
-    if not isinstance(answers, Answers):
-        answers = Answers(decimal_mark=answers)
     attempt = CapacityAttempt(read_capacity_grid(data), terms, answers)
     if attempt.faults:
         raise InvalidInput(dict.fromkeys(attempt.faults))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from auctionhouse.errors import Fault, InvalidInput
-from auctionhouse.formats.sheets.answers import Answers, SheetWarning
+from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers, SheetWarning
 from auctionhouse.formats.sheets.checks.totals import Line, totals_by_value
 from auctionhouse.formats.sheets.checks.warnings import damaged_name, drifting_names
 from auctionhouse.formats.sheets.grid_sheet import AS_MEANT, Attempt, Reading
@@ -40,13 +40,11 @@ class Editable:
     warnings: tuple[SheetWarning, ...] = ()
 
 
-def read_editable(grid: Grid, terms: Terms, answers: Answers | DecimalMark | None = None) -> Editable:
+def read_editable(grid: Grid, terms: Terms, answers: Answers = NO_ANSWERS) -> Editable:
     """Cells that could be read are given as they were understood, and the others as they were written.
 
     Raises InvalidInput only when the grid holds no single table of bids, or too many rows.
     """
-    if not isinstance(answers, Answers):
-        answers = Answers(decimal_mark=answers)
     attempt = Attempt(grid, terms, answers)
     layout = attempt.layout
     if layout.questions:
