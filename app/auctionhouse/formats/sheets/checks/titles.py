@@ -15,9 +15,10 @@ from auctionhouse.formats.sheets.structure.headings import Column, is_remark, ot
 from auctionhouse.formats.sheets.structure.table import Layout, is_amount
 from auctionhouse.formats.workbooks.grid import MAX_GRID_COLUMNS, Place, cell_name
 
-_MAX_TEXTS = 1_200
+_MAX_TEXTS = 700  # the widest row of headings, and some titles
 _MAX_LENGTH = 300
 _MOST_WARNINGS = 20
+_MOST_UNITS = 4  # in one text
 _MONEY = (
     r"amounts?|bids?|values?|prices?|profits?|budget|currency|betr[aä]ge?|werte?|währung|montants?|devise"
 )
@@ -76,7 +77,9 @@ def check_titles(
             quotation = quoted(title.text, _MAX_LENGTH)
             message = f"{source} says {quotation}, but {_how_read(misread, totals_read)}. {advice}"
             warnings.append(SheetWarning(message, of_file=True))
-    layout.warnings += warnings[:_MOST_WARNINGS]
+        if len(faults) + len(warnings) >= _MOST_WARNINGS:
+            break
+    layout.warnings += warnings
     return faults
 
 
@@ -135,7 +138,8 @@ def _judge(
         text = re.sub(f"(?i){re.escape(column.name)}", " ", text, count=1)
     money = [each for each in columns if each.is_money]
     others = [each for each in columns if not each.is_money]
-    demand = [each for each in others if each.name.casefold() in text.casefold()]
+    folded = text.casefold()
+    demand = [each for each in others if each.name.casefold() in folded]
     demand = demand or [each for each in others if each.resource or over]
 
     scale = stated_scale(text, money[0].unit if money else "") or (
@@ -150,7 +154,7 @@ def _judge(
         return refusal if _says_only_units(rest) else "", money or demand
 
     units = units_in(text, is_over_a_column=bool(over))
-    misread = [each for each in (*money, *demand) if _is_in_other_unit(each, units, columns)]
+    misread = _in_other_units([*money, *demand], units, columns)
     if misread and over and len(units[0]) > 2 and not RATE.search(text):
         return other_unit("cell above the heading", units[0], misread[0]), misread
 
@@ -189,7 +193,7 @@ def units_in(text: str, *, is_over_a_column: bool = False) -> list[str]:
             or (says_no_more and (is_long or is_introduced or is_over_a_column))
         ):
             units.append(unit)
-    return units
+    return list(dict.fromkeys(units))[:_MOST_UNITS]
 
 
 def _says_only_units(text: str) -> bool:
@@ -197,16 +201,28 @@ def _says_only_units(text: str) -> bool:
     return _FILLER.sub("", words) in ("", "k", "K")
 
 
-def _is_in_other_unit(column: Column, units: list[str], columns: Sequence[Column]) -> bool:
-    units = [unit for unit in units if is_currency(unit) == (column.is_money or is_currency(column.unit))]
-    if any(column.allows(unit) for unit in units):
-        return False
-    measure = measure_of(column.unit)
-    unused = [unit for unit in units if not any(each.unit and each.allows(unit) for each in columns)]
+def _in_other_units(concerned: list[Column], units: list[str], columns: Sequence[Column]) -> list[Column]:
+    if not units:
+        return []
+    # Hundreds of resources share a few units, so one column stands for all that are counted alike.
+    alike = {(each.unit, each.resource): each for each in columns}
+    allowed = {key: [unit for unit in units if each.allows(unit)] for key, each in alike.items()}
+    used = {unit for (own, _), each in allowed.items() if own for unit in each}
     # An unused unit may be that of a resource for which the round gives none.
-    if unused and (column.is_money or not measure or all(each.unit for each in columns)):
-        return True
-    return not column.is_money and any(measure_of(unit) == measure for unit in units)
+    all_have_units = all(own for own, _ in alike)
+
+    def is_contradicted(column: Column) -> bool:
+        is_currency_column = column.is_money or is_currency(column.unit)
+        named = [unit for unit in units if is_currency(unit) == is_currency_column]
+        if any(unit in allowed[column.unit, column.resource] for unit in named):
+            return False
+        measure = measure_of(column.unit)
+        if set(named) - used and (column.is_money or not measure or all_have_units):
+            return True
+        return not column.is_money and any(measure_of(unit) == measure for unit in named)
+
+    contradicted = {key for key, column in alike.items() if is_contradicted(column)}
+    return [column for column in concerned if (column.unit, column.resource) in contradicted]
 
 
 def _is_at_other_rate(column: Column, rate: str, totals_read: bool | None) -> bool:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from fractions import Fraction
-from itertools import accumulate, islice, takewhile
+from itertools import accumulate, chain, islice, takewhile
 from typing import NamedTuple
 
 from auctionhouse.formats.names import trimmed
@@ -69,7 +69,7 @@ def totals_by_formula(table: Table, at: int, lines: Mapping[int, Line]) -> dict[
             continue
         summed = rows_summed(table, (row, at))
         areas = summed or rows_read(table, (row, at))
-        numbers = {each for rows in areas[:20] for each in rows[:_LONGEST_GROUP]}
+        numbers = set(islice(chain.from_iterable(areas), _LONGEST_GROUP))
         group = [lines[each] for each in numbers if each in lines]
         # An option that adds up other options of its job excludes them, so nothing counts twice.
         if all(each.name == line.name for each in group):
