@@ -1,13 +1,12 @@
 """One run in a new process, so that its memory is its own and no two solver libraries meet."""
 
 import gc
-import resource
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from multiprocessing import get_context
+from typing import TypeVar
 
 from auctionhouse.errors import Unproven
 from auctionhouse.market.bids import Round
@@ -15,7 +14,10 @@ from auctionhouse.market.clearing import clear_round
 from auctionhouse.market.model import Model
 from auctionhouse.solver import Stop, solve, warm_up
 from auctionhouse.study.shapes import shaped_round
+from benchmarks.solver.contest import peak_megabytes
 from benchmarks.solver.peers import PEERS, Program
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Timing:
         return f"{'> ' if self.welfare is None else ''}{self.seconds:.3f} s"
 
 
-def timed_alone(run: Callable[..., Timing], *arguments: object) -> Timing:
+def timed_alone(run: Callable[..., Result], *arguments: object) -> Result:
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
         return process.submit(run, *arguments).result()
 
@@ -55,11 +57,7 @@ def clearing(round: Round, cap: float, threads: int = 1) -> Timing:
 def peer_optimum(round: Round, cap: float, name: str) -> Timing:
     """For rounds that hire nothing."""
     model = Model(round)
-    program = Program.of(model)
-    links = [
-        ([*items, *needs], [1] * len(items) + [-1] * len(needs), 0) for items, needs in model.implications
-    ]
-    peer = PEERS[name](replace(program, rows=program.rows + links), 1)
+    peer = PEERS[name](Program.of(model), 1)
     started = time.perf_counter()
     levels, proven = peer.solve([1] * len(model.values), cap)
     welfare = sum(value for value, level in zip(model.values, levels, strict=False) if level > 0.5)
@@ -76,6 +74,4 @@ def _load_solvers() -> None:
 
 
 def _since(started: float, welfare: int | None, gap: float = 0) -> Timing:
-    seconds = time.perf_counter() - started
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    return Timing(seconds, welfare, gap, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit)
+    return Timing(time.perf_counter() - started, welfare, gap, peak_megabytes())

@@ -11,11 +11,11 @@ from benchmarks.solver import firm, parts
 PARTS = {
     part.__name__: part
     for part in (
-        *(parts.compiling, firm.firm, firm.gaps, firm.hard),
+        *(parts.compiling, firm.firm, firm.plans, firm.gaps, firm.hard),
         *(parts.rounds, parts.orlib, parts.cats, parts.large, parts.cores),
     )
 }
-NEED_DATA = ("gaps", "hard", "orlib", "cats")
+NEED_DATA = ("plans", "gaps", "hard", "orlib", "cats")
 
 
 def main() -> None:

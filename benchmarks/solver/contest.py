@@ -124,7 +124,7 @@ def _run(name: str, round: Round, payments: bool, threads: int, cap: float) -> R
         return _ended(started, False, {}, 0)
     optima: dict[str | None, int] = {None: outcome.welfare}
     for award in outcome.awards:
-        optima[award.bidder] = outcome.welfare - sum(row.bid for row in award.accepted) + award.payment
+        optima[award.bidder] = outcome.welfare - award.value + award.payment
     return replace(_ended(started, True, optima, outcome.welfare), gap=float(outcome.gap))
 
 
@@ -138,19 +138,23 @@ def _run_peer(name: str, model: Model, payments: bool, threads: int, cap: float)
     for absent in absentees:
         seconds_left = max(0.001, cap - (time.perf_counter() - started))
         levels, proven = peer.solve([int(owner != absent) for owner in model.owners], seconds_left)
-        accepted = tuple(item for item, level in enumerate(levels) if level > 0.5)
-        shares = worth_of(model, accepted).shares
-        if absent in shares or not model.fits(accepted):
+        accepted = tuple(item for item, level in zip(model.items, levels, strict=False) if level > 0.5)
+        worth = worth_of(model, accepted)
+        if absent in worth.shares or not model.fits(accepted):
             raise SystemExit(f"A solution from {name} does not fit.")
-        welfare = max(welfare, sum(shares.values()))
+        welfare = max(welfare, worth.total)
         if not proven:
             return _ended(started, False, optima, welfare)
-        optima[None if absent is None else model.bidders[absent]] = sum(shares.values())
+        optima[None if absent is None else model.bidders[absent]] = worth.total
         if payments and absent is None:
-            absentees += shares
+            absentees += worth.shares
     return _ended(started, True, optima, welfare)
 
 
 def _ended(started: float, finished: bool, optima: dict[str | None, int], welfare: int) -> Run:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Run(time.perf_counter() - started, finished, optima, welfare, peak)
+    return Run(time.perf_counter() - started, finished, optima, welfare, peak_megabytes())
+
+
+def peak_megabytes() -> float:
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit

@@ -45,6 +45,15 @@ def firm(options: Namespace) -> None:
     print(f"Our peak memory: {contest.runs[OURS][-1].megabytes:.0f} MiB")
 
 
+def plans(options: Namespace) -> None:
+    """Whole rounds that are slow to prove, on one core beside CPLEX."""
+    with Contest(caps_for({"CPLEX": 60}, options.patience), threads=1) as contest:
+        for name in ("large-base", "equal-periods", "machine-weeks"):
+            round = read_round_file((options.data / "plans" / f"{name}.json").read_bytes())
+            contest.enter(replace(round, terms=replace(round.terms, name=name, time_limit=90)), payments=True)
+    contest.print_table()
+
+
 def gaps(options: Namespace) -> None:
     """Plans too large to prove, on two cores with a time_limit of 60 and a max_gap of 3%."""
     _clear_each(

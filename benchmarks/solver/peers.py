@@ -9,10 +9,18 @@ from auctionhouse.market.model import Model
 
 @dataclass(frozen=True)
 class Program:
-    """Maximise the values over 0-1 variables. A row is its variables, their weights and its limit."""
+    """Maximise the values over whole numbers. A row is its variables, their weights and its limit.
+
+    The items come first, and are 0 or 1. After them come the steps to hire, up to `most_steps`.
+    """
 
     values: list[int]
     rows: list[tuple[list[int], list[int], int]]
+    most_steps: tuple[int, ...] = ()
+
+    @property
+    def uppers(self) -> list[int]:
+        return [1] * (len(self.values) - len(self.most_steps)) + list(self.most_steps)
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -23,14 +31,19 @@ class Program:
             jobs.setdefault(model.jobs[item], []).append(item)
             for row, amount in demand.items():
                 columns[row][item] = amount
+        for variable, hire in enumerate(model.hires, len(model.values)):
+            columns[hire.constraint][variable] = -hire.step
         rows = [(items, [1] * len(items), 1) for items in jobs.values() if len(items) > 1]
+        for items, needs in model.implications:
+            rows.append(([*items, *needs], [1] * len(items) + [-1] * len(needs), 0))
         for amounts, capacity in zip(columns, model.capacities, strict=True):
             if factor := gcd(*amounts.values()):
                 rows.append(
                     (list(amounts), [amount // factor for amount in amounts.values()], capacity // factor)
                 )
-        unit = gcd(*model.values) or 1
-        return cls([value // unit for value in model.values], rows)
+        values = model.values + [-hire.cost for hire in model.hires]
+        unit = gcd(*values) or 1
+        return cls([value // unit for value in values], rows, tuple(hire.most for hire in model.hires))
 
 
 Found = tuple[list[float], bool]  # the level of each variable, and whether that is proven optimal
@@ -50,7 +63,8 @@ class Cplex:
         model.parameters.threads.set(threads)
         model.parameters.mip.tolerances.mipgap.set(0)
         model.objective.set_sense(model.objective.sense.maximize)
-        model.variables.add(obj=program.values, types="B" * len(program.values))
+        types = "".join("B" if upper == 1 else "I" for upper in program.uppers)
+        model.variables.add(obj=program.values, ub=program.uppers, types=types)
         model.linear_constraints.add(
             lin_expr=[[items, weights] for items, weights, _ in program.rows],
             senses="L" * len(program.rows),
@@ -77,7 +91,7 @@ class Highs:
         model.silent()
         model.setOptionValue("threads", threads)
         model.setOptionValue("mip_rel_gap", 0.0)
-        model.addBinaries(len(program.values), obj=program.values)
+        model.addIntegrals(len(program.values), obj=program.values, ub=program.uppers)
         model.setMaximize()
         for items, weights, limit in program.rows:
             model.addRow(-highspy.kHighsInf, limit, len(items), items, weights)
@@ -105,7 +119,10 @@ class Scip:
 
         self._model = model = ScipModel()
         model.hideOutput()
-        self._variables = [model.addVar(vtype="B", obj=value) for value in program.values]
+        self._variables = [
+            model.addVar(vtype="I", ub=upper, obj=value)
+            for value, upper in zip(program.values, program.uppers, strict=True)
+        ]
         model.setMaximize()
         for items, weights, limit in program.rows:
             terms = (weight * self._variables[item] for item, weight in zip(items, weights, strict=True))
@@ -114,7 +131,7 @@ class Scip:
     def solve(self, uppers: list[int], seconds: float) -> Found:
         model = self._model
         model.freeTransform()
-        for variable, upper in zip(self._variables, uppers, strict=True):
+        for variable, upper in zip(self._variables, uppers, strict=False):
             model.chgVarUb(variable, upper)
         model.setParam("limits/time", seconds)
         model.optimize()
@@ -129,7 +146,7 @@ class CpSat:
         from ortools.sat.python import cp_model
 
         self._model, self._solver = cp_model.CpModel(), cp_model.CpSolver()
-        self._variables = [self._model.new_bool_var("") for _ in program.values]
+        self._variables = [self._model.new_int_var(0, upper, "") for upper in program.uppers]
         weighted_sum = cp_model.LinearExpr.weighted_sum
         self._model.maximize(weighted_sum(self._variables, program.values))
         for items, weights, limit in program.rows:
@@ -138,7 +155,7 @@ class CpSat:
         self._solver.parameters.linearization_level = 2  # as the project's own CP-SAT engine has it
 
     def solve(self, uppers: list[int], seconds: float) -> Found:
-        for variable, upper in zip(self._model.proto.variables, uppers, strict=True):
+        for variable, upper in zip(self._model.proto.variables, uppers, strict=False):
             variable.domain[1] = upper
         self._solver.parameters.max_time_in_seconds = seconds
         status = self._solver.status_name(self._solver.solve(self._model))
