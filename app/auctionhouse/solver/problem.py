@@ -1,7 +1,7 @@
 """What is asked and what is answered. No repr and no error shows a value."""
 
 from array import array
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from auctionhouse.errors import InvalidInput
 from auctionhouse.solver.program import LARGEST, Ints, Mask, Program, sums_by_label
 
-_LOT_RATIO = 16
+_MOST_SINGLE_STEPS = 31  # with more, the lots double in size
 
 
 class Implication(NamedTuple):
@@ -217,12 +217,16 @@ def _useful_extras(program: Program, extras: Sequence[Extra]) -> tuple[Extra, ..
     return tuple(useful)
 
 
-def _lot_sizes(most: int, size: int = 1) -> Iterator[int]:
+def _lot_sizes(most: int) -> list[int]:
     """Few lots, the largest first, such that taking each one that fits gives any number up to `most`."""
-    count = most if most < 2 * _LOT_RATIO else _LOT_RATIO - 1 + (most + 1) % _LOT_RATIO
-    if count < most:
-        yield from _lot_sizes((most - count) // _LOT_RATIO, size * _LOT_RATIO)
-    yield from [size] * count
+    if most <= _MOST_SINGLE_STEPS:
+        return [1] * most
+    sizes, size = [], 1
+    while most:
+        count = 1 if most % 2 else 2
+        sizes += [size] * count
+        most, size = (most - count) // 2, 2 * size
+    return sizes[::-1]
 
 
 def _with_lots(program: Program, extras: Sequence[Extra], lots: Sequence[tuple[int, int]]) -> Program:

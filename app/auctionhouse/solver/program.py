@@ -28,6 +28,7 @@ class Program:
     items: Ints
     rows: Ints
     amounts: Ints
+    bases: Ints | None = None  # by item, where each value is so many times a large base plus a little
 
     @property
     def size(self) -> int:

@@ -21,7 +21,7 @@ class Tuning:
     """Forces one search on every part that it can take, also on the special cases, and without rescaling."""
     most_items_to_enumerate: int = 12
     seconds_before_table: float = 0.2
-    """A large table for one constraint takes about a second, so a search is tried for this long first."""
+    """A search gets this long before a large table, or every subset of up to 28 items, is tried."""
     fewest_items_to_merge: int = 100
     most_items_for_tree: int = 50_000
     """In a larger part, branch and cut runs only where a gap cannot be reached without it."""
@@ -62,7 +62,7 @@ class Tuning:
     first_heuristic_work: int = 2_000_000
     least_heuristic_share: float = 0.15
     """The work on better solutions for each unit of work on the proof, while that looks near."""
-    most_heuristic_share: float = 3
+    most_heuristic_share: float = 0.6
     """The same, once the proof looks out of reach."""
     work_between_annealings: int = 400_000_000
 

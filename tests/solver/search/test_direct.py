@@ -6,7 +6,7 @@ import pytest
 
 from auctionhouse.solver import Stop, Tuning, solve
 from auctionhouse.solver.search import direct, methods
-from tests.solver.cases import Case, first_optimum
+from tests.solver.cases import Case, awkward_case, check_against_brute_force, first_optimum, planned_case
 
 SIZE = 60
 SPECIAL_CASES = {
@@ -47,3 +47,22 @@ def test_a_table_heeds_the_stop():
     program = subset_sum().problem().program
     assert direct.solve_directly(program, Stop(), Tuning(), direct.LARGE_TABLE) is not None
     assert direct.solve_directly(program, Stop(0), Tuning(), direct.LARGE_TABLE) is None
+
+
+@pytest.mark.parametrize("make", [awkward_case, planned_case])
+def test_every_subset_is_tried_where_a_search_is_slow(monkeypatch, make):
+    tried, best_subset = [], methods.best_subset
+    monkeypatch.setattr(methods, "best_subset", lambda *arguments: tried.append(1) or best_subset(*arguments))
+    at_once = Tuning(seconds_before_table=0, most_items_to_enumerate=0)
+    for seed in range(5000, 5060):
+        check_against_brute_force(make(seed), "auto", seed, at_once)
+    assert len(tried) > 20
+
+
+def test_jobs_that_fill_three_capacities_exactly_are_found():
+    dice = random.Random(1)
+    demands = [{row: dice.randint(10**5, 10**6) for row in range(3)} for _ in range(22)]
+    planted = tuple(sorted(dice.sample(range(22), 11)))
+    capacities = [sum(demands[item][row] for item in planted) for row in range(3)]
+    case = Case([sum(demand.values()) for demand in demands], demands, capacities, range(22))
+    assert first_optimum(case, tuning=Tuning(seconds_before_table=0.01)).accepted == planted

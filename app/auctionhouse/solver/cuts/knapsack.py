@@ -16,7 +16,15 @@ MOST_FRACTIONAL = 32
 MOST_PACKINGS = 256
 MOST_PROFIT = 4096
 
-_COUNTS = np.dtype([("jobs", np.int64), ("capacity", np.int64), ("limit", np.int64), ("work", np.int64)])
+_COUNTS = np.dtype(
+    [
+        ("jobs", np.int64),
+        ("capacity", np.int64),
+        ("limit", np.int64),
+        ("can_hire", np.int64),
+        ("work", np.int64),
+    ]
+)
 
 
 class Knapsack(NamedTuple):

@@ -12,20 +12,25 @@ _LARGEST_DIVISOR = 2**30
 
 @compiled
 def rounded_cut(k: Knapsack) -> bool:
-    """Try the common factors of the undecided jobs' weights with their neighbours'."""
+    """Try the common factors of the undecided jobs' weights with their neighbours'.
+
+    Where capacity can be hired, try those weights themselves too (Marchand and Wolsey 2001). Such a cut says
+    how much must be hired for one large job more.
+    """
     short_loops()
     tried, best, best_efficacy = 0, 0, 0.0
     for job in range(k.counts.jobs):
         if tried < _MOST_DIVISORS and not is_decided(k, job):
-            divisor = 0
+            factor = 0
             for neighbour in range(job, job + min(4, k.counts.jobs)):
-                divisor = math.gcd(divisor, _heaviest(k, neighbour % k.counts.jobs))
-            if 1 < divisor <= _LARGEST_DIVISOR and divisor != best:
-                tried += 1
-                _round(k, divisor)
-                depth = efficacy(k)
-                if depth > best_efficacy:
-                    best, best_efficacy = divisor, depth
+                factor = math.gcd(factor, _heaviest(k, neighbour % k.counts.jobs))
+            for divisor in (factor, _heaviest(k, job) if k.counts.can_hire else 0):
+                if 1 < divisor <= _LARGEST_DIVISOR and divisor != best:
+                    tried += 1
+                    _round(k, divisor)
+                    depth = efficacy(k)
+                    if depth > best_efficacy:
+                        best, best_efficacy = divisor, depth
     if best:
         _round(k, best)
     return best > 0

@@ -95,5 +95,6 @@ def _part(program: Program, items: Ints, entries: Ints, rescale: bool) -> Part:
         items=position[program.items[entries]],
         rows=rows,
         amounts=amounts // factors[rows],
+        bases=scale.bases(program.values[items]),
     )
     return Part(items, reduced, scale)

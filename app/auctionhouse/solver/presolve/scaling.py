@@ -41,6 +41,10 @@ class Scale:
         values = values // self.unit
         return values - (self.base - self.small_base) * _nearest_count(values, self.base)
 
+    def bases(self, values: Ints) -> Ints | None:
+        """How many bases each value holds, if there is a base."""
+        return _nearest_count(values // self.unit, self.base) if self.base > 1 else None
+
     def original(self, small_total: int) -> int:
         count = (small_total - self.least_extra) // self.small_base
         return (small_total + count * (self.base - self.small_base)) * self.unit

@@ -4,6 +4,7 @@ import numpy as np
 
 from auctionhouse.solver.heuristics.greedy import greedy, priced_gains
 from auctionhouse.solver.program import LARGEST, Ints, Mask, Program
+from auctionhouse.solver.search.enumeration import best_subset
 from auctionhouse.solver.stop import Stop
 from auctionhouse.solver.tuning import Tuning
 
@@ -21,9 +22,8 @@ def solve_directly(program: Program, stop: Stop, tuning: Tuning, cells: int = SM
             return _highest_bids(program)
         if len(program.capacities) == 1 and (chosen := _knapsack(program, stop, cells)) is not None:
             return chosen
-    is_tiny = program.size <= tuning.most_items_to_enumerate
-    if is_tiny and int(np.abs(program.amounts).max()) * (program.size + 1) <= LARGEST:
-        return _best_subset(program)
+    if program.size <= tuning.most_items_to_enumerate and program.largest_load < LARGEST:
+        return best_subset(program, program.everything)
     return None
 
 
@@ -31,23 +31,6 @@ def _highest_bids(program: Program) -> Mask:
     chosen = np.zeros(program.size, np.bool_)
     chosen[np.argsort(-program.values, kind="stable")[: program.capacities.min()]] = True
     return chosen
-
-
-def _best_subset(program: Program) -> Mask:
-    """Try every subset. A tiny program so never waits for a search to load."""
-    subsets = np.zeros((1, program.size), np.bool_)
-    room = program.capacities[np.newaxis]
-    relief = program.relief(program.everything)
-    for item in reversed(range(program.size)):  # subsets with an earlier item end up first
-        rivals = subsets[:, program.jobs == program.jobs[item]].any(axis=1)
-        fitting = (room + relief >= program.table[item]).all(axis=1) & ~rivals
-        larger = subsets[fitting]
-        larger[:, item] = True
-        subsets = np.concatenate([larger, subsets])
-        room = np.concatenate([room[fitting] - program.table[item], room])
-    subsets = subsets[(room >= 0).all(axis=1)]
-    best: Mask = subsets[np.argmax(subsets @ program.values)]
-    return best
 
 
 def _knapsack(program: Program, stop: Stop, cells: int) -> Mask | None:

@@ -1,7 +1,7 @@
 """Which method searches a part. docs/how-it-works/solver.md gives the reasons."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -13,8 +13,9 @@ from auctionhouse.solver.problem import Problem
 from auctionhouse.solver.program import Mask, Program
 from auctionhouse.solver.query import Answer, Budget, Method, Query, Stopped, TooLarge
 from auctionhouse.solver.search.direct import LARGE_TABLE, SMALL_TABLE, solve_directly
+from auctionhouse.solver.search.enumeration import best_subset, enumeration_work
 from auctionhouse.solver.search.tie_rule import TieRule
-from auctionhouse.solver.stop import Stop
+from auctionhouse.solver.stop import InnerStop, Stop
 from auctionhouse.solver.tuning import Engine, Tuning
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from auctionhouse.solver.search.sparse.branch_and_cut import BranchAndCut
 
 Result = TypeVar("Result")
+_Attempt = Callable[[Query, Budget], Answer | None]
 
 # Our searches keep whole numbers in doubles, and their prices must tell values one apart.
 _LARGEST_LOAD = 2**52
@@ -90,16 +92,16 @@ class _Automatic:
             self._plain_work = math.inf if tuning.search == "dense" else None
 
     def maximise(self, query: Query, budget: Budget) -> Answer:
-        """Cheap methods first. Each hands its best solution and its bound to the next."""
-        program = self._program
-        for attempt in (self._directly, self._by_plain_search, self._by_large_table, self._by_search):
-            if budget.stop.reached:
-                break
-            if (answer := attempt(query, budget)) is not None:
-                if self._ends_search(query, answer):
-                    return answer
-                query = replace(query, start=answer.chosen, ceiling=min(query.ceiling, answer.bound))
-        return estimate(program, query)
+        """Cheap methods first. A short search mostly saves trying all cases, which takes a second or so."""
+        attempts: list[_Attempt] = [self._directly, self._by_plain_search, self._by_search]
+        if self._has_few_cases(query):
+            briefly = InnerStop(budget.stop, self._tuning.seconds_before_table)
+            answer = self._first_to_finish(attempts, query, budget._replace(stop=briefly))
+            if self._ends_search(query, answer):
+                return answer
+            query = replace(query, start=answer.chosen, ceiling=answer.bound)
+            attempts = [self._by_all_cases, self._by_search]
+        return self._first_to_finish(attempts, query, budget)
 
     def find(self, allowed: Mask, taken: Mask, target: int, budget: Budget) -> Mask | None:
         if budget.stop.reached:
@@ -132,6 +134,27 @@ class _Automatic:
                 )
         return self._ask(lambda method: method.break_ties(optimum, budget))
 
+    def _first_to_finish(self, attempts: Sequence[_Attempt], query: Query, budget: Budget) -> Answer:
+        """Each hands its best solution and its bound to the next."""
+        root_bound = None
+        for attempt in attempts:
+            if budget.stop.reached:
+                break
+            if (answer := attempt(query, budget)) is not None:
+                if self._ends_search(query, answer):
+                    return answer
+                query = replace(query, start=answer.chosen, ceiling=min(query.ceiling, answer.bound))
+                root_bound = answer.root_bound
+        return replace(estimate(self._program, query), root_bound=root_bound)
+
+    def _has_few_cases(self, query: Query) -> bool:
+        if self._tuning.search != "auto":
+            return False
+        return len(self._program.capacities) == 1 or self._can_enumerate(query)
+
+    def _can_enumerate(self, query: Query) -> bool:
+        return enumeration_work(self._program, query.allowed) <= LARGE_TABLE
+
     def _ends_search(self, query: Query, answer: Answer) -> bool:
         return answer.bound <= query.highest_final_bound(self._program.value_of(answer.chosen))
 
@@ -149,14 +172,14 @@ class _Automatic:
             self._distrust_plain_search()
         return answer
 
-    def _by_large_table(self, query: Query, budget: Budget) -> Answer | None:
-        """It takes a second or so, and a search mostly needs far less."""
-        if len(self._program.capacities) > 1:
-            return None
-        answer = self._by_search(query, budget.within(self._tuning.seconds_before_table))
-        if self._ends_search(query, answer):
+    def _by_all_cases(self, query: Query, budget: Budget) -> Answer | None:
+        """By a large table for one constraint, or by every subset of a few items."""
+        if (answer := self._directly(query, budget, LARGE_TABLE)) is not None:
             return answer
-        return self._directly(query, budget, LARGE_TABLE) or answer
+        if not self._can_enumerate(query):
+            return None
+        first = best_subset(self._program, query.allowed, budget.stop)
+        return None if first is None else Answer(first, self._program.value_of(first), ties_broken=True)
 
     def _by_search(self, query: Query, budget: Budget) -> Answer:
         return self._ask(lambda method: method.maximise(query, budget))

@@ -7,6 +7,9 @@ import numpy as np
 from auctionhouse.solver.presolve.identical_jobs import repeated_jobs
 from auctionhouse.solver.program import Floats, Ints, Mask, Program
 
+_FEW_CONSTRAINTS = 24
+_MOST_BASES = 1000  # of one item, so that the row that counts them is not badly scaled
+
 
 class Subtree(NamedTuple):
     """A node on its own: the bounds of its items and of its rows, cuts apart."""
@@ -41,18 +44,27 @@ class Formulation:
         constraints = len(program.capacities)
         # Where nearly every item is in every row, cuts that do nothing at first seldom do more later.
         self.patience = 3 if len(program.amounts) > 0.8 * size * constraints else 12
+        # A branch that gains nothing usually means that the job went to an equal period, and only cuts help.
+        # In a long row of periods with fixed starts it merely means that the branch was far from the trouble.
+        self.cuts_below_root = program.has_options or constraints <= _FEW_CONSTRAINTS
         self.counts_start = size + constraints
         self.cuts_start = self.counts_start + len(counted)
         count_rows = np.repeat(constraints + np.arange(len(counted)), [len(items) for items in counted])
         rows = np.concatenate([program.rows, count_rows])
         columns = self.variable_of[np.concatenate([program.items, *counted])]
-        amounts = np.concatenate([program.amounts, np.ones_like(count_rows)]).astype(float)
+        weights = np.ones_like(count_rows)
+        if program.bases is not None and np.abs(program.bases).max() <= _MOST_BASES:
+            # The last row then counts bases in place of jobs, since one base more outweighs everything else.
+            weights[-size:] = program.bases[counted[-1]]
+            most[-1] = int(np.maximum(program.bases, 0).sum())
+        amounts = np.concatenate([program.amounts, weights]).astype(float)
 
         order = np.argsort(rows * size + columns)
         rows, columns, amounts = rows[order], columns[order], amounts[order]
         self.start = np.searchsorted(rows, np.arange(-size, constraints + len(counted) + 1))
         starts = self.start[size:-1]
         units = 2.0 ** -np.ceil(np.log2(np.maximum.reduceat(np.abs(amounts), starts)))
+        units[constraints:] = 1  # branching splits these rows at whole numbers
         self.item, self.entry = columns.astype(np.int32), amounts * units[rows]
         self.unit = np.concatenate([np.ones(size), units])
         self.lower = np.concatenate([np.zeros(size), np.add.reduceat(np.minimum(self.entry, 0), starts)])

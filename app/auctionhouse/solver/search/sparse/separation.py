@@ -58,8 +58,11 @@ def _read_row(s: State, k: Knapsack, row: int) -> None:
     start, end = s.start[row], s.start[row + 1]
     k.counts.work += 100 + 20 * (end - start)
     capacity, jobs, choices, last_job = int(s.upper[row] / s.unit[row]), 0, 0, -1
+    k.counts.can_hire = False
     for at in range(start, end):
         item, weight = s.item[at], int(s.entry[at] / s.unit[row])
+        if weight < 0:
+            k.counts.can_hire = True
         if not is_free(s, item):
             capacity -= weight * int(s.lower[item])
             continue

@@ -31,7 +31,8 @@ class Workspace:
         self._search = np.zeros(1, PROGRESS)[0]
         self._search["patience"] = form.patience
         if thorough:
-            self._search["node_rounds"], self._search["reliable"] = tuning.node_cut_rounds, 2
+            self._search["reliable"] = 2
+            self._search["node_rounds"] = tuning.node_cut_rounds if form.cuts_below_root else 0
         self._node = self._path[0]
         self._node["end"], self._node["bound"] = form.cuts_start, form.most_value
         self._state = _new_state(form, tuning, self._path, self._search)
