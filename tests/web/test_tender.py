@@ -38,6 +38,8 @@ def write_terms_with_a_typo(hq, folder):
     (folder / "capacities.xlsx").write_bytes(xlsx(Tab(CAPACITIES)))
     with hq.expect_navigation():
         hq.get_by_label("A file").set_input_files(folder / "capacities.xlsx")
+    expect(hq.locator("main")).to_contain_text("Spring, Summer, Autumn: Is this a period?")
+    press(hq, "Read it like this")
     paste(cell(hq, "Name", 3), "test\t5\t5\t5\r\n")
     cell(hq, "Summer", 1).press("Enter")
     expect(cell(hq, "Summer", 2)).to_be_focused()
