@@ -239,7 +239,8 @@ def test_a_planned_result_keeps_near_misses_hiring_and_cost_centers_to_their_rea
         "wombat": {"life", "audit"},
         "481275.68": {"life", "audit"},  # life's payment
         "66.4826": {"life", "hq", "audit"},  # granted, and so used
-        "57.9513": {"motor", "hq", "audit"},  # turned away
+        "57.9513": {"motor", "hq"},  # turned away, as the summary gives it
+        "<strong>58</strong>": {"hq", "audit"},  # and as the map rounds it
         "9382.68": {"hq", "audit"},  # the hiring cost
     }
     paths = [route.split()[1].format(id=round_id) for route in RULES if route.startswith("GET /rounds/{id}")]
