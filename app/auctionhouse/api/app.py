@@ -1,5 +1,6 @@
 """Puts the API together."""
 
+import re
 from importlib.metadata import version
 from typing import Any
 
@@ -26,7 +27,13 @@ money and quantities come back as strings. Errors are RFC 9457 problem documents
 
 
 def api_entrance(house: House) -> Entrance:
-    return Entrance(create_api(house), party_of_token, lambda _, error: problem_for(error), MAX_UPLOAD_BYTES)
+    return Entrance(
+        app=create_api(house),
+        party_of=party_of_token,
+        refusal=lambda _, error: problem_for(error),
+        most_bytes=MAX_UPLOAD_BYTES,
+        sheet_paths=re.compile(r"/v1/rounds/(?P<round_id>\w+)/bids(/mine)?"),
+    )
 
 
 def create_api(house: House) -> FastAPI:

@@ -1,5 +1,7 @@
 """Puts the pages together."""
 
+import re
+
 from starlette.applications import Starlette
 from starlette.requests import Request
 from starlette.responses import Response
@@ -37,7 +39,13 @@ _MODULES = (
 
 
 def pages_entrance(house: House) -> Entrance:
-    return Entrance(create_pages(house), party_of_visitor, refusal_page, MAX_FORM_BYTES)
+    return Entrance(
+        app=create_pages(house),
+        party_of=party_of_visitor,
+        refusal=refusal_page,
+        most_bytes=MAX_FORM_BYTES,
+        sheet_paths=re.compile(r"/rounds/(?P<round_id>\w+)/(sheet|withdraw)"),
+    )
 
 
 def create_pages(house: House) -> Starlette:

@@ -2,15 +2,21 @@
 
 import json
 import logging
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 
 import psutil
 import pytest
 
 from auctionhouse.api.sharing import fair_share
+from auctionhouse.house.bidding import checking
 from auctionhouse.house.house import open_house
+from auctionhouse.house.rounds import lifecycle
 from auctionhouse.house.settings import Settings
+from auctionhouse.trust.verifier.verify import verify
 from tests.formats.samples import edited, ods, xlsx
 from tests.support import costly
 from tests.support.firm import SHEETS, LocalFirm, eventually, payload
@@ -123,6 +129,43 @@ def test_only_its_own_large_requests_wait_for_a_profit_center(firm, round_id, mo
         assert firm.submit("life", round_id, LARGE).status_code == 201
         assert not held.done()
     assert held.result().status_code == 201
+
+
+def test_waiting_for_a_turn_makes_no_sheet_late(firm, round_id, monkeypatch):
+    monkeypatch.setattr(lifecycle, "HOLD", timedelta(seconds=3))
+    checking_began, checking_may_end = threading.Event(), threading.Event()
+
+    def slow_check(*_):
+        checking_began.set()
+        checking_may_end.wait(60)
+        return checking.CheckedSheet(jobs=[], warnings=[], notes=[])
+
+    monkeypatch.setattr(checking, "check_sheet", slow_check)
+    deadline = datetime.now(UTC) + timedelta(seconds=3)
+    closing = firm.open(closes_at=deadline.isoformat())
+    with ThreadPoolExecutor() as pool, motor_being_read(firm, closing, monkeypatch) as large:
+        pool.submit(
+            firm.call, "life", "POST", f"/v1/rounds/{closing}/bids/check", json={"jobs": SHEETS["life"]}
+        )
+        checking_began.wait(60)
+        small = pool.submit(firm.submit, "life", closing, SHEETS["life"])
+        try:
+            # Longer than one hold lasts.
+            time.sleep((deadline - datetime.now(UTC)).total_seconds() + 3)
+            assert firm.state(closing) == "open"
+            late_large = pool.submit(firm.submit, "deputy", closing, LARGE)
+            late_small = pool.submit(firm.submit, "life", closing, SHEETS["motor"])
+            assert firm.submit("deputy", closing, SHEETS["motor"]).status_code == 409
+            postponed = {"closes_at": "2999-01-01T00:00Z", "reason": "More time."}
+            assert firm.call("hq", "POST", f"/v1/rounds/{closing}/amend", json=postponed).status_code == 409
+        finally:
+            checking_may_end.set()
+
+    answers = [each.result() for each in (large, small, late_large, late_small)]
+    assert [answer.status_code for answer in answers] == [201, 201, 409, 409]
+    eventually(lambda: firm.state(closing) == "clearing")
+    assert firm.cleared(closing) == "settled"
+    assert verify(firm.get("audit", closing, "/report").content, firm.key()).ok
 
 
 def test_a_reading_process_that_dies_costs_one_request_and_no_sheet(firm, round_id, monkeypatch):

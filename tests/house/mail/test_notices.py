@@ -12,6 +12,7 @@ from auctionhouse.house.mail import notices
 from auctionhouse.house.mail import service as mail
 from auctionhouse.house.mail.sender import Sender
 from auctionhouse.house.operations.scheduler import remind_of_deadlines
+from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.store.tables import sheets
 from tests.support import markers
 from tests.support.firm import SHEETS, TERMS
@@ -222,6 +223,16 @@ def test_the_deadline_is_given_in_the_zone_in_which_it_was_set(firm):
     )
     firm.steer(round_id, "remind")
     assert closing() == "4 July 2999 at 17:00 Asia/Tokyo (UTC+09:00)"
+
+
+def test_a_close_that_is_held_is_no_new_deadline(one_firm):
+    deadline = datetime.now(UTC) + timedelta(hours=1)
+    round_id = one_firm.open(closes_at=deadline.isoformat())
+    one_firm.mail()
+    with one_firm.house.database.write() as tx:
+        lifecycle.hold_close(tx, records.load(tx, round_id, lock=True), deadline)
+    remind_of_deadlines(one_firm.house)
+    assert not one_firm.mail()
 
 
 def test_resubmitting_fills_no_mailbox(one_firm, monkeypatch):

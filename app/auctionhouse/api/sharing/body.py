@@ -1,5 +1,7 @@
 """A request's body, read ahead of the application and then handed to it."""
 
+import time
+
 import anyio.lowlevel
 from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive
@@ -15,11 +17,23 @@ class Body:
         self._receive = receive
         self.content = bytearray()
         self.is_whole = False
+        self._arrived_at = time.monotonic()
+        self._receiving_since: float | None = None
+
+    @property
+    def arrived_at(self) -> float:
+        """When what has come so far would have been there, had it been read at once. By `time.monotonic`."""
+        if self._receiving_since is None:
+            return self._arrived_at
+        return self._arrived_at + time.monotonic() - self._receiving_since
 
     async def read(self, enough: int | None = None) -> None:
         """Reads to the end, or until there are more than `enough` bytes."""
         while not self.is_whole and (enough is None or len(self.content) <= enough):
+            self._receiving_since = time.monotonic()
             message = await self._receive()
+            self._arrived_at = self.arrived_at
+            self._receiving_since = None
             if message["type"] == "http.disconnect":
                 raise ClientDisconnect
             self.content += message.get("body", b"")

@@ -7,6 +7,7 @@ body is large, or it turns out to read much (see `formats/allowance.py`), it run
 the parties take turns as well. So a small request waits for no large one, not even for its party's own.
 """
 
+import re
 import sys
 import time
 from collections.abc import Awaitable, Callable
@@ -21,10 +22,12 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from auctionhouse.api.gate import IS_HEAD, declared_length, limited
 from auctionhouse.api.sharing.body import Body, replayed
+from auctionhouse.api.sharing.deadlines import DeadlineWatch
 from auctionhouse.api.sharing.reading_process import Answer, AppMaker, Question, ReadingProcess
 from auctionhouse.api.sharing.turns import Turns
 from auctionhouse.errors import AuctionhouseError, Unavailable
 from auctionhouse.formats import allowance
+from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.operations import telemetry
 from auctionhouse.house.settings import Settings
 from auctionhouse.market.limits import MAX_UPLOAD_BYTES
@@ -59,6 +62,16 @@ class Entrance:
     party_of: Callable[[Request], Awaitable[str | None]]  # None for a request that costs next to nothing
     refusal: Callable[[Request, AuctionhouseError], Response]
     most_bytes: int
+    sheet_paths: re.Pattern[str]  # at which a sheet is changed, with the group `round_id`
+
+
+@dataclass(frozen=True, repr=False)
+class _Exchange:
+    party: str
+    scope: Scope
+    body: Body
+    send: Send
+    deadline_watch: DeadlineWatch
 
 
 class FairShare:
@@ -80,40 +93,53 @@ class FairShare:
                 await entrance.app(scope, receive, send)
                 return
             body = Body(limited(scope, receive, entrance.most_bytes, MAX_UPLOAD_BYTES))
+            watch = DeadlineWatch(request, body, entrance.sheet_paths)
             async with self._under_way.turn(party, _REFUSAL_DELAY_SECONDS):
-                await self._serve_party(party, entrance.app, scope, body, send)
+                await self._serve_party(entrance.app, _Exchange(party, scope, body, send, watch))
         except AuctionhouseError as error:
             await entrance.refusal(request, error)(scope, receive, send)
 
-    async def _serve_party(self, party: str, app: ASGIApp, scope: Scope, body: Body, send: Send) -> None:
+    async def _serve_party(self, app: ASGIApp, exchange: _Exchange) -> None:
         give_up_at = time.monotonic() + PATIENCE_SECONDS
-        with suppress(allowance.Exceeded):
-            await self._serve_small(party, app, scope, body, send)
-            return
-        await self._serve_large(party, scope, body, send, give_up_at)
+        try:
+            with suppress(allowance.Exceeded):
+                await self._serve_small(app, exchange)
+                return
+            await self._serve_large(exchange, give_up_at)
+        finally:
+            exchange.deadline_watch.stop()
 
-    async def _serve_small(self, party: str, app: ASGIApp, scope: Scope, body: Body, send: Send) -> None:
-        if declared_length(scope) > allowance.SMALL_REQUEST:
+    async def _serve_small(self, app: ASGIApp, exchange: _Exchange) -> None:
+        party, body, watch = exchange.party, exchange.body, exchange.deadline_watch
+        if declared_length(exchange.scope) > allowance.SMALL_REQUEST:
             raise allowance.Exceeded
         with allowance.small_request():
             await _arrival(body, allowance.SMALL_REQUEST)
             allowance.spend(len(body.content))
+            if self._small.is_serving(party):
+                watch.start()
             async with self._small.turn(party, PATIENCE_SECONDS):
                 _set_switch_interval(self._small.parties_served)
-                await app(scope, replayed(body.content), send)
+                with bidding.having_waited(watch.waiting_since):
+                    await app(exchange.scope, replayed(body.content), exchange.send)
 
-    async def _serve_large(self, party: str, scope: Scope, body: Body, send: Send, give_up_at: float) -> None:
+    async def _serve_large(self, exchange: _Exchange, give_up_at: float) -> None:
+        party, scope, watch = exchange.party, exchange.scope, exchange.deadline_watch
+        watch.start()
         # A slow connection holds its place among the large bodies, but never a reading process.
         async with self._large.turn(party, give_up_at - time.monotonic()):
             patience_left = give_up_at - time.monotonic()
-            await _arrival(body)
+            await _arrival(exchange.body)
             plain_scope = {key: scope[key] for key in _PLAIN_SCOPE if key in scope}
+            request_id = telemetry.request_id.get()
+            question = Question(plain_scope, exchange.body.content, request_id, watch.waiting_since)
             async with self._reading.turn(party, patience_left):
-                answer = await self._ask(Question(plain_scope, body.content, telemetry.request_id.get()))
+                answer = await self._ask(question)
+            watch.stop()
             if answer.route:
                 scope["route"] = SimpleNamespace(path=answer.route)
             with anyio.move_on_after(_TRANSFER_SECONDS):
-                await _hand_over(answer, send)
+                await _hand_over(answer, exchange.send)
 
     async def _ask(self, question: Question) -> Answer:
         process = self._free_process()

@@ -24,6 +24,7 @@ from starlette.types import ASGIApp, Message
 
 from auctionhouse.api.sharing.body import replayed
 from auctionhouse.errors import AuctionhouseError, TooLarge, Unavailable
+from auctionhouse.house.bidding import service as bidding
 from auctionhouse.house.house import House
 from auctionhouse.house.operations import telemetry
 from auctionhouse.house.settings import Settings
@@ -42,6 +43,7 @@ class Question:
     scope: dict[str, Any]
     body: bytes | bytearray
     request_id: str | None
+    waiting_since: float | None  # by `time.monotonic`, which all processes of a machine share
 
 
 @dataclass(repr=False)
@@ -143,7 +145,8 @@ def _limit_memory() -> None:
 def _outcome(app: ASGIApp, question: Question) -> Answer | AuctionhouseError | None:
     telemetry.request_id.set(question.request_id)
     try:
-        return anyio.run(_answer, app, question)
+        with bidding.having_waited(question.waiting_since):
+            return anyio.run(_answer, app, question)
     except MemoryError:
         return out_of_memory()
     except Exception:

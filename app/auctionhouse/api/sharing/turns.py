@@ -31,6 +31,9 @@ class Turns:
         """How many have a turn just now."""
         return len(self._running)
 
+    def is_serving(self, party: str) -> bool:
+        return party in self._running
+
     @asynccontextmanager
     async def turn(self, party: str, patience: float) -> AsyncIterator[None]:
         """Raises `Throttled` if the turn has not come after `patience` seconds."""

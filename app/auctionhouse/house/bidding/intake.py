@@ -1,6 +1,7 @@
 """The transaction that takes sheets in, for all who wait at one round at the same time."""
 
 import math
+import time
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -40,6 +41,7 @@ class Change:
     text: bytes | None  # None withdraws the sheet
     replacing: Collection[str] | None
     idempotency_key: IdempotencyKey | None
+    waiting_since: float | None  # by `time.monotonic`, if it had to wait for its share of the service
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,6 +76,7 @@ class _Intake:
         self._record = records.load(tx, round_id, lock=True)
         self._keys: Keys = house.keys
         self._now = clock(tx)
+        self._monotonic_now = time.monotonic()
         self._log = audit_log.Appender(tx, self._keys)
         self._rows: list[dict[str, Any]] = []
         self._to_mail: dict[str, notices.SheetChange] = {}
@@ -100,7 +103,8 @@ class _Intake:
         frozen, bids_key = records.frozen(keys, record), records.bids_key(keys, record)
         if (answer := idempotency.earlier_answer(tx, keys, caller, change.idempotency_key)) is not None:
             return LoggedChange(frozen, bids_key, audit_log.Snapshot(tx, keys).as_logged(int(answer)))
-        require_open(record.state, frozen.terms, self._now)
+        made_at = self._time_of(change, frozen.terms)
+        require_open(record.state, frozen.terms, made_at)
         if change.replacing is not None:
             _require_expected(self._present_commitment(history), change.replacing)
         _refuse_endless_changes(history, self._now)
@@ -112,13 +116,19 @@ class _Intake:
         salt = sheets.salt_of(bids_key, nonce)
         commitment = None if text is None else commitments.sheet_commitment(salt, text)
         facts = {"round": record.id, "bidder": bidder, "account": caller.name, "terms_digest": frozen.digest}
-        logged = self._log.add(event, self._now, nonce=nonce, commitment=commitment, **facts)
-        self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, self._now))
+        logged = self._log.add(event, made_at, nonce=nonce, commitment=commitment, **facts)
+        self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, made_at))
         if history is None:
-            self._to_mail[bidder] = notices.SheetChange(event, number=1)
+            self._to_mail[bidder] = notices.SheetChange(event, made_at, number=1)
         elif history.changes < notices.MAILED_CHANGES or self._now - history.changed_at >= notices.QUIET_TIME:
-            self._to_mail[bidder] = notices.SheetChange(event, number=history.changes + 1)
+            self._to_mail[bidder] = notices.SheetChange(event, made_at, number=history.changes + 1)
         return LoggedChange(frozen, bids_key, logged)
+
+    def _time_of(self, change: Change, terms: Terms) -> datetime:
+        """Now. But a change that has waited past the deadline counts from when it came."""
+        if change.waiting_since is None or not terms.closes_at or self._now < terms.closes_at:
+            return self._now
+        return self._now - timedelta(seconds=self._monotonic_now - change.waiting_since)
 
     def _present_commitment(self, history: sheets.History | None) -> str | None:
         """From the log: opening a large sheet would keep everybody waiting at the round's lock."""

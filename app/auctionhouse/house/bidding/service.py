@@ -1,9 +1,14 @@
 """A bidder's sheet: submitting, replacing, reading and withdrawing it."""
 
-from collections.abc import Collection
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from datetime import timedelta
 
 from auctionhouse.formats.rounds.sheet_json import write_sheet
+from auctionhouse.house import visibility
 from auctionhouse.house.audit_log import records as audit_log
 from auctionhouse.house.bidding import intake
 from auctionhouse.house.bidding import records as sheets
@@ -13,17 +18,20 @@ from auctionhouse.house.bidding.intake import Change, LoggedChange, no_sheet
 from auctionhouse.house.house import House
 from auctionhouse.house.idempotency import IdempotencyKey
 from auctionhouse.house.identity import Caller
-from auctionhouse.house.rounds import records
+from auctionhouse.house.rounds import lifecycle, records
 from auctionhouse.house.rounds.service import visible_record
 from auctionhouse.house.views import OwnSheet
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.terms import Terms
+from auctionhouse.store.database import clock
 from auctionhouse.trust import commitments
 from auctionhouse.trust.checkpoints import sign_checkpoint
 from auctionhouse.trust.documents import Receipt
 from auctionhouse.trust.keyring import Keys
 from auctionhouse.trust.signing import Envelope
 from auctionhouse.trust.versions import version_for
+
+_waiting_since: ContextVar[float | None] = ContextVar("waiting_since", default=None)
 
 
 @dataclass(frozen=True)
@@ -50,15 +58,44 @@ def submit_sheet(
 ) -> Acknowledged:
     """`terms` come from `bidding_terms`. `replacing` lists the commitments that may be replaced."""
     text = commitments.sheet_text(round_id, caller.as_bidder(), write_sheet(sheet, terms)["jobs"])
-    change = intake.take(house, round_id, Change(caller, text, replacing, idempotency_key))
+    change = intake.take(
+        house, round_id, Change(caller, text, replacing, idempotency_key, _waiting_since.get())
+    )
     return _acknowledge(house.keys, caller.as_bidder(), change)
 
 
 def withdraw_sheet(
     house: House, caller: Caller, round_id: str, *, replacing: Collection[str] | None = None
 ) -> Acknowledged:
-    change = intake.take(house, round_id, Change(caller, None, replacing, None))
+    change = intake.take(house, round_id, Change(caller, None, replacing, None, _waiting_since.get()))
     return _acknowledge(house.keys, caller.as_bidder(), change)
+
+
+@contextmanager
+def having_waited(since: float | None) -> Iterator[None]:
+    """A change that is made within is on time if it was so at `since`, by `time.monotonic`."""
+    token = _waiting_since.set(since)
+    try:
+        yield
+    finally:
+        _waiting_since.reset(token)
+
+
+def hold_close(house: House, caller: Caller, round_id: str, waiting_since: float) -> bool:
+    """Keeps the clock from closing the round in the next seconds. False once the change cannot be taken."""
+    caller.as_bidder()
+    with house.database.read() as tx:
+        record = visibility.require_round(house.keys, caller, records.load(tx, round_id))
+        now = clock(tx)
+    came_at = now - timedelta(seconds=time.monotonic() - waiting_since)
+    closes_at = records.parse_terms(record.terms).closes_at
+    if record.state != "open" or closes_at is None or closes_at <= came_at:
+        return False
+    if lifecycle.is_due(record, now + lifecycle.HOLD):
+        with house.database.write() as tx:
+            record = records.load(tx, round_id, lock=True)
+            lifecycle.hold_close(tx, record, clock(tx))
+    return True
 
 
 def own_sheet(house: House, caller: Caller, round_id: str) -> OwnSheet:

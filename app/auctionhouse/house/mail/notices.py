@@ -35,6 +35,7 @@ _SHEET_CHANGES = {
 
 class SheetChange(NamedTuple):
     event: Event
+    time: datetime
     number: int  # among the profit center's changes in the round, from 1
 
 
@@ -107,7 +108,7 @@ def sheets_changed(
         done, effect = _SHEET_CHANGES[changes[bidder].event]
         if changes[bidder].number >= MAILED_CHANGES:
             effect += " The sheet has changed often, so you are now told only of a change after a quiet hour."
-        when = time_in_words(now, record.zone)
+        when = time_in_words(changes[bidder].time, record.zone)
         return _letter(
             frozen,
             f"Bid sheet {done}",

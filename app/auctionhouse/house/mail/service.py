@@ -80,7 +80,8 @@ def remind_of_deadline(house: House, round_id: str) -> None:
     """Once for each deadline, however many processes try."""
     with house.database.write() as tx:
         record = records.load(tx, round_id, lock=True)
-        now, closes_at = clock(tx), record.due_at
+        now = clock(tx)
+        closes_at = records.parse_terms(record.terms).closes_at
         if record.state != "open" or closes_at is None or not now < closes_at <= now + notices.REMINDER_LEAD:
             return
         if notices.announce_deadline(tx, round_id, closes_at):

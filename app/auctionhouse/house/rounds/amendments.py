@@ -48,7 +48,7 @@ def amend_round(
     """`document` has the terms to change and a `reason`. `amending`: the digests that it may replace."""
 
     def amend(tx: Connection, record: RoundRecord, now: datetime) -> RoundRecord:
-        frozen = _amendable(house, record)
+        frozen = _amendable(house, record, now)
         after, preview = _judged(frozen, document, now)
         if amending is not None and frozen.digest not in amending:
             raise Outdated("The terms were amended since you read them. Look at them again first.")
@@ -64,17 +64,21 @@ def amend_round(
 def preview_amendment(house: House, caller: Caller, round_id: str, document: object) -> AmendmentPreview:
     """Refuses what `amend_round` would refuse, and changes nothing."""
     caller.require("headquarters")
-    frozen = _amendable(house, visible_record(house, caller, round_id))
+    record = visible_record(house, caller, round_id)
     with house.database.read() as tx:
         now = clock(tx)
+    frozen = _amendable(house, record, now)
     preview = _judged(frozen, document, now)[1]
     preview.warnings = _warnings(preview, profit_centers(house, caller))
     return preview
 
 
-def _amendable(house: House, record: RoundRecord) -> Frozen:
+def _amendable(house: House, record: RoundRecord, now: datetime) -> Frozen:
     lifecycle.require_state(record, "be amended", "open")
     frozen = records.frozen(house.keys, record)
+    # The close may be held for a sheet that came in time.
+    if frozen.terms.closes_at is not None and frozen.terms.closes_at <= now:
+        raise Conflict("The deadline has passed, so the round can no longer be amended.")
     if len(frozen.earlier) >= MAX_AMENDMENTS:
         raise Conflict(f"A round can be amended at most {MAX_AMENDMENTS} times.")
     return frozen

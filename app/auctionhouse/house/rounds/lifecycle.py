@@ -19,6 +19,9 @@ from auctionhouse.trust.sealing import new_key
 
 CANCELLABLE: tuple[State, ...] = ("draft", "open", "clearing", "stalled")
 
+HOLD = timedelta(seconds=5)
+_LONGEST_HOLD = timedelta(minutes=3)  # past the deadline
+
 
 def require_state(record: RoundRecord, doing: str, *states: State) -> None:
     if record.state not in states:
@@ -136,6 +139,13 @@ def cancel_round(tx: Connection, keys: Keys, record: RoundRecord, now: datetime)
 
 def is_due(record: RoundRecord, now: datetime) -> bool:
     return record.due_at is not None and record.due_at <= now
+
+
+def hold_close(tx: Connection, record: RoundRecord, now: datetime) -> None:
+    """Puts off the close, but not the deadline. A hold lapses by itself, in case its server dies."""
+    closes_at = records.parse_terms(record.terms).closes_at
+    if record.state == "open" and closes_at is not None and is_due(record, now + HOLD):
+        records.change(tx, record, due_at=min(now + HOLD, closes_at + _LONGEST_HOLD))
 
 
 def catch_up(tx: Connection, keys: Keys, record: RoundRecord, now: datetime) -> RoundRecord:
