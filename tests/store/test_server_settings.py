@@ -10,6 +10,7 @@ from auctionhouse.house.house import open_house
 from auctionhouse.house.settings import Settings
 from auctionhouse.store.database import Database, clock, lock_setup
 from auctionhouse.store.schema import migrate
+from tests.support.deployment import Deployment
 from tests.support.firm import LocalFirm
 
 UNUSUAL = {
@@ -65,16 +66,30 @@ def test_a_new_installation_needs_utf8(postgres, tmp_path, encoding):
     )
 
 
-def test_an_earlier_installation_in_another_encoding_still_opens(postgres, tmp_path, caplog):
+@pytest.fixture
+def in_latin1(postgres):
+    """The URL of an installation that an earlier release set up."""
     url = postgres.new_database("ENCODING 'LATIN1' TEMPLATE template0")
-    settings = Settings(data_dir=tmp_path, database_url=url)
-    with closing(Database(settings.database)) as database, database.write() as tx:
+    with closing(Database(Settings(database_url=url).database)) as database, database.write() as tx:
         migrate(tx)
-    house = open_house(settings)
+    return url
+
+
+def test_an_earlier_installation_in_another_encoding_still_opens(in_latin1, tmp_path):
+    house = open_house(Settings(data_dir=tmp_path, database_url=in_latin1))
     with closing(house.database):
-        assert "LATIN1" in caplog.text
         firm = LocalFirm(house)
         firm.add("Zürich")
         with pytest.raises(InvalidInput, match="UTF8"):
             firm.add("Łódź")
         firm.play()
+
+
+@pytest.mark.slow
+def test_its_operator_is_told_the_remedy(in_latin1, tmp_path):
+    with Deployment(tmp_path, in_latin1) as deployment:
+        migrated = deployment.run("migrate")
+        assert migrated.returncode == 0
+        for told in (migrated.stderr, deployment.serve("--no-worker").log()):
+            assert "encoding is LATIN1" in told
+            assert "restore a backup" in told

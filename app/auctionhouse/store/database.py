@@ -107,6 +107,8 @@ class Database:
     def __init__(self, url: URL) -> None:
         self.url = url
         self.is_sqlite = url.get_backend_name() == "sqlite"
+        # From `require_fit`, which runs before a process has a log.
+        self.warning: str | None = None
         if self.is_sqlite:
             self.engine = _sqlite_engine(url)
         else:
@@ -132,7 +134,7 @@ class Database:
         if not self.is_sqlite:
             login = self.url.translate_connect_args(username="user", database="dbname")
             try:
-                refuse_unfit_server(login | _connection_options(self.url))
+                self.warning = refuse_unfit_server(login | _connection_options(self.url))
             except psycopg.Error as error:
                 raise DatabaseAway(reason_of(error)) from None
 

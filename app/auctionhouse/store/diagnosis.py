@@ -1,6 +1,5 @@
 """What is wrong with a database, in the driver's words, and what the operator can do about it."""
 
-import logging
 import re
 from collections.abc import Callable
 from typing import Any
@@ -8,8 +7,6 @@ from typing import Any
 import psycopg
 
 from auctionhouse.errors import SetupError, Unavailable
-
-logger = logging.getLogger(__name__)
 
 # libpq gives a failed connection no code, so only its text tells. The first that fits is taken.
 _REMEDIES = {
@@ -67,13 +64,15 @@ def with_remedy(reason: str) -> str:
     return f"{reason.rstrip('.')}. {remedy}".rstrip()
 
 
-def refuse_unfit_server(options: dict[str, Any]) -> None:
+def refuse_unfit_server(options: dict[str, Any]) -> str | None:
+    """Returns a warning for the operator, if the server is taken in spite of a fault."""
+
     def connect() -> psycopg.Connection:
         return psycopg.connect(**options, autocommit=True, prepare_threshold=None)
 
     with connect() as connection:
         _refuse_shared_sessions(connection, connect)
-        _refuse_other_encodings(connection)
+        return _refuse_other_encodings(connection)
 
 
 def _refuse_shared_sessions(first: psycopg.Connection, connect: Callable[[], psycopg.Connection]) -> None:
@@ -90,10 +89,10 @@ def _refuse_shared_sessions(first: psycopg.Connection, connect: Callable[[], psy
             )
 
 
-def _refuse_other_encodings(connection: psycopg.Connection) -> None:
+def _refuse_other_encodings(connection: psycopg.Connection) -> str | None:
     encoding = _answer(connection, "SHOW server_encoding")
     if encoding == "UTF8":
-        return
+        return None
     fault = (
         f"The database's encoding is {encoding}, and names in every language need UTF8. "
         "Make another: CREATE DATABASE name OWNER user ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0."
@@ -102,7 +101,7 @@ def _refuse_other_encodings(connection: psycopg.Connection) -> None:
     if not is_set_up:
         raise SetupError(fault)
     # An earlier release took any encoding, and what it stored must open.
-    logger.warning("%s Then restore a backup into it.", fault)
+    return f"{fault} Then restore a backup into it."
 
 
 def _answer(connection: psycopg.Connection, query: str) -> object:

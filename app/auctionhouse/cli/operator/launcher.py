@@ -27,6 +27,8 @@ _MAIL_DRAIN_SECONDS = 10
 def run(house: House, *, http: bool, worker: bool) -> NoReturn:
     server_of(house.settings)  # refuses a mistyped setting now, not at the first message
     start_telemetry(house.settings)
+    if house.database.warning:
+        logger.warning(house.database.warning)
     if worker:
         prepare_queue(house.database)  # a right that is missing is told before anything is served
     stopping = threading.Event()

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from auctionhouse.cli.console import say
+from auctionhouse.cli.console import err, say
 from auctionhouse.cli.operator.installation import OPERATOR, Installation, with_installation
 
 commands = typer.Typer()
@@ -39,5 +39,7 @@ def worker(installation: Installation) -> None:
 @with_installation
 def migrate(installation: Installation) -> None:
     """Set up or upgrade the database, and exit."""
-    installation.house()
+    house = installation.house()
+    if house.database.warning:
+        err.print(f"Warning: {house.database.warning}", soft_wrap=True)
     say("The database is up to date, and the keys fit it.")
