@@ -38,9 +38,9 @@ def full_sheets(firm: Firm) -> Flood:
 
 
 def workbooks(firm: Firm) -> Flood:
-    """small workbooks that unpack to 10 MB of links"""
+    """small workbooks that unpack to 50 MB of links"""
     round_id = _round(firm, 10)
-    jobs = costly.linked_jobs(MAX_ROWS, "r0", name="a job with a name of 40 characters, no")
+    jobs = costly.linked_jobs(MAX_ROWS, "r0", name="x" * 195)
     rows = [[job["job"], 1, 1, "; ".join(job.get("requires", ()))] for job in jobs]
     workbook = xlsx([["job", "bid", "r0", "requires"], *rows])
     return Flood(round_id, _upload(firm, round_id, content=workbook), 201, answers=2)

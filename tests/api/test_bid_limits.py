@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import update
 
 from auctionhouse.formats.rounds import sheet_size
-from auctionhouse.house.bidding import intake
+from auctionhouse.house.bidding import intake, records
 from auctionhouse.store.tables import sheets
 from auctionhouse.trust.verifier.verify import verify
 from tests.support import costly
@@ -34,6 +34,17 @@ def test_a_stored_sheet_is_not_judged_again(sqlite_firm, monkeypatch):
     assert firm.submit("motor", round_id, SHEETS["motor"]).status_code == 422
     for page in ("", "/sheet", "/bids.csv"):
         assert Visitor(firm, "motor").get(f"/rounds/{round_id}{page}").status == 200
+    firm.settle(round_id)
+    assert firm.get("motor", round_id, "/result").json()["payment"] == "22.00"
+    report, evidence = (firm.get("audit", round_id, rest).content for rest in ("/report", "/evidence"))
+    assert verify(report, firm.key(), evidence=evidence).ok
+
+
+def test_compressed_and_plain_sheets_clear_and_verify_together(firm, monkeypatch):
+    round_id = firm.open(audit="evidence")
+    firm.bid(round_id)
+    monkeypatch.setattr(records, "_COMPRESSED_ABOVE", 1)
+    firm.bid(round_id, {"motor": SHEETS["motor"]})
     firm.settle(round_id)
     assert firm.get("motor", round_id, "/result").json()["payment"] == "22.00"
     report, evidence = (firm.get("audit", round_id, rest).content for rest in ("/report", "/evidence"))

@@ -15,5 +15,3 @@ MAX_CAPACITIES = 1_000  # of a round, counting each period
 MAX_LINKS = 50  # of a row
 MAX_CANDIDATES = 25_000  # of a sheet
 MAX_ENTRIES = 2_500_000  # of a sheet, as `entries.py` counts them
-# Of the names in all links of a sheet. No upload holds more, unless a workbook repeats one long cell.
-MAX_LINK_CHARACTERS = MAX_UPLOAD_BYTES

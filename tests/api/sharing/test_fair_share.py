@@ -12,7 +12,9 @@ import psutil
 import pytest
 
 from auctionhouse.api.sharing import fair_share
+from auctionhouse.formats import allowance
 from auctionhouse.house.bidding import checking
+from auctionhouse.house.bidding import records as sheets
 from auctionhouse.house.house import open_house
 from auctionhouse.house.rounds import lifecycle
 from auctionhouse.house.settings import Settings
@@ -166,6 +168,23 @@ def test_waiting_for_a_turn_makes_no_sheet_late(firm, round_id, monkeypatch):
     eventually(lambda: firm.state(closing) == "clearing")
     assert firm.cleared(closing) == "settled"
     assert verify(firm.get("audit", closing, "/report").content, firm.key()).ok
+
+
+def test_a_workbook_may_repeat_more_text_than_an_upload_holds(firm, monkeypatch):
+    jobs = costly.linked_jobs(1200, name="x" * 190)
+    rows = [[job["job"], 1, 1, "; ".join(job.get("requires", ()))] for job in jobs]
+    round_id = firm.open()
+    workbook = xlsx([["job", "bid", "dev", "requires"], *rows])
+    receipt = firm.must("motor", "POST", f"/v1/rounds/{round_id}/bids", content=workbook)
+    with firm.house.database.read() as tx:
+        assert sheets.history_of(tx, round_id, "motor").sheet_bytes < allowance.SMALL_REQUEST
+
+    with motor_being_read(firm, firm.open(), monkeypatch):
+        monkeypatch.setattr(fair_share, "PATIENCE_SECONDS", 0.05)
+        assert firm.call("motor", "GET", f"/v1/rounds/{round_id}/bids/mine").status_code == 429
+    stored = firm.get("motor", round_id, "/bids/mine")
+    assert stored.headers["ETag"] == receipt.headers["ETag"]
+    assert [job.get("requires") for job in stored.json()["jobs"]] == [job.get("requires") for job in jobs]
 
 
 def test_a_reading_process_that_dies_costs_one_request_and_no_sheet(firm, round_id, monkeypatch):

@@ -31,11 +31,6 @@ def test_links_are_named_where_they_are_the_cause():
     assert '"platform". Its options and starts come to 1,872, and the rows that name it to 2,500' in message
 
 
-def test_links_cannot_repeat_more_text_than_an_upload_holds():
-    jobs = costly.linked_jobs(1200, "team 0", name="x" * 190)
-    assert "at most 10,485,760 characters" in refusal_of([row | {"due": "W1"} for row in jobs])
-
-
 @pytest.mark.parametrize("rivals", [0, 30])
 def test_a_round_file_has_the_same_limit_whatever_the_others_bid(rivals):
     bids = [{"bidder": f"rival {n}", "jobs": costly.followers_of_one_job(2, 2)} for n in range(rivals)]

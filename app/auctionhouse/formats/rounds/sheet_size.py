@@ -1,4 +1,4 @@
-"""The limits on how large a new sheet may be. A stored sheet is never judged by them."""
+"""The limit on the entries of a new sheet. A stored sheet is never judged by it."""
 
 from collections import Counter
 
@@ -6,7 +6,7 @@ from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.faults import quoted
 from auctionhouse.market.bids import Sheet
 from auctionhouse.market.entries import demand_entries, link_entries
-from auctionhouse.market.limits import MAX_ENTRIES, MAX_LINK_CHARACTERS
+from auctionhouse.market.limits import MAX_ENTRIES
 from auctionhouse.market.terms import Terms
 
 
@@ -14,7 +14,6 @@ def refuse_oversized_sheet(sheet: Sheet, terms: Terms) -> None:
     """For a sheet that was read without a fault."""
     if _is_plainly_small(sheet, terms):
         return
-    _refuse_long_links(sheet)
     of_demand = [demand_entries(row, terms) for row in sheet]
     of_links = link_entries(sheet, terms)
     total = sum(of_demand) + of_links.total()
@@ -32,16 +31,6 @@ def _is_plainly_small(sheet: Sheet, terms: Terms) -> bool:
     most_candidates = len(sheet) * max(len(terms.periods), 1)
     has_links = any(row.requires or row.after for row in sheet)
     return not has_links and most_candidates * len(terms.capacities) <= MAX_ENTRIES
-
-
-def _refuse_long_links(sheet: Sheet) -> None:
-    characters = sum(len(name) for row in sheet for name in row.links)
-    if characters > MAX_LINK_CHARACTERS:
-        message = (
-            f"The names under requires and after may have at most {MAX_LINK_CHARACTERS:,} characters in all,"
-            f" and these have {characters:,}. Shorten the names of those jobs, or remove some links."
-        )
-        raise InvalidInput(Fault(message, field="jobs"))
 
 
 def _demand_as_cause(entries: list[int], sheet: Sheet, terms: Terms) -> str:

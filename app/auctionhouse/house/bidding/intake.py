@@ -39,6 +39,7 @@ _PAUSE_AFTER_THOSE = timedelta(minutes=5)
 class Change:
     caller: Caller
     text: bytes | None  # None withdraws the sheet
+    packed: bytes | None  # the text as it is stored, made before the round's lock is taken
     replacing: Collection[str] | None
     idempotency_key: IdempotencyKey | None
     waiting_since: float | None  # by `time.monotonic`, if it had to wait for its share of the service
@@ -117,7 +118,7 @@ class _Intake:
         commitment = None if text is None else commitments.sheet_commitment(salt, text)
         facts = {"round": record.id, "bidder": bidder, "account": caller.name, "terms_digest": frozen.digest}
         logged = self._log.add(event, made_at, nonce=nonce, commitment=commitment, **facts)
-        self._rows.append(sheets.as_row(bids_key, record.id, bidder, text, position, nonce, made_at))
+        self._rows.append(sheets.as_row(bids_key, record.id, bidder, change.packed, position, nonce, made_at))
         if history is None:
             self._to_mail[bidder] = notices.SheetChange(event, made_at, number=1)
         elif history.changes < notices.MAILED_CHANGES or self._now - history.changed_at >= notices.QUIET_TIME:

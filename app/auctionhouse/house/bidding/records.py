@@ -1,6 +1,7 @@
 """Bid sheets at rest: sealed, and bound to their round, profit center and log entry."""
 
 import json
+import zlib
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -15,6 +16,10 @@ from auctionhouse.market.terms import Terms
 from auctionhouse.store.tables import log_entries, sheets
 from auctionhouse.trust.commitments import sheet_commitment
 from auctionhouse.trust.sealing import Place, keyed_hash, seal, unseal
+
+# SQLite's one lock is held while a sheet is written, and a small workbook can make a text of 50 MB.
+_COMPRESSED_ABOVE = 4 * 2**20
+_COMPRESSED = b"\x01"  # the version of that form; a plain text begins with a brace
 
 _OF_ROUND = select(sheets).where(sheets.c.round_id == bindparam("of_round"))
 _OF_BIDDER = _OF_ROUND.where(sheets.c.bidder == bindparam("of_bidder"))
@@ -70,6 +75,13 @@ def salt_of(bids_key: bytes, nonce: str) -> str:
     return keyed_hash(bids_key, "salt", nonce).hex()
 
 
+def packed(text: bytes) -> bytes:
+    """What is sealed. The commitment is always to the text itself."""
+    if len(text) <= _COMPRESSED_ABOVE:
+        return text
+    return _COMPRESSED + zlib.compress(text, level=1)
+
+
 def _place(round_id: str, bidder: str, position: int, nonce: str) -> Place:
     return ("bid sheet", round_id, bidder, position, nonce)
 
@@ -94,13 +106,31 @@ def find(tx: Connection, round_id: str, bidder: str) -> Row[Any] | None:
 def opened(bids_key: bytes, row: Row[Any] | None) -> StoredSheet | None:
     if row is None or row.sealed is None:
         return None
-    text = unseal(bids_key, row.sealed, _place(row.round_id, row.bidder, row.position, row.nonce))
-    return StoredSheet(row.bidder, row.position, row.submitted_at, salt_of(bids_key, row.nonce), text)
+    content = _unsealed(bids_key, row)
+    if content.startswith(_COMPRESSED):
+        allowance.spend(_COMPRESSED_ABOVE)
+    return _stored_sheet(bids_key, row, content)
 
 
 def all_opened(tx: Connection, bids_key: bytes, round_id: str) -> dict[str, StoredSheet]:
-    found = (opened(bids_key, row) for row in tx.execute(_OF_ROUND, {"of_round": round_id}).all())
-    return {sheet.bidder: sheet for sheet in found if sheet is not None}
+    """It spends no allowance, so that no bidder can push an auditor's request over the memory limit."""
+    rows = tx.execute(_OF_ROUND, {"of_round": round_id}).all()
+    return {
+        row.bidder: _stored_sheet(bids_key, row, _unsealed(bids_key, row))
+        for row in rows
+        if row.sealed is not None
+    }
+
+
+def _unsealed(bids_key: bytes, row: Row[Any]) -> bytes:
+    return unseal(bids_key, row.sealed, _place(row.round_id, row.bidder, row.position, row.nonce))
+
+
+def _stored_sheet(bids_key: bytes, row: Row[Any], content: bytes) -> StoredSheet:
+    text = content
+    if content.startswith(_COMPRESSED):
+        text = zlib.decompress(content.removeprefix(_COMPRESSED))
+    return StoredSheet(row.bidder, row.position, row.submitted_at, salt_of(bids_key, row.nonce), text)
 
 
 def who_has_one(tx: Connection, round_id: str, bidders: list[str]) -> set[str]:
@@ -108,9 +138,16 @@ def who_has_one(tx: Connection, round_id: str, bidders: list[str]) -> set[str]:
 
 
 def as_row(
-    bids_key: bytes, round_id: str, bidder: str, text: bytes | None, position: int, nonce: str, now: datetime
+    bids_key: bytes,
+    round_id: str,
+    bidder: str,
+    content: bytes | None,
+    position: int,
+    nonce: str,
+    now: datetime,
 ) -> dict[str, Any]:
-    sealed = text and seal(bids_key, text, _place(round_id, bidder, position, nonce))
+    """`content` comes from `packed`."""
+    sealed = content and seal(bids_key, content, _place(round_id, bidder, position, nonce))
     place = {"round_id": round_id, "bidder": bidder, "position": position, "nonce": nonce}
     return place | {"submitted_at": now, "sealed": sealed}
 

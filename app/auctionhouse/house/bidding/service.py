@@ -58,17 +58,15 @@ def submit_sheet(
 ) -> Acknowledged:
     """`terms` come from `bidding_terms`. `replacing` lists the commitments that may be replaced."""
     text = commitments.sheet_text(round_id, caller.as_bidder(), write_sheet(sheet, terms)["jobs"])
-    change = intake.take(
-        house, round_id, Change(caller, text, replacing, idempotency_key, _waiting_since.get())
-    )
-    return _acknowledge(house.keys, caller.as_bidder(), change)
+    change = Change(caller, text, sheets.packed(text), replacing, idempotency_key, _waiting_since.get())
+    return _acknowledge(house.keys, caller.as_bidder(), intake.take(house, round_id, change))
 
 
 def withdraw_sheet(
     house: House, caller: Caller, round_id: str, *, replacing: Collection[str] | None = None
 ) -> Acknowledged:
-    change = intake.take(house, round_id, Change(caller, None, replacing, None, _waiting_since.get()))
-    return _acknowledge(house.keys, caller.as_bidder(), change)
+    change = Change(caller, None, None, replacing, None, _waiting_since.get())
+    return _acknowledge(house.keys, caller.as_bidder(), intake.take(house, round_id, change))
 
 
 @contextmanager
