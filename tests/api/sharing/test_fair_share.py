@@ -51,9 +51,13 @@ def reading_processes():
     return [child for child in living if "reading_process" in " ".join(child.cmdline())]
 
 
-@contextmanager
 def motor_being_read(firm, round_id, monkeypatch):
-    """Gives the future answer to a large submission, which is held in its reading process."""
+    return being_read(lambda: firm.submit("motor", round_id, LARGE[:-1]), monkeypatch)
+
+
+@contextmanager
+def being_read(send, monkeypatch):
+    """Gives the future answer to a large request, which is held in its reading process."""
     asked, ask = [], fair_share.ReadingProcess.ask
     monkeypatch.setattr(fair_share.ReadingProcess, "ask", lambda *given: asked.append(1) or ask(*given))
     stopped = reading_processes()
@@ -61,7 +65,7 @@ def motor_being_read(firm, round_id, monkeypatch):
         for process in stopped:
             process.suspend()
         try:
-            answer = pool.submit(firm.submit, "motor", round_id, LARGE[:-1])
+            answer = pool.submit(send)
             eventually(lambda: asked)
             yield answer
         finally:
@@ -131,6 +135,16 @@ def test_only_its_own_large_requests_wait_for_a_profit_center(firm, round_id, mo
         assert firm.submit("life", round_id, LARGE).status_code == 201
         assert not held.done()
     assert held.result().status_code == 201
+
+
+def test_strangers_share_one_place_among_the_large_requests(firm, round_id, monkeypatch):
+    def send_from(host):
+        form = {"username": "x" * allowance.SMALL_REQUEST}
+        return Visitor(firm, client=(host, 1)).send("POST", "/sign-in", data=form)
+
+    with being_read(lambda: send_from("127.0.0.2"), monkeypatch):
+        monkeypatch.setattr(fair_share, "PATIENCE_SECONDS", 0.05)
+        assert send_from("127.0.0.3").status == 429
 
 
 def test_waiting_for_a_turn_makes_no_sheet_late(firm, round_id, monkeypatch):

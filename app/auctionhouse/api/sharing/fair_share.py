@@ -23,6 +23,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from auctionhouse.api.gate import IS_HEAD, declared_length, limited
 from auctionhouse.api.sharing.body import Body, replayed
 from auctionhouse.api.sharing.deadlines import DeadlineWatch
+from auctionhouse.api.sharing.parties import known_caller
 from auctionhouse.api.sharing.reading_process import Answer, AppMaker, Question, ReadingProcess
 from auctionhouse.api.sharing.turns import Turns
 from auctionhouse.errors import AuctionhouseError, Unavailable
@@ -124,7 +125,9 @@ class FairShare:
                     await app(exchange.scope, replayed(body.content), exchange.send)
 
     async def _serve_large(self, exchange: _Exchange, give_up_at: float) -> None:
-        party, scope, watch = exchange.party, exchange.scope, exchange.deadline_watch
+        scope, watch = exchange.scope, exchange.deadline_watch
+        # Or a bidder with a few addresses could take all places, without even signing in.
+        party = exchange.party if known_caller(Request(scope)) else "all strangers"
         watch.start()
         # A slow connection holds its place among the large bodies, but never a reading process.
         async with self._large.turn(party, give_up_at - time.monotonic()):
