@@ -52,7 +52,7 @@ def _cell(value: str | int | list[str] | None) -> str | int | None:
 def _say_jobs(jobs: list[dict[str, Any]]) -> None:
     filled = dict.fromkeys(name for row in jobs for name, value in row.items() if value and name != "demand")
     # A stored sheet has its fields in the order of the alphabet.
-    fields = [name for name in ("job", "option") if name in filled]
+    fields: list[str] = [name for name in ("job", "option") if name in filled]
     fields += [name for name in filled if name not in fields]
     # A resource may be called like a field, such as `due`.
     needs = {name: f"demand.{name}" if name in fields else name for row in jobs for name in row["demand"]}
