@@ -105,3 +105,25 @@ def test_a_false_bound_is_a_fault():
 def test_removing_one_option_of_an_uncontested_job_is_refused():
     with pytest.raises(InvalidInput, match="all the options"):
         JointSearch(Problem.build([2, 1], [{}, {}], [], groups=[0, 0]), [[0]])
+
+
+def test_a_bound_just_below_the_dense_root_is_confirmed_without_a_proof_of_the_optimum():
+    problem = knapsack_case(4, 150, 30).problem()
+    rough = solve(problem, stop=Stop(0.2))
+    claim = rough.bound - 20
+    search = JointSearch(problem, [])
+    search.test_bounds({WHOLE: claim}, Stop(60))
+    assert search.solution(WHOLE).value < search.solution(WHOLE).bound <= claim
+
+
+def test_a_part_that_can_be_proven_is_proven_in_few_steps_where_the_other_cannot_close_its_share(monkeypatch):
+    easy, hopeless = knapsack_case(4, 40, 5), knapsack_case(4, 150, 30)
+    hopeless.values = [1000 * value + item for item, value in enumerate(hopeless.values)]
+    alone = JointSearch(hopeless.problem(), [])
+    alone.find_solutions(Stop(0.05))
+    claim = solve(easy.problem()).value + alone.solution(WHOLE).bound
+    searches, maximise = [], PartSolver.maximise
+    monkeypatch.setattr(PartSolver, "maximise", lambda *arguments: searches.append(1) or maximise(*arguments))
+    search = JointSearch(side_by_side(easy, hopeless).problem(), [], tuning=Tuning(first_turn_seconds=1e-7))
+    search.test_bounds({WHOLE: claim}, Stop(60))
+    assert search.solution(WHOLE).bound <= claim and len(searches) < 80

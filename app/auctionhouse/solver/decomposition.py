@@ -31,11 +31,16 @@ class Decomposition:
         chosen = self.uncontested & query.allowed
         value = bound = root_bound = self._program.value_of(chosen)
         ties_broken = True
-        for solver in self.parts:
+        values_at_start = self._program.values * query.start
+        start_values = [int(values_at_start[solver.part.items].sum()) for solver in self.parts]
+        for place, solver in enumerate(self.parts):
             part = solver.part
             inner = Query(query.allowed[part.items], query.start[part.items], watch_ties=query.watch_ties)
-            if solver is self.parts[-1] and query.low_enough > bound:
-                inner = replace(inner, low_enough=part.scale.at_most(query.low_enough - bound))
+            # Each part gets a share of what the bound may lie above the starts, and passes on what it leaves.
+            if query.low_enough > bound:
+                slack = query.low_enough - bound - sum(start_values[place:])
+                low_enough = start_values[place] + slack // (len(self.parts) - place)
+                inner = replace(inner, low_enough=part.scale.at_most(low_enough))
             answer = solver.maximise(inner, budget)
             chosen[part.items] = answer.chosen
             value += part.scale.original(part.program.value_of(answer.chosen))

@@ -55,17 +55,21 @@ class JointSearch:
 
     def learn(self, solve: int, known: Solution) -> None:
         """Go on from an earlier result. Its bound is taken on trust."""
-        if known.value > self._value(solve):
+        is_first_optimum = solve == WHOLE and known.ties_broken
+        if known.value > self._value(solve) or is_first_optimum:
             chosen = self._problem.mask(known.accepted)
             chosen[self._removed[solve]] = False
             chosen = self._problem.completed(chosen)
             for search in self._parts:
                 search.task_of(solve).offer(chosen[search.part.items])
-        # No part can add more than the known bound leaves after the other parts' solutions.
-        spare = known.bound - self._value(solve)
+                if is_first_optimum:
+                    search.whole.replace_by_equal(chosen[search.part.items])
+                    search.ties_broken = True
+        # No part can have more of a gap than the known bound leaves to all of them together.
+        gap = known.bound - self._value(solve)
         for search in self._parts:
             task, scale = search.task_of(solve), search.part.scale
-            task.limit(scale.at_most(scale.original(task.value) + spare))
+            task.limit(scale.at_most(scale.original(task.value) + gap))
 
     def improve(self, gap: Fraction, stop: Stop, threads: int = 1) -> None:
         """Until all is proven, or the stop. Reaching the relative `gap` comes before any other proof."""
@@ -76,6 +80,7 @@ class JointSearch:
         def work_on(search: PartSearch, budget: Budget) -> None:
             search.try_quick_proofs(budget)
             search.find_solutions(budget.within(budget.stop.seconds_left / 3))
+            self._solve_around_hard_set(search, budget.within(budget.stop.seconds_left / 2))
             search.reach_targets(partial(self._targets, search, within_gap), budget)
             search.find_solutions(budget)
             search.prove_all(budget)
@@ -139,6 +144,29 @@ class JointSearch:
         for search in self._parts:
             search.share_results()
 
+    def _solve_around_hard_set(self, search: PartSearch, budget: Budget) -> None:
+        """Where one set of items makes a part hard, it keeps its choice while the rest is solved on its own.
+
+        The rest then has its own scale and its own proofs, so a hard sheet hurts little but itself.
+        """
+        hard = search.hard_set(budget)
+        if hard is None or budget.stop.reached:
+            return
+        program, free = search.part.program, hard.allowed
+        kept = search.whole.chosen & ~free
+        if not program.fits(kept):  # it needs hired capacity, which is chosen with the rest
+            kept = program.nothing
+        rest = program.restricted(free, kept)
+        reruns = [task for task in search.reruns.values() if task is not hard]
+        withouts = [np.flatnonzero(~task.allowed[free]).tolist() for task in reruns]
+        inner = JointSearch(Problem(rest.size, rest), withouts, "auto", self._tuning)
+        inner.improve(Fraction(1), budget.stop, budget.threads)
+        for solve, task in [(WHOLE, search.whole), (WHOLE, hard), *enumerate(reruns)]:
+            chosen = kept.copy()
+            chosen[np.flatnonzero(free)[list(inner.solution(solve).accepted)]] = True
+            task.offer(chosen)
+        search.share_pieces()
+
     def _targets(self, search: PartSearch, goal: Goal) -> Targets:
         """The gap belongs to a whole solve. Each part must close the same share of its own."""
         search.share_results()
@@ -153,7 +181,11 @@ class JointSearch:
             if value <= low_enough < bound:
                 own_value = scale.original(task.value)
                 own_gap = scale.original(task.bound) - own_value
-                target = scale.at_most(own_value + own_gap * (low_enough - value) // (bound - value))
+                allowed_gap = own_gap * (low_enough - value) // (bound - value)
+                if task in search.met_a_target and own_gap < bound - value:
+                    # Another part is not closing its share, so this one must make up for it in large steps.
+                    allowed_gap = min(allowed_gap, own_gap // 4)
+                target = scale.at_most(own_value + allowed_gap)
                 targets[task] = min(target, targets.get(task, LARGEST))
         return targets
 

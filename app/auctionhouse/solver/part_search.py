@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 Targets = Mapping[Task, int]  # for each task that needs it, a bound that is low enough
 
-_SECONDS_TO_SPREAD = 0.1
+_SECONDS_TO_SPREAD = 0.2
+_EASY_SHARE = 1 / 4  # of the gap
 
 
 class PartSearch:
@@ -28,13 +29,14 @@ class PartSearch:
         program = self.part.program
         most = program.value_of(best_of_each_job(program, program.everything))
         self.whole = Task(program, self.part.items[:0], most)
-        self._reruns = {solve: Task(program, items, most) for solve, items in removed.items()}
+        self.reruns = {solve: Task(program, items, most) for solve, items in removed.items()}
         self.ties_broken = False
+        self.met_a_target: set[Task] = set()
         self._has_tried_proofs = False
         self._local_search: LocalSearch | None = None
 
     def task_of(self, solve: int) -> Task:
-        return self._reruns.get(solve, self.whole)
+        return self.reruns.get(solve, self.whole)
 
     @property
     def is_finished(self) -> bool:
@@ -54,8 +56,7 @@ class PartSearch:
         """By local search, until that has stalled."""
         if self._open_tasks() and (local_search := self._started_local_search()):
             local_search.run(self._open_tasks, budget)
-            local_search.spread(Stop(_SECONDS_TO_SPREAD))
-            self.share_results()
+            self.share_pieces()
 
     def reach_targets(self, targets: Callable[[], Targets], budget: Budget) -> None:
         """Lower the bounds that are too high: by prices, and where that is not enough by a tree."""
@@ -69,6 +70,8 @@ class PartSearch:
         def prove(entry: tuple[Task, int], stop: Stop) -> None:
             task, target = entry
             self._prove(task, budget._replace(stop=stop), target)
+            if task.bound <= target:
+                self.met_a_target.add(task)
 
         first_seconds = self._solver.tuning.first_turn_seconds
         take_turns(lambda: targets().items(), prove, budget.stop, first_seconds, budget.pool)
@@ -86,18 +89,35 @@ class PartSearch:
         first_seconds = self._solver.tuning.first_turn_seconds
         take_turns(self._unfinished_tasks, prove, budget.stop, first_seconds, budget.pool)
 
+    def hard_set(self, budget: Budget) -> Task | None:
+        """The rerun whose removed items are what makes the part hard, if most of the gap goes with them."""
+        if self.whole.is_proven or not self.reruns or not (local_search := self._started_local_search()):
+            return None
+        local_search.price(list(self.reruns.values()), budget)
+        self.share_results()
+        easiest = min(self.reruns.values(), key=lambda task: task.bound - task.value)
+        if easiest.bound - easiest.value < _EASY_SHARE * (self.whole.bound - self.whole.value):
+            return easiest
+        return None
+
     def ensure_a_solution(self) -> None:
         """Whatever the time, since accepting nothing is no plan."""
         if not self.whole.value and not self.whole.is_proven:
             self._started_local_search()
+        self.share_pieces()
+
+    def share_pieces(self) -> None:
+        """Besides whole solutions, the tasks take over each other's better pieces."""
+        if self._local_search:
+            self._local_search.spread(Stop(_SECONDS_TO_SPREAD))
         self.share_results()
 
     def share_results(self) -> None:
         """A rerun's solution is one of the whole, and the whole's solution and bound serve every rerun."""
-        for task in self._reruns.values():
+        for task in self.reruns.values():
             if task.value > self.whole.value:
                 self.whole.offer(task.chosen)
-        for task in self._reruns.values():
+        for task in self.reruns.values():
             task.offer(self.whole.chosen)
             task.limit(self.whole.bound)
 
@@ -106,7 +126,7 @@ class PartSearch:
         return bool(self.whole.chosen[task.removed].any())
 
     def _open_tasks(self) -> list[Task]:
-        reruns = [task for task in self._reruns.values() if not task.is_proven and self.is_rerun_needed(task)]
+        reruns = [task for task in self.reruns.values() if not task.is_proven and self.is_rerun_needed(task)]
         return reruns if self.whole.is_proven else [self.whole, *reruns]
 
     def _unfinished_tasks(self) -> list[Task]:

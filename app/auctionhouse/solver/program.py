@@ -28,7 +28,7 @@ class Program:
     items: Ints
     rows: Ints
     amounts: Ints
-    bases: Ints | None = None  # by item, where each value is so many times a large base plus a little
+    bases: Ints | None = None  # by item: how many large bases its value holds, if it has such a form
 
     @property
     def size(self) -> int:

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from auctionhouse.solver.program import LARGEST, Mask
 from auctionhouse.solver.statistics import Statistics, new_statistics
 from auctionhouse.solver.stop import InnerStop, Stop
@@ -70,3 +72,18 @@ class Method(Protocol):
 
     def break_ties(self, optimum: Mask, budget: Budget) -> Mask:
         """The tie rule's choice among the optima. May raise `Stopped`."""
+
+
+def ask_for_bound(method: Method, query: Query, budget: Budget) -> Answer:
+    """Either a solution above the bound that is low enough, or the proof that there is none.
+
+    This serves the methods whose own bound does not fall step by step.
+    """
+    nothing = np.zeros_like(query.allowed)
+    try:
+        better = method.find(query.allowed, nothing, query.low_enough + 1, budget)
+    except Stopped:
+        return Answer(query.start, query.ceiling)
+    if better is None:
+        return Answer(query.start, query.low_enough)
+    return Answer(better, query.ceiling)

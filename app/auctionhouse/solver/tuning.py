@@ -69,7 +69,7 @@ class Tuning:
     # The local search. Its unit of money is what a good plan loses on each scarce constraint.
     pricing_work: int = 30_000_000
     """How many entries the sweeps for one set of prices visit."""
-    run_work: int = 24_000_000
+    run_work: int = 18_000_000
     """Of one run of annealing."""
     core_size: int = 400
     """The most options that a run may change to."""

@@ -90,7 +90,28 @@ def puzzle(dice, platforms=120, products=600):
 def test_a_hard_sheet_that_shares_no_resource_changes_nothing_for_the_others():
     honest = shaped_round("quarters", jobs=30, periods=True)
     spoiled = replace(honest, sheets={**honest.sheets, "spoiler": puzzle(random.Random(1))})
-    outcome = clear_round(with_terms(spoiled, max_gap=ALWAYS, time_limit=6), threads=1)
+    spoiled = with_terms(spoiled, max_gap=ALWAYS, time_limit=6)
+    done = Clearing(spoiled).run_all(threads=1)
+    outcome = Clearing(spoiled).outcome(done)
     assert not outcome.optimal
+    assert audit_clearing(with_terms(spoiled, time_limit=0.1), done).false_claims == []
     assert outcome.awards[:-1] == clear_round(honest).awards
     assert outcome.awards[-1].payment == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("entry_fee", [200_000_000, 560_000_000], ids=["it wins", "it loses"])
+def test_a_hard_sheet_that_a_token_demand_ties_in_changes_little_for_the_others(entry_fee):
+    honest = shaped_round("quarters", jobs=30, periods=True)
+    rows = [replace(each, bid=each.bid * 1000) for each in puzzle(random.Random(1))]
+    rows = [each if each.requires else replace(each, requires=("base",)) for each in rows]
+    base = Row("base", None, -entry_fee, None, {0: 1})
+    spoiled = replace(honest, sheets={**honest.sheets, "spoiler": (base, *rows)})
+    outcome = clear_round(with_terms(spoiled, max_gap=ALWAYS, time_limit=8), threads=1)
+    exact = clear_round(honest)
+    assert not outcome.optimal and bool(outcome.awards[-1].accepted) == (entry_fee < 500_000_000)
+    assert sum(award.value for award in outcome.awards[:-1]) >= 0.995 * exact.welfare
+    errors = [
+        abs(one.payment - other.payment) for one, other in zip(outcome.awards, exact.awards, strict=False)
+    ]
+    assert sum(errors) <= 0.02 * sum(award.payment for award in exact.awards)

@@ -1,9 +1,13 @@
 """The quality of the plans. Runs are measured in work, so the machine's speed plays no part."""
 
+import random
+
+import numpy as np
 import pytest
 
 from auctionhouse.market.model import Model
-from auctionhouse.solver import Stop, Tuning, solve
+from auctionhouse.solver import Implication, Problem, Stop, Tuning, solve
+from auctionhouse.solver.local_search import annealing
 from auctionhouse.solver.local_search.menu import Menu
 from auctionhouse.solver.local_search.population import Population
 from auctionhouse.solver.local_search.prices import Pricer
@@ -36,3 +40,15 @@ def test_a_large_round_comes_close_to_its_relaxation_in_a_few_runs():
     model = Model(shaped_round("group", jobs=4000))
     value, bound = searched(model, model.items_of[0], runs=4)
     assert 0.998 * bound <= value <= bound
+
+
+def test_a_core_of_jobs_with_many_links_stays_small(monkeypatch):
+    dice = random.Random(1)
+    links = [Implication([job], [need]) for job in range(100, 700) for need in dice.sample(range(100), 40)]
+    problem = Problem.build([-5] * 100 + [3] * 600, [{0: 1}] * 700, [400], implications=links)
+    menu, cores, core_of = Menu(problem.program), [], annealing._Core
+    monkeypatch.setattr(annealing, "_Core", lambda *arguments: cores.append(core_of(*arguments)) or cores[-1])
+    Population(Pricer(menu), problem.program.everything, Tuning(pricing_work=0, run_work=1)).step(Stop())
+    [core] = cores
+    rows = set(menu.row[np.isin(menu.option, core.options)].tolist())
+    assert 10_000 < len(core.options) * len(rows) <= 2**20

@@ -3,9 +3,9 @@ import random
 
 import numpy as np
 
-from auctionhouse.solver import solve
+from auctionhouse.solver import Tuning, solve
 from auctionhouse.solver.presolve.scaling import Scale
-from tests.solver.cases import first_optimum, knapsack_case
+from tests.solver.cases import check_against_brute_force, first_optimum, knapsack_case
 
 
 def test_small_totals_rank_and_bound_like_the_original_ones():
@@ -43,3 +43,12 @@ def test_bids_that_differ_by_cents_in_billions_rank_like_small_ones():
     assert Scale.of(np.array(case.values)).shrink(np.array(case.values)).max() < 200
     assert first_optimum(case).accepted == expected
     assert solve(case.problem()).bound == sum(case.values[item] for item in expected)
+
+
+def test_branching_on_the_number_of_bases_matches_brute_force():
+    only_branch_and_cut = Tuning(most_dense_rows=0, most_items_to_enumerate=0, seconds_before_table=100)
+    for seed in range(25):
+        case, dice = knapsack_case(seed, 13, 3, options=1 + seed % 2), random.Random(seed)
+        case.values = [dice.randint(1, 9) * 10**9 + dice.randint(-5, 9) for _ in case.values]
+        assert Scale.of(np.array(case.values)).base == 10**9
+        check_against_brute_force(case, "auto", seed, only_branch_and_cut)

@@ -13,6 +13,7 @@ def audit(pool: Pool, budget: Budget) -> Audit:
     """First it looks for better plans, for as long as the round's limit allowed. Then it tests the bounds."""
     model = pool.model
     search = JointSearch(model.problem, model.items_of, budget.engine, budget.tuning)
+    # It starts from the stored plans, but not from their bounds, which are what it is to test.
     search.learn(WHOLE, Solution(pool.allocation, pool.welfare, LARGEST))
     for winner in pool.winners:
         best = pool.best_without(winner)

@@ -23,10 +23,8 @@ class StepSolver:
         pool = schedule.pool
         steps, seconds = schedule.next_turn(pending, budget)
         budget = replace(budget, stop=InnerStop(budget.stop, seconds))
-        problem = pool.model.problem
-        if steps[0] == TOGETHER or (
-            schedule.max_gap and not suits_a_tree(problem, budget.engine, budget.tuning)
-        ):
+        may_skip_proofs = schedule.max_gap > 0
+        if steps[0] == TOGETHER or (may_skip_proofs and _is_too_large_for_a_tree(pool, budget)):
             solutions = self._solve_together(schedule, budget)
         elif steps[0] == ALLOCATE:
             solutions = iter([(ALLOCATE, _allocate(pool, budget))])
@@ -42,7 +40,7 @@ class StepSolver:
         if self._joint_search is None:
             self._joint_search = JointSearch(model.problem, model.items_of, budget.engine, budget.tuning)
         search = self._joint_search
-        search.learn(WHOLE, Solution(pool.allocation, pool.welfare, pool.bound))
+        search.learn(WHOLE, Solution(pool.allocation, pool.welfare, pool.bound, pool.ties_broken))
         for bidder in range(len(model.bidders)):
             best = pool.best_without(bidder)
             search.learn(bidder, Solution(best.allocation, best.without(bidder), pool.bound_without(bidder)))
@@ -55,6 +53,10 @@ class StepSolver:
         winners = {model.owners[item] for item in whole.accepted}
         for bidder in sorted(winners | pool.winners.keys()):
             yield rerun_step(bidder), search.solution(bidder)
+
+
+def _is_too_large_for_a_tree(pool: Pool, budget: Budget) -> bool:
+    return not suits_a_tree(pool.model.problem, budget.engine, budget.tuning)
 
 
 def _allocate(pool: Pool, budget: Budget) -> Solution:

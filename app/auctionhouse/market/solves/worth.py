@@ -31,8 +31,11 @@ def worth_of(model: Model, allocation: Allocation) -> Worth:
     known = _known.setdefault(model, {})
     if (worth := known.get(allocation)) is None:
         worth = _as_it_stands(model, allocation)
-        while burdens := [bidder for bidder, gain in worth.gains.items() if gain < 0]:
-            rest = tuple(item for item in worth.allocation if model.owners[item] != burdens[0])
+        while min(worth.gains.values(), default=0) < 0:
+            # Stored evidence rests on this order: the bidder with the earliest accepted item goes first.
+            owners = (model.owners[item] for item in worth.allocation)
+            burden = next(owner for owner in owners if worth.gains[owner] < 0)
+            rest = tuple(item for item in worth.allocation if model.owners[item] != burden)
             worth = _as_it_stands(model, rest)
         if len(known) * len(allocation) > _MOST_KNOWN_ITEMS:
             known.clear()

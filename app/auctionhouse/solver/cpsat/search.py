@@ -8,7 +8,7 @@ from auctionhouse.solver.cpsat.model import Model
 from auctionhouse.solver.heuristics.greedy import estimate, greedy
 from auctionhouse.solver.presolve.identical_jobs import repeated_jobs
 from auctionhouse.solver.program import Mask, Program
-from auctionhouse.solver.query import Answer, Budget, Query, Stopped
+from auctionhouse.solver.query import Answer, Budget, Query, Stopped, ask_for_bound
 from auctionhouse.solver.search.tie_rule import TieRule
 
 _MOST_RIVALS = 4
@@ -21,7 +21,7 @@ class CpSat:
     def maximise(self, query: Query, budget: Budget) -> Answer:
         program = self._program
         if query.low_enough > program.value_of(query.start):
-            return self._test_bound(query, budget)
+            return ask_for_bound(self, query, budget)
         model = Model(program.restricted(query.allowed, program.nothing))
         model.maximise()
         status = _solve(model, budget)
@@ -52,16 +52,6 @@ class CpSat:
             self._tie_candidates(optimum, budget),
             lambda allowed, taken: self.find(allowed, taken, value, budget),
         )
-
-    def _test_bound(self, query: Query, budget: Budget) -> Answer:
-        """Either a solution above the bound that is low enough, or the proof that there is none."""
-        try:
-            better = self.find(query.allowed, self._program.nothing, query.low_enough + 1, budget)
-        except Stopped:
-            return Answer(query.start, query.ceiling)
-        if better is None:
-            return Answer(query.start, query.low_enough)
-        return Answer(better, query.ceiling)
 
     def _tie_candidates(self, optimum: Mask, budget: Budget) -> Mask:
         """Items outside which no optimum has any. That takes one solve if it is unique but for copies."""

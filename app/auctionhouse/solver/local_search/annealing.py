@@ -13,6 +13,7 @@ from auctionhouse.solver.stop import Stop
 _LUCK = -np.log((np.arange(LUCKS) + 0.5) / LUCKS)
 _VECTOR = 32  # floats that the compiled loops take at once
 _TEMPERATURE_STEPS = 10
+_MOST_CELLS = 2**20
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,8 +57,9 @@ class _Core:
     """The jobs and options of a run, and the constraints that they can fill, in the menu's numbers."""
 
     def __init__(self, menu: Menu, run: Run) -> None:
-        self.jobs = np.unique(menu.job[run.alternatives])
-        self.options = np.union1d(run.alternatives, run.start[self.jobs])
+        alternatives = _as_many_as_fit(menu, run)
+        self.jobs = np.unique(menu.job[alternatives])
+        self.options = np.union1d(alternatives, run.start[self.jobs])
         # These three are in the core's own numbers.
         self.job = np.searchsorted(self.jobs, menu.job[self.options])
         self.first_option = np.searchsorted(self.job, np.arange(len(self.jobs) + 1))
@@ -71,6 +73,17 @@ class _Core:
         most_added = (np.maximum.reduceat(demand, self.first_option[:-1]) - demand[self.start]).sum(axis=0)
         can_fill = excess + most_added > 0
         self.rows, self.demand, self.excess = rows[can_fill], demand[:, can_fill], excess[can_fill]
+
+
+def _as_many_as_fit(menu: Menu, run: Run) -> Ints:
+    """The first ones. A core is a table of options by constraints, and each link may be a constraint."""
+    kept = run.start[menu.job[run.alternatives]]
+    first_entry = menu.first_entry
+    entries = first_entry[run.alternatives + 1] - first_entry[run.alternatives]
+    entries += first_entry[kept + 1] - first_entry[kept]
+    rows = np.minimum(np.cumsum(entries), len(menu.capacities))
+    cells = 2 * np.arange(1, len(rows) + 1) * rows
+    return run.alternatives[: max(1, int(np.searchsorted(cells, _MOST_CELLS)))]
 
 
 def _new_walk(menu: Menu, run: Run, core: _Core) -> Walk:

@@ -4,6 +4,7 @@ A local search then moves a whole programme in one step, and cannot break its li
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,13 +31,13 @@ def packages_of(program: Program, linking: Mask) -> tuple[list[Package], Mask]:
     """The packages, and the constraints that all their options keep. Only `linking` ones are considered."""
     package_of: dict[int, Package] = {}
     is_kept = np.zeros(len(program.capacities), np.bool_)
-    items_by_job = _grouped(program.jobs, program.job_count)
-    entries_by_row = _grouped(program.rows, len(program.capacities))
+    items_of_job = _grouping(program.jobs)
+    entries_of_row = _grouping(program.rows)
 
     def package_with(job: int) -> Package:
         if job in package_of:
             return package_of[job]
-        return Package([job], np.append(NO_ITEM, items_by_job[job])[:, np.newaxis])
+        return Package([job], np.append(NO_ITEM, items_of_job(job))[:, np.newaxis])
 
     for (first, second), rows in _links_by_pair(program, linking).items():
         package = _joined(package_with(first), package_with(second))
@@ -44,7 +45,7 @@ def packages_of(program: Program, linking: Mask) -> tuple[list[Package], Mask]:
             continue
         holds = np.ones(len(package.options), np.bool_)
         for row in rows:
-            entries = entries_by_row[row]
+            entries = entries_of_row(row)
             load = _amounts(program, entries, package.items_of(first))
             load += _amounts(program, entries, package.items_of(second))
             holds &= load <= program.capacities[row]
@@ -93,7 +94,8 @@ def _amounts(program: Program, entries: Ints, items: Ints) -> Ints:
     return np.where(in_row[position] == items, program.amounts[entries[position]], 0)
 
 
-def _grouped(labels: Ints, count: int) -> list[Ints]:
-    """For each label, the positions that have it, in ascending order."""
-    ends = np.cumsum(np.bincount(labels, minlength=count))
-    return np.split(np.argsort(labels, kind="stable"), ends[:-1])
+def _grouping(labels: Ints) -> Callable[[int], Ints]:
+    """Gives for a label the positions that have it, in ascending order."""
+    order = np.argsort(labels, kind="stable")
+    starts = np.append(0, np.cumsum(np.bincount(labels)))
+    return lambda label: order[starts[label] : starts[label + 1]]

@@ -5,6 +5,7 @@ basis, so a sweep takes time in proportion to the entries, however many jobs the
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ _HIGHEST_PRICE = 1e100
 _FEWEST_SWEEPS, _MOST_SWEEPS = 20, 500
 
 
-class Pricing(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class Pricing:
     prices: Floats
     bound: int  # no plan is worth more
     rounded: Choice  # what the relaxation nearly takes; it may break a constraint by a little

@@ -14,6 +14,8 @@ from auctionhouse.solver.task import Task
 from auctionhouse.solver.thread_pool import Batch
 from auctionhouse.solver.tuning import Tuning
 
+_FEW_TASKS = 4
+
 
 class LocalSearch:
     def __init__(self, program: Program, whole: Task, tuning: Tuning) -> None:
@@ -28,12 +30,17 @@ class LocalSearch:
     def run(
         self, open_tasks: Callable[[], Sequence[Task]], budget: Budget, until_stalled: bool = True
     ) -> None:
-        """Give the open tasks one run each, again and again."""
+        """Give the open tasks one run each, again and again.
+
+        The whole gets two where there are many, since its error is in every payment.
+        """
 
         def take_runs() -> None:
             while not budget.stop.reached and (tasks := open_tasks()):
                 if until_stalled and self._is_stalled(len(tasks)):
                     return
+                if self._whole in tasks and len(tasks) > _FEW_TASKS:
+                    tasks = [*tasks, self._whole]
                 self._step(tasks[next(self._turns) % len(tasks)], budget.stop)
 
         with budget.statistics.phase("heuristics"):
@@ -50,8 +57,8 @@ class LocalSearch:
         budget.pool.run(Batch(partial(start, task) for task in tasks))
 
     def spread(self, stop: Stop) -> None:
-        """Let every task take over what the whole has gained since its last run."""
-        for task in list(self._populations):
+        """Pass every task's gains to the whole, and in a second round from there to all the others."""
+        for task in 2 * list(self._populations):
             if not stop.reached:
                 self._exchange(task)
 

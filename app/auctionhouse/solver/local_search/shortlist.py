@@ -6,7 +6,7 @@ from auctionhouse.solver.local_search.menu import spans
 from auctionhouse.solver.local_search.prices import Pricer, Pricing
 from auctionhouse.solver.program import Ints, Mask
 
-_CORES = 5  # it is so many times as long as a core
+_CORES = 5  # its length, in cores
 
 
 class Shortlist:

@@ -3,7 +3,7 @@
 It needs no compiled code, and no bound, so it also serves where jobs fill several capacities exactly.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +14,8 @@ _MOST_ITEMS = 62  # each has a bit in a key
 _PAIRS_AT_ONCE = 2**18
 
 
-class _Subsets(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class _Subsets:
     keys: Ints  # the earlier an item, the higher its bit: so the higher key wins a tie
     values: Ints
     loads: Ints  # by subset and constraint
@@ -30,7 +31,8 @@ def enumeration_work(program: Program, allowed: Mask) -> float:
 
 def best_subset(program: Program, allowed: Mask, stop: Stop | None = None) -> Mask | None:
     """The tie rule's optimum, or None if it was stopped."""
-    is_early = program.jobs < program.job_count // 2
+    bits_so_far = np.cumsum(np.log2(np.bincount(program.jobs, allowed) + 1))  # by job
+    is_early = (bits_so_far <= bits_so_far[-1] / 2)[program.jobs]
     left, right = _subsets(program, allowed & is_early), _subsets(program, allowed & ~is_early)
     best = (0, 0)
     lines = max(1, _PAIRS_AT_ONCE // len(right.keys))

@@ -11,7 +11,7 @@ import numpy as np
 from auctionhouse.solver.heuristics.greedy import estimate
 from auctionhouse.solver.problem import Problem
 from auctionhouse.solver.program import Mask, Program
-from auctionhouse.solver.query import Answer, Budget, Method, Query, Stopped, TooLarge
+from auctionhouse.solver.query import Answer, Budget, Method, Query, Stopped, TooLarge, ask_for_bound
 from auctionhouse.solver.search.direct import LARGE_TABLE, SMALL_TABLE, solve_directly
 from auctionhouse.solver.search.enumeration import best_subset, enumeration_work
 from auctionhouse.solver.search.tie_rule import TieRule
@@ -92,7 +92,9 @@ class _Automatic:
             self._plain_work = math.inf if tuning.search == "dense" else None
 
     def maximise(self, query: Query, budget: Budget) -> Answer:
-        """Cheap methods first. A short search mostly saves trying all cases, which takes a second or so."""
+        """Cheap methods first. Trying all cases takes about a second, so it waits for a short search."""
+        if self._plain_work != 0 and query.low_enough > self._program.value_of(query.start):
+            return ask_for_bound(self, query, budget)
         attempts: list[_Attempt] = [self._directly, self._by_plain_search, self._by_search]
         if self._has_few_cases(query):
             briefly = InnerStop(budget.stop, self._tuning.seconds_before_table)

@@ -120,7 +120,8 @@ def _findings(audit: Audit, outcome: Outcome, terms: Terms) -> str:
         for bidder, shift in sorted(audit.payment_shifts.items())
     ]
     welfare = signed(audit.welfare_gain, outcome.welfare)
-    return f"its plans would move the welfare by {welfare}, and the payments thus: {'; '.join(shifts)}"
+    listed = "; ".join(shifts)
+    return f"its plans would move the welfare by {welfare}, and each payment for the same jobs: {listed}"
 
 
 def _require_grants(outcome: Outcome, report: Report, terms: Terms) -> None:
