@@ -44,4 +44,4 @@ def agreed_failures(page, files):
     return tuple(" | ".join(each.detail for each in checks if each.result == "failed") for checks in both)
 
 
-ONLY_BY_COMMAND = {"clears_again", "allocation_exact", "usage_from_sheets", "payments_exact"}
+ONLY_BY_COMMAND = {"clears_again", "allocation_exact", "usage_from_sheets", "payments_exact", "better_plans"}
