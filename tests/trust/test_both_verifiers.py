@@ -85,6 +85,7 @@ COVERED_UP = [
     (PLAIN, lambda f: setitem(f.report, "earlier_keys", ["none"]), "public key in PEM form"),
     (("v2/core",), lambda f: f.pay("motor", "0.001"), "at most 2 places|not written as the format says"),
     (PLAIN, lambda f: setitem(f.report["terms"], "closes_at", "2099-01-01 12:00Z"), "at terms.closes_at"),
+    (PLAIN, lambda f: setitem(f.report["terms"], "zone", "Europe/Zurich"), "malformed at terms"),
     (PLAIN, add_after_close, "was added or changed after the close"),
     (PLAIN, lambda f: setitem(f.sheet("life")["jobs"][0], "bid", "1.000"), "the sheet of life was changed"),
     (PLAIN, lambda f: setitem(f.report["terms"], "discount", "1"), "discount|malformed at terms"),

@@ -35,6 +35,8 @@ def read_chain(document: Report | Statement) -> list[Link]:
     """Oldest first. The round was cleared under the last."""
 
     def link(written: Mapping[str, Any], terms: Terms, invitations: bytes) -> Link:
+        # A request may give a zone, but no signed terms hold one.
+        require("zone" not in written, "the document is malformed at terms.zone")
         for term in ("opens_at", "closes_at"):
             time = written.get(term)
             require(time is None or TIME.fullmatch(time), f"the document is malformed at terms.{term}")
