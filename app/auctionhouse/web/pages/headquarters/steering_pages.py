@@ -56,7 +56,8 @@ def remind(visit: Visit) -> Response:
 @pages.get("/rounds/{id}/restart", HEADQUARTERS)
 def ask_to_start_again(visit: Visit) -> Response:
     view = visit.round()
-    if view.state != "stalled" or "max_gap" in MECHANISMS[view.mechanism].refusals:
+    needs_proof = "max_gap" in MECHANISMS[view.mechanism].refusals
+    if view.state != "stalled" or needs_proof or view.max_gap == gap_question.ALWAYS_SETTLE:
         return visit.back_to_round()
     return visit.show("headquarters/restart", round=view)
 
