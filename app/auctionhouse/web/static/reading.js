@@ -1,4 +1,5 @@
-// Strikes out what is left out of a file's table, and shows another worksheet or heading row at once.
+// Strikes out what is left out of a file's table, insists on the open choices,
+// and shows another worksheet or heading row at once.
 
 const form = document.getElementById("reading");
 const table = form.querySelector("table.file");
@@ -14,8 +15,20 @@ function strikeOut() {
   }
 }
 
+// Not in the markup, where it would keep a browser without scripts from choosing another table.
+function requireColumns(isRequired) {
+  for (const select of form.querySelectorAll(".uses select")) select.required = isRequired;
+}
+
+function showOtherTable() {
+  requireColumns(false);
+  form.requestSubmit(form.querySelector("[value=answer]"));
+  requireColumns(true);
+}
+
+requireColumns(true);
 strikeOut();
 form.addEventListener("change", strikeOut);
 for (const select of form.querySelectorAll("[data-reloads]")) {
-  select.addEventListener("change", () => form.requestSubmit(form.querySelector("[value=answer]")));
+  select.addEventListener("change", showOtherTable);
 }

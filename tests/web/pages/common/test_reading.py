@@ -31,12 +31,23 @@ def desk(firm):
 def test_any_headings_will_do(desk):
     page = desk.upload(xlsx(Tab(OWN)))
     assert ASKS in page.text and page.values("read:heading_row") == ["2"]
-    assert "Not recognised, and left out unless you choose" in page.text and "It has dev" not in page.text
+    assert "Not recognised. Choose a use" in page.text and "It has dev" not in page.text
     assert page.values("read:column:4") == ["demand.test"]
     page = page.press(GO_ON, **MEANINGS)
     again = page.press("Check the rows").press("Change how the file is read")
     assert {name: again.values(name)[0] for name in MEANINGS} == MEANINGS
     assert desk.submit(page) == ROWS
+
+
+@pytest.mark.parametrize("heading", ["Entwicklung", ""])
+def test_a_column_that_is_not_recognised_is_never_left_out_by_clicking_through(desk, heading):
+    page = desk.upload(xlsx(Tab([["job", "bid", heading, "test"], ["portal", 25000, 50, 2]])))
+    for _ in range(2):
+        assert "Not recognised. Choose a use" in page.text and page.values("read:column:2") == [""]
+        page = page.press(GO_ON)
+    page = page.press(GO_ON, **{"read:column:2": "leave out"})
+    assert page.press("Change how the file is read").values("read:column:2") == ["leave out"]
+    assert desk.submit(page) == [("portal", "25000.00", {"test": "2"})]
 
 
 def test_a_table_with_other_headings_can_be_pasted_into_the_editor(desk):

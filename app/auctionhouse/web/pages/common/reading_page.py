@@ -90,12 +90,13 @@ def _column_questions(overview: Overview) -> dict[str, list[ShownColumn]]:
     """Each question once, with the columns that it is about."""
     questions: dict[str, list[ShownColumn]] = {}
     for column in overview.columns:
-        if not column.question.startswith(_UNKNOWN_HEADING):
+        if not column.question:
+            continue
+        if column.heading and not column.question.startswith(_UNKNOWN_HEADING):
             question = column.question
         elif column.use == LEAVE_OUT:
-            question = "Not recognised, and left out unless you choose a use."
+            question = "Not recognised. Choose a use below, or choose to leave it out."
         else:
             question = "Only guessed. Check the use below."
-        if question:
-            questions.setdefault(question, []).append(column)
+        questions.setdefault(question, []).append(column)
     return questions
