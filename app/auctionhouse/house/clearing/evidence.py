@@ -43,13 +43,15 @@ def signed_evidence(
     ]
     rows = [row for sheet in opened for row in sheet.jobs]
     is_proven = all(statement.optimal for statement in told.values())
+    steps = {} if is_proven else dict(map(records.read, solves.values()))
+    earlier_terms = [each.document for each in frozen.earlier]
     keys = house.keys
     return Evidence(
-        version=version_for(frozen.document, amended=bool(frozen.earlier), rows=rows),
+        version=version_for(frozen.document, earlier_terms=earlier_terms, rows=rows, steps=steps.values()),
         round=frozen.id,
         earlier_keys=keys.earlier_pems,
         sheets=opened,
-        steps={} if is_proven else dict(map(records.read, solves.values())),
+        steps=steps,
         without=without,
     ).signed_with(keys.signing)
 

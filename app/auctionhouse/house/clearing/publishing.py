@@ -74,8 +74,9 @@ class Publication:
         by_bidder = [(proven.read().bidder, proven) for proven in history]
         milestones = [proven for bidder, proven in by_bidder if bidder is None]
         last_of = dict(by_bidder)
+        earlier_terms = [each.document for each in self._frozen.earlier]
         shared: dict[str, Any] = {
-            "version": version_for(self._frozen.document, amended=bool(self._frozen.earlier)),
+            "version": version_for(self._frozen.document, earlier_terms=earlier_terms),
             "round": record.id,
             "earlier_keys": keys.earlier_pems,
             "seed": self._frozen.seed,
