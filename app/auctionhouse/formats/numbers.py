@@ -32,7 +32,7 @@ def read_signed_money(value: object, decimals: int) -> int:
 
 def read_scaled(value: object, places: int, most: int) -> int:
     """The value times 10**places, which must be a whole number from 0 to `most`. Nothing is rounded."""
-    scaled = _plain(value, places) if type(value) is str else None
+    scaled = _plain(str(value), places) if type(value) in (str, Decimal) else None
     if scaled is None:
         scaled = _scale(exact_decimal(value), places)
     if scaled > most:

@@ -37,6 +37,13 @@ def headed(heading):
         *["Person-days per week", "Monthly effort", "Aufwand pro Monat", "Annual demand (days)", "days/year"],
         *["Motor 2027, FTEs", "Sizing in story points", "Motor (person-months)", "Team needs in hours"],
         *["Number of people", "Effort in %", "Days for the full year"],
+        *[
+            "Version 3: all effort is per year",
+            "Effort per month, as of 3 Nov 2026",
+            "12 jobs, days per week",
+        ],
+        *["Person-hours by team", "Hours per day", "Headcount plan", "Staffing in full-time equivalents"],
+        *["Monatsaufwand", "Annualised effort", "Effort (days/mo)", "Effort over the life of the project"],
         "What the motor insurance business unit would like the IT teams to do next year, in hours",
     ],
 )

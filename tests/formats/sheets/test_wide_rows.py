@@ -36,7 +36,8 @@ def test_wide_rows_read_like_narrow_ones(effort, monkeypatch):
         head = dice.sample(["job", "bid", "duration", "notes", *TEAMS], 49)
         lines = [head]
         for number in range(3):
-            cells = {name: dice.choice(ORDINARY) for name in TEAMS}
+            # The first row needs every resource.
+            cells = {name: dice.choice(ORDINARY if number else ORDINARY[:4]) for name in TEAMS}
             if dice.random() < 0.3:
                 cells[dice.choice(TEAMS)] = dice.choice(ODD)
             cells |= {"job": f"job {number}", "bid": str(900 + number), "duration": "2", "notes": "4"}

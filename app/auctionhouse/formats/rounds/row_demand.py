@@ -25,9 +25,9 @@ class Demand(NamedTuple):
 
 
 class ReadFigures(NamedTuple):
-    """What a wide spreadsheet gives in place of the JSON, having read each figure before."""
+    """What a spreadsheet may give in place of the JSON, having read each figure before."""
 
-    by_position: dict[int, int]
+    by_position: dict[int, int]  # without zeros
 
 
 class DemandWriter:
@@ -81,7 +81,8 @@ class DemandReader:
             demand[position] = max(amounts)
             if min(amounts) < demand[position] and len(amounts) == duration:
                 varying[position] = amounts
-        if not all(demand.values()):
+        may_hold_zeros = bool(lists) or not isinstance(given, ReadFigures)
+        if may_hold_zeros and not all(demand.values()):
             demand = {position: amount for position, amount in demand.items() if amount}
         if not demand and not may_be_empty and len(self._faults.found) == faults_before:
             message = "This job needs nothing. Give a quantity of at least one resource."

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import cache
-from itertools import compress
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.currencies import is_currency
@@ -20,7 +18,6 @@ from auctionhouse.formats.numbers import (
     read_quantity,
     read_scaled,
 )
-from auctionhouse.formats.rounds.row_demand import ReadFigures
 from auctionhouse.formats.sheets.answers import SheetWarning
 from auctionhouse.formats.sheets.notation.scales import stated_scale
 from auctionhouse.formats.sheets.notation.units import same_unit
@@ -240,32 +237,6 @@ class NumberReader:
             or same_unit(label, column.unit)
             or (column.field == "duration" and column.allows(label))
         )
-
-
-class WideRows:
-    """The demand of a row with hundreds of figures, without a step in Python for each."""
-
-    def __init__(self, layout: Layout, terms: Terms, numbers: NumberReader) -> None:
-        self._table = layout.table
-        resources = {at: column.name for at, column in layout.columns.items() if column.resource}
-        positions = {resource.name: position for position, resource in enumerate(terms.resources)}
-        self._is_resource = [at in resources for at in range(max(resources, default=0) + 1)]
-        self._positions = [positions[resources[at]] for at in sorted(resources)]
-        # Without a unit, a figure means the same under every resource.
-        unitless = Column("", resource=True)
-        self._quantity = cache(
-            lambda text: read_quantity(numbers.read(Cell(text), unitless) or 0) if text else 0
-        )
-
-    def demand(self, row: int) -> ReadFigures | None:
-        """None where the row is not wide, or has a cell that needs a closer look."""
-        figures = compress(self._table.wide_row(row), self._is_resource)
-        try:
-            amounts = list(map(self._quantity, figures))
-        except InvalidInput:
-            return None
-        pairs = zip(self._positions, amounts, strict=False)
-        return ReadFigures(dict(compress(pairs, amounts))) if amounts else None
 
 
 def _typed_numbers(layout: Layout) -> Iterator[tuple[Place, Cell, Column]]:

@@ -12,14 +12,21 @@ from auctionhouse.formats.numbers import read_quantity, read_signed_money
 from auctionhouse.formats.rounds.sheet_json import NO_ROWS, read_rows
 from auctionhouse.formats.rounds.sheet_size import refuse_oversized_sheet
 from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers, SheetWarning
-from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, WideRows, name_in
+from auctionhouse.formats.sheets.cell_values import Ambiguous, NumberReader, name_in
 from auctionhouse.formats.sheets.checks.other_worksheets import holds_more_bids
 from auctionhouse.formats.sheets.checks.split_numbers import split_number_faults
 from auctionhouse.formats.sheets.checks.titles import check_titles
-from auctionhouse.formats.sheets.checks.totals import Line, Total, totals_by_formula, totals_by_value
+from auctionhouse.formats.sheets.checks.totals import (
+    Line,
+    Total,
+    other_summaries,
+    totals_by_formula,
+    totals_by_value,
+)
 from auctionhouse.formats.sheets.checks.warnings import name_warnings, warn_of_marked_cells
 from auctionhouse.formats.sheets.checks.years import check_years
 from auctionhouse.formats.sheets.notation.link_cells import names_in, split_references
+from auctionhouse.formats.sheets.plain_figures import PlainFigures
 from auctionhouse.formats.sheets.structure.headings import LINK_COLUMNS, PERIOD_COLUMNS, Column, Headings
 from auctionhouse.formats.sheets.structure.layout import find_layout
 from auctionhouse.formats.sheets.structure.rows import leave_out, rows_above_headings
@@ -153,7 +160,7 @@ class Attempt:
         }
         if "job" not in self.places:
             return {}
-        found = totals_by_value(lines, self._demand)
+        found = other_summaries(lines) | totals_by_value(lines, self._demand)
         for at in self.layout.places("bid", "revenue"):
             for row, total in totals_by_formula(table, at, lines).items():
                 if total is not Total.POSSIBLE or row not in found:
@@ -238,12 +245,12 @@ class Attempt:
         """The rows as JSON would give them, one at a time, since a large sheet's would fill the memory."""
         table, columns = self.layout.table, self.layout.columns
         others = [at for at, column in columns.items() if not column.resource]
-        wide_rows = WideRows(self.layout, self.terms, self.numbers)
+        plain_figures = PlainFigures(self.layout, self.terms, self.numbers)
         for row in rows:
             if len(self.faults) > MAX_FAULTS:
                 return
             cells = table.rows[row]
-            figures = wide_rows.demand(row)
+            figures = plain_figures.demand(row)
             entry: dict[str, Any] = {"demand": figures or {}}
             for at in others if figures else cells:
                 if at in columns and at in cells and (value := self._value_or_fault(row, at)) is not None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import compress, count
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from auctionhouse.errors import TooLarge
@@ -60,11 +61,15 @@ class Cell(NamedTuple):
 class _WideRow(Mapping[int, Cell]):
     """A row with many cells of text, in a fifth of the memory that a dict takes."""
 
-    __slots__ = ("_filled", "texts")
+    __slots__ = ("_filled", "distinct", "texts")
 
-    def __init__(self, texts: list[str]) -> None:
+    def __init__(self, texts: tuple[str, ...], distinct: set[str]) -> None:
         self.texts = texts
-        self._filled = len(texts) - texts.count("")
+        self.distinct = tuple(distinct - {""})
+        self._filled = len(texts) - texts.count("") if "" in distinct else len(texts)
+
+    def __contains__(self, column: object) -> bool:
+        return isinstance(column, int) and 0 <= column < len(self.texts) and self.texts[column] != ""
 
     def __getitem__(self, column: int) -> Cell:
         if not (0 <= column < len(self.texts) and self.texts[column]):
@@ -112,11 +117,23 @@ class Table:
 
     def columns_with(self, row: int, is_wanted: Callable[[str], object]) -> list[int]:
         """Where the row has a text that is wanted. In a wide row, each text is looked at once."""
-        texts = self.wide_row(row)
-        if not texts:
-            return [column for column, cell in self.rows[row].items() if is_wanted(cell.text)]
-        wanted = {text for text in set(texts) if text and is_wanted(text)}
-        return list(compress(count(), map(wanted.__contains__, texts))) if wanted else []
+        cells = self.rows[row]
+        if not isinstance(cells, _WideRow):
+            return [column for column, cell in cells.items() if is_wanted(cell.text)]
+        wanted = set(filter(is_wanted, cells.distinct))
+        return list(compress(count(), map(wanted.__contains__, cells.texts))) if wanted else []
+
+    def filled_columns(self, rows: Iterable[int]) -> set[int]:
+        """The columns in which any of these rows has a cell."""
+        columns: set[int] = set()
+        first_empty = 0
+        for row in rows:
+            if 0 < len(self.wide_row(row)) <= first_empty:
+                continue
+            columns.update(self.rows[row])
+            while first_empty in columns:
+                first_empty += 1
+        return columns
 
     def fill(self, row: int) -> dict[int, Cell]:
         """The row's cells, to add to."""
@@ -162,11 +179,13 @@ class GridBuilder:
 
     def put_texts(self, row: int, texts: Sequence[str], cleaned: Callable[[str], str]) -> None:
         """A whole row at once. `cleaned` gives each cell's text, which is empty where it is blank."""
-        filled = len(texts) - texts.count("")
+        distinct = set(texts)
+        filled = len(texts) - texts.count("") if "" in distinct else len(texts)
         is_wide = max(_WIDE, len(texts) // 4) < filled and len(texts) <= MAX_GRID_COLUMNS
-        if is_wide and max(map(len, set(texts))) < _CELL_OF_TEXT:
+        if is_wide and max(map(len, distinct)) < _CELL_OF_TEXT:
             self.reserve(filled, row)
-            if cells := _WideRow(list(map(cleaned, texts))):
+            clean_texts = dict(zip(distinct, map(cleaned, distinct), strict=True))
+            if cells := _WideRow(itemgetter(*texts)(clean_texts), set(clean_texts.values())):
                 self.tables[-1].rows[row] = cells
             return
         for column in compress(count(), texts):

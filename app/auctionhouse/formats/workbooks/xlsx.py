@@ -7,6 +7,7 @@ which would be read as a demand of zero. So the few tags that matter are read he
 import posixpath
 import re
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 from auctionhouse.errors import InvalidInput
 from auctionhouse.formats.workbooks.archive import DAMAGED, Archive, Attributes
@@ -25,6 +26,7 @@ from auctionhouse.formats.workbooks.stored_numbers import number_cell, number_st
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_MOST_REMEMBERED = 4_096  # a worksheet repeats a few numbers, which are then converted once
 _REFERENCE = re.compile("([A-Z]{1,3})([1-9][0-9]{0,8})")
 
 
@@ -181,6 +183,7 @@ class _Worksheet:
         self.shared_formulas: dict[str, Formula] = {}
         self.shared_as = ""
         self.value: str | None = None
+        self.number = lru_cache(_MOST_REMEMBERED)(partial(_number, book))
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
@@ -238,8 +241,7 @@ class _Worksheet:
         if not value:
             return None
         if kind == "n":
-            style = self.book.styles.get(self.attributes.get("s", "0"), PLAIN)
-            return number_cell(float(value), style, from_1904=self.book.from_1904)
+            return self.number(value, self.attributes.get("s", "0"))
         if kind == "s":
             cell = self.book.strings[int(value)]
             self.text.is_struck = int(value) in self.book.strings.struck
@@ -247,6 +249,10 @@ class _Worksheet:
         if kind == "b":
             return Cell("TRUE" if value in _TRUE else "FALSE", "boolean")
         return Cell(value, "date" if kind == "d" else "text")
+
+
+def _number(book: _Book, value: str, style: str) -> Cell:
+    return number_cell(float(value), book.styles.get(style, PLAIN), from_1904=book.from_1904)
 
 
 def _is_hidden(attributes: Attributes, size: str) -> bool:

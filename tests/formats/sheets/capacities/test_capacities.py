@@ -128,6 +128,8 @@ def test_what_could_be_misread_is_refused_with_its_place(data, words):
         (Tab([["Prices in USD"], [*HEADER, "Reserve price"], [*DEV, 9]]), 'says "Prices in USD"'),
         (Tab([["Capacity in hours"], [*HEADER, "Unit"], [*DEV, "days"]]), "read in days in each quarter"),
         (Tab([["Days per month"], HEADER, DEV]), 'says "Days per month"'),
+        (Tab([["Team", "Q4 actual", "Q1", "Q2"], ["Dev", 1, 2, 4]]), "not headed alike: Q4 actual"),
+        (Tab([HEADER, DEV, TEST, ["All teams", 160, 110.5]]), "may be a total, and was left out"),
         (Tab([HEADER, ["Ops"], DEV]), 'left out: "Ops"'),
         (Tab([HEADER, ["QualitÃ¤t", 1, 2]]), "wrong encoding"),
     ],
@@ -143,6 +145,8 @@ def test_what_may_not_be_meant_is_read_with_a_warning(tab, warning):
         ("Jul,Aug,Sep,Q3,Oct,Nov,Dec,Q4,H2", "Jul,Aug,Sep,Oct,Nov,Dec"),
         ("Q1,Q2,H1,Q3,Q4,H2,2027", "Q1,Q2,Q3,Q4"),
         ("Headcount,Marketing,Okt 27,Nov 27,Q4 total,Dez 27", "Okt 27,Nov 27,Dez 27"),
+        ("Q1,Q2,Q1+Q2,Q3,Q4,Q1-Q4,Q1-4", "Q1,Q2,Q3,Q4"),
+        ("KW 1,KW 2,KW1 - KW2", "KW 1,KW 2"),
         ("Jan,Feb,Mar,Jan-Mar", "Jan,Feb,Mar"),
         ("Jan,Feb,Total,Mar,Apr,Total", "Jan,Feb,Mar,Apr"),
         ("Q1 plan,Q1 actual,Q2 plan,Q2 actual", "Q1 plan,Q2 plan"),
@@ -164,6 +168,10 @@ def test_the_periods_form_one_series(headings, periods):
 def test_a_gap_in_the_periods_gets_a_warning(periods):
     [warning] = read(f"Team,{periods}\nDev,1,2,4").warnings
     assert "gap or are out of order" in warning
+
+
+def test_a_budget_may_be_a_resource():
+    assert read("Team,Q1,Q2\nDev,1,2\nBudget,500,700").warnings == []
 
 
 def test_a_team_may_be_called_like_a_heading():

@@ -132,6 +132,22 @@ def test_an_exact_sum_under_any_name_counts_with_a_warning():
     assert doubted_rows(firm, ["Motor", *SUM], *JOBS, ["Life", *SUM_OF_MORE], *MORE) == [2, 3, 7]
 
 
+@pytest.mark.parametrize("name", ["Average", "Max.", "Budget 2027", "Remaining capacity", "Verfügbar:"])
+def test_another_summary_counts_with_a_warning(name):
+    assert doubted_rows(*JOBS, [name, 20_000, 19, 6]) == [5]
+    assert doubted_rows(*JOBS, [f"{name} tool", 20_000, 19, 6]) == []
+
+
+def test_a_stored_job_called_like_a_summary_is_not_doubted_again():
+    sheet = read_upload(pasted(HEAD, *JOBS, ["Budget", 20_000, 19, 6]), TERMS).sheet
+    assert warnings(sheet_csv(sheet, TERMS)) == []
+
+
+def test_an_average_by_formula_counts_with_a_warning():
+    typical = ["Typical", Fancy(20_867, formula="ROUND(AVERAGE(B2:B4),0)"), 19, 6]
+    assert '"Typical" in row 5' in warnings(xlsx(Tab([HEAD, *JOBS, typical])))[0]
+
+
 def test_at_one_day_rate_only_an_indent_tells_a_summary():
     rows = [["Claims", 3_000, 3], ["Photo", 1_000, 1], ["Fraud", 2_000, 2], ["Portal", 7_000, 7]]
     assert doubted_rows(*rows) == []

@@ -14,6 +14,7 @@ from auctionhouse.formats.sheets.notation.periods import (
     CALENDAR,
     Periods,
     are_evenly_spaced,
+    are_worded_alike,
     kinds_of,
     names_of_dates,
     point_in_time,
@@ -243,9 +244,8 @@ class _Columns:
         series = self._series(places)
         for at in series:
             self._take(at, PERIOD)
-        if not are_evenly_spaced([self._titles[at] for at in series]):
-            names = listed([self._titles[at] for at in series])
-            layout.warnings.append(SheetWarning(f"These periods have a gap or are out of order: {names}."))
+        if doubt := self._doubt_about([self._titles[at] for at in series]):
+            layout.warnings.append(SheetWarning(doubt))
             layout.column_questions |= dict.fromkeys(series, "Is this one of the round's periods?")
         others = [at for at in places if at not in series]
         numeric = [
@@ -263,6 +263,13 @@ class _Columns:
             layout.warnings.append(
                 SheetWarning(f"These columns are not of the series of periods, and were left out: {names}.")
             )
+
+    def _doubt_about(self, periods: list[str]) -> str:
+        if not are_evenly_spaced(periods):
+            return f"These periods have a gap or are out of order: {listed(periods)}."
+        if not are_worded_alike(periods) and not set(periods) <= set(self._known.names):
+            return f"These columns were all read as periods, but are not headed alike: {listed(periods)}."
+        return ""
 
     def _series(self, places: list[int]) -> list[int]:
         """The columns of the round's own kind of period, or else of the most frequent kind."""

@@ -36,7 +36,7 @@ _ABOUT_ALL_BIDS = re.compile(rf"(?i)\W*(?:alle? |tous les )?(?:{_MONEY}|figures|
 _ONE_FIGURE = re.compile(r"(?i)(?:\w+ )?(?:budget|cap|limit|target|turnover|umsatz|premiums?|rate)\b")
 _UNIT = re.compile(
     r"(?i)(?P<lead>\b(?:in|en) |[(\[]|\b(?:currency|währung|devise|units?|einheit) ?: ?)?"
-    r"(?P<unit>(?:(?:us|swiss|person|man|working|story|half)[ -])?(?:[^\W\d_]+\$?|[€$£¥%]))"
+    r"(?P<unit>(?:(?:us|swiss|person|man|working|story|half|full[ -]time)[ -])?(?:[^\W\d_]+\$?|[€$£¥%]))"
 )
 # As in "first quarter" and "HR", these seldom give a unit.
 _NO_UNIT = re.compile(r"(?i:year|quarter|month|week|day|sprint|jahr|quartal|monat|woche|tag|année)|HR|[A-Z]")
@@ -44,6 +44,14 @@ _AFTER_AMOUNT_OR_DENIAL = re.compile(
     r"(?i)(?:(?<![\w.])(?!20\d\d)\d[\d.,]*|\b(?:not|nicht|pas)(?: in| en)?) ?$"
 )
 _BEFORE_AMOUNT = re.compile(r" ?(?!20\d\d\b)\d")
+# These are units wherever they stand.
+_ONLY_A_UNIT = re.compile(r"(?i)ftes?|vzä|headcount|(?:person|man|full|vollzeit).+")
+_AMOUNT = re.compile(r"(?<![\w.])(?!20\d\d\b)\d")
+_VERSION_OR_DATE = re.compile(
+    r"(?i)\b(?:version|rev\.?|revision|draft|round|phase|page|no\.) ?\d[\d.]*"
+    r"|\b20\d\d[-/]\d[\d/-]*|\b\d\d?[./]\d\d?[./]\d+|\b\d\d?\.? [^\W\d]+ 20\d\d"
+)
+_END_OF_CLAUSE = re.compile(r"[,;] | [-–] ")
 
 
 class Title(NamedTuple):
@@ -162,12 +170,17 @@ def _judge(
     is_about_demand = bool(_ABOUT_DEMAND.search(text)) or not all(map(is_currency, units))
     if not over and is_about_money != is_about_demand:
         money, demand = (money, []) if is_about_money else ([], demand)
-    rate = rate_of(text, with_adjectives=bool(over) or _says_only_units(text))
-    if rate and not re.search(r"(?<![\w.])(?!20\d\d\b)\d", text):
+    if rate := rate_of(_without_amounts(text), with_adjectives=bool(over) or _says_only_units(text)):
         misread += [each for each in (*money, *demand) if _is_at_other_rate(each, rate, totals_read)]
     if totals_read is False and IN_ALL.search(text) and (over or is_about_demand or _says_only_units(text)):
         misread += [each for each in demand if each.resource and each.period]
     return "", list(dict.fromkeys(misread))
+
+
+def _without_amounts(text: str) -> str:
+    """The clauses that state no amount. The rate in "2m EUR per year" is that amount's alone."""
+    clauses = _END_OF_CLAUSE.split(_VERSION_OR_DATE.sub(" ", text))
+    return ", ".join(clause for clause in clauses if not _AMOUNT.search(clause))
 
 
 def units_in(text: str, *, is_over_a_column: bool = False) -> list[str]:
@@ -182,11 +195,11 @@ def units_in(text: str, *, is_over_a_column: bool = False) -> list[str]:
         if _AFTER_AMOUNT_OR_DENIAL.search(text[: found.start()]) or _BEFORE_AMOUNT.match(text[found.end() :]):
             continue
         # Short ones such as PM or Ft are also initials, unless nothing else can be meant.
-        is_marked = unit.upper() in ("FTE", "FTES", "VZÄ") or (
-            measure == "money" and len(unit) == 3 and unit.isupper()
-        )
+        is_currency_code = measure == "money" and len(unit) == 3 and unit.isupper()
+        is_marked = is_currency_code or bool(_ONLY_A_UNIT.fullmatch(unit))
         is_long = len(unit) > 3 or not unit.isalpha() or unit.lower() in ("eur", "usd", "gbp", "chf", "hrs")
-        is_introduced = bool(found["lead"] or _ABOUT_DEMAND.search(text))
+        is_divided = text.startswith((" per ", " by ", " pro "), found.end())
+        is_introduced = bool(found["lead"] or is_divided or _ABOUT_DEMAND.search(text))
         if (
             is_marked
             or (is_long and is_introduced)

@@ -22,7 +22,10 @@ _WORDS = (
     r"|somme|totale|totaux|totaal|totalt|suma|summa|razem|итого|合計|合计|小計|小计"
 )
 _ONLY_TOTAL = re.compile(rf"\W*(?:{_WORDS})(?: (?:général|general|bids?|jobs|of all jobs))?\W*")
-_HINTS = r"overall|ergebnis|aggregate|cumul|tot\.|ges\.|(?:gesamt|total)(?:kosten|betrag|wert|aufwand)"
+_HINTS = (
+    r"overall|ergebnis|aggregate|cumul|tot\.|ges\.|(?:gesamt|total)(?:kosten|betrag|wert|aufwand)"
+    r"|alle? (?:teams|resources|departments|ressourcen)"
+)
 _MENTIONS_TOTAL = re.compile(rf"(?:(?<![^\W_])(?:{_WORDS}|{_HINTS})|summe|total)(?![^\W_])")
 # A real job is seldom called "Motor total" or "Subtotal motor", but may well be called "Total rewrite".
 _READS_AS_TOTAL = re.compile(
@@ -32,6 +35,13 @@ _IDIOM = re.compile(
     r"total (?:cost of ownership|loss|return|reward|quality|productive)"
     r"|sums? (?:insured|assured)|(?:lump|zero)[ -]sum"
 )
+# What else stands under a table, with figures in its columns.
+_OTHER_SUMMARY = re.compile(
+    r"(?i)\W*(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|durchschnitt|mittelwert|anzahl|moyenne"
+    r"|(?:(?:remaining|available|our) )?(?:budget|capacity)(?: left| available| remaining| 20\d\d)?"
+    r"|available|remaining|difference|verfügbar|differenz)\W*"
+)
+_SUMMARY_FUNCTION = re.compile(r"(?i)\b(?:AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\(")
 _LEVELS = 3  # of sums over sums
 # These keep a sheet quick to read in which every row looks like a total.
 _MOST_NAMED = 100
@@ -74,10 +84,12 @@ def totals_by_formula(table: Table, at: int, lines: Mapping[int, Line]) -> dict[
         # An option that adds up other options of its job excludes them, so nothing counts twice.
         if all(each.name == line.name for each in group):
             continue
+        formula = table.formulas[row, at].text
+        adds_up = line.amount == sum(each.amount for each in group)
         # A bundle of jobs may well be worth =B2+B3.
-        if summed and re.search("(?i)SUM|TOTAL|AGGREGATE", table.formulas[row, at].text):
+        if summed and re.search("(?i)SUM|TOTAL|AGGREGATE", formula):
             found[row] = Total.PLAIN if is_total_name(line.name) or not line.name else Total.LIKELY
-        elif summed or (len(group) > 1 and line.amount == sum(each.amount for each in group)):
+        elif summed or (len(group) > 1 and (adds_up or _SUMMARY_FUNCTION.search(formula))):
             found[row] = Total.POSSIBLE
     return found
 
@@ -94,6 +106,15 @@ def totals_by_value(
             break
         found |= more
     return found
+
+
+def other_summaries(lines: Mapping[int, Line]) -> dict[int, Total]:
+    """By row, jobs with a name like "Average" or "Budget". Not for capacities, where a budget may be one."""
+    return {
+        row: Total.POSSIBLE
+        for row, line in lines.items()
+        if not line.is_special and _OTHER_SUMMARY.fullmatch(line.name[:MAX_NAME_LENGTH])
+    }
 
 
 class _Search:

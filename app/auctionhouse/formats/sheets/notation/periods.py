@@ -41,6 +41,10 @@ _NUMBER = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,6})?")
 _QUARTER = re.compile(r"(?i)Q ?(?P<quarter>[1-4])(?:\W*(?:20)?(?P<year>\d\d))?")
 _YEAR_FIRST = re.compile(r"(?i)(?:20)?(?P<year>\d\d)\W*Q ?(?P<quarter>[1-4])")
 _MAX_DATE_LENGTH = 40
+# A column such as Q1-Q4 or Q1+Q2 adds others up.
+_RUN = re.compile(
+    r"(?<![a-z])(q|h|kw|cw|w|wk|week) ?\d\d? ?(?:[-–+&/]|to|bis) ?\1 ?\d|\bq[1-4] ?[-–+] ?[1-4]\b"
+)
 _KINDS = {
     "quarter": r"(?<![a-z])(?:q|qtr|quart\w\w|trimestre)\.? ?[1-4]|[1-4](?:q|(?:\.|st|nd|rd|th)? ?quart)",
     "week": r"(?<![a-z])(?:kw|cw|w|wk|week|woche) ?\d",
@@ -135,6 +139,8 @@ def kinds_of(name: str) -> set[str]:
     if len(name) > _MAX_DATE_LENGTH:
         return set()
     words, numbers = _words_and_numbers(name)
+    if _RUN.search(name.lower()):
+        return {"run of periods"}
     if kinds := {kind for kind, pattern in _KINDS.items() if re.search(pattern, trimmed(name).lower())}:
         return kinds
     if dates := _dates(name):
@@ -160,6 +166,15 @@ def are_evenly_spaced(names: Sequence[str]) -> bool:
         for (year, month), (next_year, next_month) in pairwise(starts)
     }
     return len(steps) < 2 and all(step > 0 for step in steps)
+
+
+def are_worded_alike(names: Sequence[str]) -> bool:
+    """False for `Q4 actual` beside `Q1`. Words as short as the "st" of `1st` do not count."""
+    wordings = set()
+    for name in names:
+        words, _ = _words_and_numbers(name)
+        wordings.add(frozenset(word for word in words if len(word) > 2 and word not in _MONTH_OF))
+    return len(wordings) < 2
 
 
 def point_in_time(name: str) -> object:

@@ -16,7 +16,7 @@ _UNITS = {
         "month mth monat monate monaten moi pm",
         "quarter qtr quartal quartale trimestre",
         "year yr jahr jahre année",
-        "fte vzä etp",
+        "fte vzä etp fulltimeequivalent vollzeitäquivalente",
         "headcount people",
         "sprint",
         "storypoint sp",
@@ -40,7 +40,7 @@ _MAX_TEXT = 1_000
 _LENGTHS = {
     "year": "year|yr|annum|jahr|an|année",
     "quarter": "quarter|qtr|quartal|trimestre",
-    "month": "month|mth|monat|mois",
+    "month": "month|mth|mo|monat|mois",
     "week": "week|wk|woche|semaine",
     "sprint": "sprint",
     "period": "period|periode|période",
@@ -51,10 +51,10 @@ _OTHER_RATES = {
     "month": r"p\. ?m\b\.?",
 }
 _ADJECTIVES = {
-    "year": r"annual(?:ly)?|yearly|jährlich\w*",
+    "year": r"annual(?:ly|i[sz]ed)?|yearly|jährlich\w*|jahres(?:aufwand|bedarf|kapazität)",
     "quarter": "quarterly",
-    "month": r"monthly|monatlich\w*",
-    "week": r"weekly|wöchentlich\w*",
+    "month": r"monthly|monatlich\w*|monats(?:aufwand|bedarf|kapazität)",
+    "week": r"weekly|wöchentlich\w*|wochen(?:aufwand|bedarf|kapazität)",
 }
 RATE = re.compile(
     "|".join(
@@ -70,8 +70,10 @@ RATE = re.compile(
     re.IGNORECASE,
 )
 IN_ALL = re.compile(
-    r"\b(?:(?:in )?totals?|in all(?=\W*$)|overall|lifetime|cumulative|sum|summe|(?:ins)?gesamt\w*|totale"
-    r"|(?:(?:for|over) the )?(?:whole|entire) (?:job|project|duration)|per (?:job|project))\b",
+    r"\b(?:(?:in )?totals?|in all(?=\W*$)|overall|altogether|lifetime|cumulative"
+    r"|sum|summe|(?:ins)?gesamt\w*|totale"
+    r"|(?:(?:for|over) the )?(?:whole|entire) (?:job|project|duration|run ?time|term)"
+    r"|over the life(?:time)? of|per (?:job|project))\b",
     re.IGNORECASE,
 )
 

@@ -18,8 +18,13 @@ _NO_JOB = re.compile(
 
 def bid_score(texts: Iterable[str]) -> int:
     """A point for naming the job, and one for naming the bid."""
-    names = {fixed_column(text) for text in texts}
-    return ("job" in names) + ("bid" in names or "revenue" in names)
+    has_job = has_bid = False
+    for name in map(fixed_column, texts):
+        has_job = has_job or name == "job"
+        has_bid = has_bid or name in ("bid", "revenue")
+        if has_job and has_bid:
+            break
+    return has_job + has_bid
 
 
 def job_column(table: Table, header: int) -> int | None:

@@ -131,6 +131,8 @@ class Headings:
 
     def split(self, heading: str) -> tuple[Column | None, str]:
         """The column that a heading names, and the unit that it gives."""
+        if column := self._exact.get(heading):
+            return column, ""
         found = ((self._named(name), unit) for name, unit in readings(heading))
         return next((each for each in found if each[0]), (None, ""))
 

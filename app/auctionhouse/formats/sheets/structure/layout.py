@@ -110,7 +110,7 @@ def _refuse_one_column(table: Table) -> None:
 def _recognise_columns(layout: Layout, headings: Headings) -> list[int]:
     """Take the columns that an answer or a heading names, and return the places of the others."""
     answered = layout.answers.columns
-    places = set(layout.headings).union(*(layout.table.rows[row] for row in layout.body))
+    places = layout.table.filled_columns(layout.body).union(layout.headings)
     named = {at: headings.split(layout.heading(at)) for at in sorted(places) if at not in answered}
     fields = {*answered.values(), *(column.field for column, _ in named.values() if column)}
     if unusable := set(answered.values()) - headings.usable.keys() - {LEAVE_OUT}:
@@ -150,7 +150,7 @@ def _numbers_rows(layout: Layout, at: int) -> bool:
 
 
 def _ask_about_columns(layout: Layout, headings: Headings, header: Header | None, unknown: list[int]) -> None:
-    filled = set().union(*(layout.table.rows[row] for row in layout.rows)) if unknown else set()
+    filled = layout.table.filled_columns(layout.rows) if unknown else set()
     layout.uses |= {at: LEAVE_OUT for at in unknown if at not in filled}
     if skipped := [at for at, use in sorted(layout.uses.items()) if use == LEAVE_OUT]:
         names = [quoted(layout.heading(at)) if layout.heading(at) else column_name(at) for at in skipped]

@@ -163,7 +163,11 @@ def heading_row(table: Table, score: Score) -> HeadingRow:
 def repeats(table: Table, row: int, heading: int) -> bool:
     """Whether the row is the headings once more, as at the top of a printed page."""
     cells, original = table.rows[row], table.rows.get(heading, {})
-    return len(cells) == len(original) and all(cells.get(at) == original[at] for at in original)
+    if len(cells) != len(original):
+        return False
+    if (texts := table.wide_row(row)) and len(texts) == len(table.wide_row(heading)):
+        return texts == table.wide_row(heading)
+    return all(cells.get(at) == original[at] for at in original)
 
 
 def is_amount(cell: Cell) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from auctionhouse.errors import Fault, InvalidInput
 from auctionhouse.formats.sheets.answers import NO_ANSWERS, Answers, SheetWarning
-from auctionhouse.formats.sheets.checks.totals import Line, totals_by_value
+from auctionhouse.formats.sheets.checks.totals import Line, other_summaries, totals_by_value
 from auctionhouse.formats.sheets.checks.warnings import damaged_name, drifting_names
 from auctionhouse.formats.sheets.grid_sheet import AS_MEANT, Attempt, Reading
 from auctionhouse.formats.sheets.notation.link_cells import cell_of
@@ -93,7 +93,8 @@ def sheet_cells(
     fields = [_fields(row, terms, jobs, effort) for row in sheet]
     # A stored sheet is not judged again.
     lines = {place: Line(row.job, row.bid, bool(row.option or row.links)) for place, row in enumerate(sheet)}
-    doubted = set(totals_by_value(lines, lambda place: sheet[place].demand)).union(*drifting_names(sheet))
+    totals = other_summaries(lines) | totals_by_value(lines, lambda place: sheet[place].demand)
+    doubted = set(totals).union(*drifting_names(sheet))
     for place, row in enumerate(sheet):
         if place in doubted or damaged_name(row):
             fields[place]["job"] += AS_MEANT
