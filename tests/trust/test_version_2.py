@@ -3,12 +3,14 @@
 import io
 import json
 import shlex
+import time
 import zipfile
 
 import pytest
 from typer.testing import CliRunner
 
 from auctionhouse.cli.main import app
+from auctionhouse.market import steps
 from auctionhouse.trust.verifier.standalone import standalone_verifier
 from auctionhouse.trust.verifier.verify import verify
 from tests.support.firm import SHEETS, payload
@@ -128,3 +130,27 @@ def test_terms_that_always_settle_ask_for_a_newer_verifier(sqlite_firm):
     assert {payload(document)["version"] for document in signed.values()} == {3}
     key = sqlite_firm.key()
     assert verify(signed["report"], key, receipts=[signed["receipt"]], evidence=signed["evidence"]).ok
+
+
+def test_so_do_terms_that_were_amended_to_a_smaller_gap(sqlite_firm):
+    firm = sqlite_firm
+    round_id = firm.open(max_gap=1, audit="evidence", notice=AMENDABLE["notice"])
+    firm.steer(round_id, "amend", json={"max_gap": "0.5", "reason": "That was too wide"})
+    firm.bid(round_id, SHEETS)
+    time.sleep(float(AMENDABLE["notice"]))
+    signed = documents(firm, firm.settle(round_id))
+    versions = {kind: payload(document)["version"] for kind, document in signed.items()}
+    assert versions == {"report": 3, "statement": 3, "evidence": 3, "receipt": 2}
+    assert verify(signed["report"], firm.key(), receipts=[signed["receipt"]], evidence=signed["evidence"]).ok
+
+
+def test_so_does_evidence_with_a_step_that_is_written_as_bits(sqlite_firm, monkeypatch):
+    monkeypatch.setattr(steps, "_MOST_LISTED", 0)
+    firm = sqlite_firm
+    round_id = firm.open(max_gap="0.05", audit="evidence")
+    firm.bid(round_id, SHEETS)
+    assert firm.settle_unproven(round_id, bound=2537) == "settled"
+    signed = documents(firm, round_id)
+    versions = {kind: payload(document)["version"] for kind, document in signed.items()}
+    assert versions == {"report": 1, "statement": 1, "evidence": 3, "receipt": 1}
+    assert verify(signed["report"], firm.key(), evidence=signed["evidence"]).ok

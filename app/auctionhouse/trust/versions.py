@@ -17,7 +17,6 @@ _FIRST_IN_A_ROW = {"job", "option", "bid", "cost", "demand"}
 def version_for(
     terms: Written,
     *,
-    amended: bool = False,
     earlier_terms: Collection[Written] = (),
     rows: Collection[Written] = (),
     steps: Collection[Written] = (),
@@ -30,8 +29,7 @@ def version_for(
     if always_settles or has_varying_demand or has_newer_step:
         return 3
     is_first = (
-        not amended
-        and not earlier_terms
+        not earlier_terms
         and terms.keys() <= _FIRST_TERMS
         and all(resource.keys() <= _FIRST_IN_A_RESOURCE for resource in terms["resources"])
         and all(row.keys() <= _FIRST_IN_A_ROW for row in rows)
