@@ -91,8 +91,9 @@ class Solved:
 def _as_bits(accepted: Allocation) -> str:
     """A hexadecimal number, in which the bit of each accepted item is set."""
     digits = bytearray(b"0" * (accepted[-1] + 1))
+    one = ord("1")
     for item in accepted:
-        digits[item] = ord("1")
+        digits[item] = one
     return format(int(digits[::-1], 2), "x")
 
 

@@ -67,7 +67,7 @@ class Tuning:
     work_between_annealings: int = 400_000_000
 
     # The local search. Its unit of money is what a good plan loses on each scarce constraint.
-    pricing_work: int = 30_000_000
+    pricing_work: int = 6_000_000
     """How many entries the sweeps for one set of prices visit."""
     run_work: int = 18_000_000
     """Of one run of annealing."""

@@ -37,7 +37,7 @@ def test_the_best_choice_is_the_optimum_and_every_plan_is_a_solution(monkeypatch
         plans = [plan for plan in map(menu.plan, all_choices(menu)) if plan]
         assert max(plan.value for plan in plans) == case.brute_force()[0]
         for plan in plans[:: 1 + len(plans) // 10]:
-            items = menu.items_of(plan.choice)
+            items = menu.items_of(plan)
             assert menu.program.fits(items) and menu.program.value_of(items) == plan.value
             assert np.array_equal(menu.choice_of(items), plan.choice)
 
@@ -73,10 +73,13 @@ def test_any_choice_can_be_repaired_and_a_graft_is_as_good_as_both_its_parents()
     dice = np.random.default_rng(1)
     for _, menu in small_menus(range(150)):
         own, other = (repaired(menu, choice) for choice in dice.choice(all_choices(menu), 2))
-        assert menu.plan(grafted(menu, own.choice, other.choice)).value >= max(own.value, other.value)
+        graft = grafted(menu, own, other.choice)
+        recomputed = menu.plan(graft.choice)
+        assert graft.value == recomputed.value >= max(own.value, other.value)
+        assert np.array_equal(graft.excess, recomputed.excess)
 
 
 def test_a_graft_takes_the_better_piece_of_each_plan():
     menu = Menu(Problem.build([5, 3, 2, 7], [{0: 1}, {0: 1}, {1: 1}, {1: 1}], [1, 1]).program)
     own, other = (menu.choice_of(np.array(items, bool)) for items in ([1, 0, 1, 0], [0, 1, 0, 1]))
-    assert menu.items_of(grafted(menu, own, other)).tolist() == [True, False, False, True]
+    assert menu.items_of(grafted(menu, menu.plan(own), other)).tolist() == [True, False, False, True]

@@ -21,7 +21,7 @@ def searched(model, removed, runs):
     population = Population(Pricer(menu), allowed, Tuning(run_work=3_000_000))
     for _ in range(runs):
         population.step(Stop())
-    items = menu.items_of(population.best.choice)
+    items = menu.items_of(population.best)
     assert program.fits(items) and not items[removed].any()
     return program.value_of(items), population.pricing.bound
 

@@ -18,6 +18,7 @@ class Plan(NamedTuple):
 
     choice: Choice
     value: int
+    excess: Ints  # by constraint: the load, less the capacity before hiring
 
     def __repr__(self) -> str:
         return "Plan"
@@ -113,7 +114,7 @@ class Menu:
         excess = self.excess(choice)
         if (excess > self.hiring.most).any():
             return None
-        return Plan(choice, int(self.value[choice].sum() - self.hiring.cost(excess).sum()))
+        return Plan(choice, int(self.value[choice].sum() - self.hiring.cost(excess).sum()), excess)
 
     def choice_of(self, items: Mask) -> Choice:
         """For each job, the option that holds the most of these items, and no other."""
@@ -124,13 +125,13 @@ class Menu:
         choice[self.job[options]] = options
         return choice
 
-    def items_of(self, choice: Choice) -> Mask:
+    def items_of(self, plan: Plan) -> Mask:
         """With the lots that they need."""
         is_chosen = np.zeros(len(self.job), np.bool_)
-        is_chosen[choice] = True
+        is_chosen[plan.choice] = True
         items = self.program.nothing
         items[self._member_item[is_chosen[self._member_option]]] = True
-        items[self.hiring.items_for(self.excess(choice))] = True
+        items[self.hiring.items_for(plan.excess)] = True
         return items
 
 

@@ -76,7 +76,7 @@ class Population:
     def learn_from(self, choice: Choice) -> None:
         """Take what is better in a plan that was found elsewhere, less its options that are not allowed."""
         best = self.best
-        graft = repaired(self.menu, grafted(self.menu, best.choice, self._without_barred(choice)))
+        graft = grafted(self.menu, best, self._without_barred(choice))
         if graft.value > best.value:
             self._admit(graft)
 

@@ -18,7 +18,7 @@ from auctionhouse.solver.program import Floats, Ints, Mask
 # Far above the rounding error of a sum of a million floats, as a share of the sizes of its terms.
 _MARGIN = 1e-9
 _HIGHEST_PRICE = 1e100
-_FEWEST_SWEEPS, _MOST_SWEEPS = 20, 500
+_FEWEST_SWEEPS, _MOST_SWEEPS = 8, 500
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +62,7 @@ class Pricer:
         menu = self.menu
         sweeps = min(max(work // max(1, len(menu.row)), _FEWEST_SWEEPS), _MOST_SWEEPS)
         if near is None:
-            choice, multipliers, sweeps = menu.rejections, menu.usual_prices / 2, 3 * sweeps
+            choice, multipliers, sweeps = menu.rejections, menu.usual_prices / 2, 4 * sweeps
         else:
             choice = np.where(allowed[near.rounded], near.rounded, menu.rejections)
             multipliers = near.prices.copy()

@@ -51,8 +51,7 @@ class LocalSearch:
 
         def start(task: Task) -> None:
             if task not in self._populations and not budget.stop.reached:
-                self._population_of(task)
-                self._exchange(task)
+                self._start(task)
 
         budget.pool.run(Batch(partial(start, task) for task in tasks))
 
@@ -67,7 +66,11 @@ class LocalSearch:
         return self._runs >= max(fewest_runs, (1 + self._tuning.patience) * self._runs_at_last_gain)
 
     def _step(self, task: Task, stop: Stop) -> None:
-        value, population = task.value, self._population_of(task)
+        """A task's first step only rounds its relaxation, so that all soon have a fair plan."""
+        if task not in self._populations:
+            self._start(task)
+            return
+        value, population = task.value, self._populations[task]
         neighbours = [
             other.best.choice for other in list(self._populations.values()) if other is not population
         ]
@@ -77,11 +80,10 @@ class LocalSearch:
         if task.value > value:
             self._runs_at_last_gain = self._runs
 
-    def _population_of(self, task: Task) -> Population:
-        if task not in self._populations:
-            near = self._populations[self._whole].pricing
-            self._populations.setdefault(task, Population(self._pricer, task.allowed, self._tuning, near))
-        return self._populations[task]
+    def _start(self, task: Task) -> None:
+        near = self._populations[self._whole].pricing
+        self._populations.setdefault(task, Population(self._pricer, task.allowed, self._tuning, near))
+        self._exchange(task)
 
     def _exchange(self, task: Task) -> None:
         own, whole = self._populations[task], self._populations[self._whole]
@@ -97,4 +99,4 @@ class LocalSearch:
         population = self._populations[task]
         task.limit(population.pricing.bound)
         if population.best.value > task.value:
-            task.offer(self._menu.items_of(population.best.choice))
+            task.offer(self._menu.items_of(population.best))

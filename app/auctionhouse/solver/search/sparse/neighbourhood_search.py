@@ -70,7 +70,7 @@ class NeighbourhoodSearch:
         self._anneal_at = self.work + tuning.work_between_annealings
         for _ in range(_RUNS_PER_ANNEALING):
             population.step(budget.stop)
-        self._current, self._failures = population.menu.items_of(population.best.choice), 0
+        self._current, self._failures = population.menu.items_of(population.best), 0
         if self._program.fits(self._current):
             self._best.offer(self._current)
 
