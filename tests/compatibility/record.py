@@ -1,6 +1,6 @@
 """Makes the samples of a new format version. Those of a released version are never made again.
 
-python -m tests.compatibility.record tests/compatibility/v2
+python -m tests.compatibility.record tests/compatibility/v3
 """
 
 import json
@@ -40,6 +40,11 @@ CORE_SHEETS = {
     "outsider": [{"job": "both", "bid": 100, "demand": {"dev": 1, "test": 1}}],
 }
 WITH_COSTS = {who: [job | {"cost": job["bid"] * 3} for job in jobs] for who, jobs in SHEETS.items()}
+VARYING_TERMS = {"periods": ["Q1", "Q2", "Q3"], "resources": [{"name": "dev", "capacity": [10, 10, 10]}]}
+VARYING_SHEETS = {
+    "motor": [{"job": "portal", "bid": 90, "duration": 2, "demand": {"dev": [8, 3]}}],
+    "life": [{"job": "audit", "bid": 40, "duration": 3, "demand": {"dev": [2, 7, 7]}}],
+}
 
 
 def play(firm, deployment):
@@ -68,6 +73,8 @@ def play(firm, deployment):
     firm.settle(filled("planned", PLANNED_SHEETS, **PLANNED_TERMS))
     firm.work_out_feedback()
     firm.settle(filled("linked", LINKED_SHEETS))
+    firm.settle(filled("varying", VARYING_SHEETS, **VARYING_TERMS))
+    firm.settle(filled("always", max_gap=1))
     firm.settle(amend(firm, filled("amended", **AMENDABLE)))
     amend(firm, filled("open and amended", **AMENDABLE))
     key_management.erase_round(firm.house, firm.settle(filled("erased")))
@@ -86,7 +93,7 @@ def _allocate(firm, round_id):
 
 
 def save_documents(firm, rounds, receipts, folder):
-    for name in ("vcg", "core", "priority", "gap", "planned", "linked", "amended"):
+    for name in ("vcg", "core", "priority", "gap", "planned", "linked", "amended", "varying", "always"):
         (folder / name).mkdir(parents=True)
         (folder / name / "receipt.json").write_text(json.dumps(receipts[name]))
         for who, kind in (("audit", "report"), ("audit", "evidence"), ("motor", "result")):

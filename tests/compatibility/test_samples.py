@@ -24,7 +24,7 @@ from tests.support.firm import Firm
 from tests.trust.forgeries import EVERY_SAMPLE, SAMPLES, genuine
 from tests.web.visitor import Visitor
 
-VERSIONS = [SAMPLES / name for name in ("v1", "v2")]
+VERSIONS = [SAMPLES / name for name in ("v1", "v2", "v3")]
 SETTLED = ("vcg", "core", "priority", "gap")
 
 

@@ -33,6 +33,7 @@ Model.__init__ = watched
 def watched(tmp_path_factory):
     folder = tmp_path_factory.mktemp("large")
     (folder / "sitecustomize.py").write_text(WATCH_MODELS)
+    (folder / "builders").touch()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(folder), prepend=":")
         patch.setenv("BUILDERS", str(folder / "builders"))
@@ -79,6 +80,12 @@ def test_a_round_past_the_memory_limit_stalls_once_and_its_sheet_is_found(watche
     assert f"more memory than the limit of {LIMIT_MB} MB" in firm.get("hq", round_id).json()["stall_reason"]
     assert len(builders(watched)) == built + 1
     assert firm.get("motor", firm.play(), "/result").json()["payment"] == "22.00"
+
+    watched.processes[-1].kill()
+    restarted = watched.serve().wait_for("worker ready")
+    firm.play()  # by its end the worker has looked at every round that is clearing
+    assert restarted.events("round taken up")
+    assert restarted.events(round=round_id) == []
     assert firm.state(round_id) == "stalled"
 
     told = watched.run("diagnose", round_id)

@@ -18,7 +18,7 @@ def searched(model, removed, runs):
     program = model.problem.program
     menu = Menu(program)
     allowed = ~model.problem.padded(model.problem.mask(removed))
-    population = Population(Pricer(menu), allowed, Tuning(run_work=3_000_000))
+    population = Population(Pricer(menu), allowed, Tuning(run_work=10_000_000))
     for _ in range(runs):
         population.step(Stop())
     items = menu.items_of(population.best)
