@@ -161,8 +161,11 @@ class PartSolver:
         merged = aggregation.program
         if 4 * merged.size > 3 * np.count_nonzero(query.allowed):
             return None
-        inner = Query(merged.everything, merged.nothing, low_enough=query.low_enough)
-        answer = Decomposition(merged, merged.everything, "auto", self.tuning).maximise(inner, budget)
+        decomposition = Decomposition(merged, merged.everything, "auto", self.tuning)
+        inner = Query(merged.everything, merged.nothing)
+        if len(decomposition.parts) == 1:  # without a start, several parts could not share the slack fairly
+            inner = replace(inner, low_enough=query.low_enough)
+        answer = decomposition.maximise(inner, budget)
         best = max(query.start, aggregation.expanded(answer.chosen), key=program.value_of)
         return Answer(best, answer.bound, root_bound=answer.root_bound)
 

@@ -17,7 +17,7 @@ from auctionhouse.solver.stop import Stop
 from auctionhouse.solver.tuning import Tuning
 
 _ALIKE = 0.05  # of the jobs in play: plans that differ on no more compete for one place
-_MOST_KEPT_CHOICES = 100_000  # jobs times plans
+_MOST_KEPT_NUMBERS = 100_000  # a plan has one for each job, and one for each constraint
 _RUNS_WITHOUT_GAIN = 3  # for each plan of the population, before a new start
 _SHARE_OF_KICKS = 0.3
 _MARGIN_WEIGHT = 0.5
@@ -42,7 +42,8 @@ class Population:
         self.pricing = pricer.price(self._allowed, tuning.pricing_work, near)
         self._dice = np.random.default_rng(int(np.count_nonzero(self._allowed)))
         self._shortlist = Shortlist(pricer, self.pricing, self._allowed, tuning.core_size, self._dice)
-        self._size = max(1, min(tuning.population, _MOST_KEPT_CHOICES // max(1, self.menu.job_count)))
+        plan_size = max(1, self.menu.job_count, len(self.menu.capacities))
+        self._size = max(1, min(tuning.population, _MOST_KEPT_NUMBERS // plan_size))
         self.best = repaired(self.menu, self.pricing.rounded)
         self._plans = [self.best]  # since the last new start, the best first
         # Both are learned from run to run.
