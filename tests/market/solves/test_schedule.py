@@ -100,11 +100,15 @@ def test_a_hard_sheet_that_shares_no_resource_changes_nothing_for_the_others():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("entry_fee", [200_000_000, 560_000_000], ids=["it wins", "it loses"])
+@pytest.mark.parametrize("entry_fee", [1000, 560_000_000], ids=["it wins", "it loses"])
 def test_a_hard_sheet_that_a_token_demand_ties_in_changes_little_for_the_others(entry_fee):
     honest = shaped_round("quarters", jobs=30, periods=True)
     rows = [replace(each, bid=each.bid * 1000) for each in puzzle(random.Random(1))]
     rows = [each if each.requires else replace(each, requires=("base",)) for each in rows]
+    # The token has room of its own, so that the others' best plans are the same beside it.
+    first, *others = honest.terms.resources
+    roomier = replace(first, capacity=tuple(capacity + 1 for capacity in first.capacity))
+    honest = with_terms(honest, resources=(roomier, *others))
     base = Row("base", None, -entry_fee, None, {0: 1})
     spoiled = replace(honest, sheets={**honest.sheets, "spoiler": (base, *rows)})
     outcome = clear_round(with_terms(spoiled, max_gap=ALWAYS, time_limit=8), threads=1)
